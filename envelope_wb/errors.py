@@ -1,0 +1,50 @@
+"""What Envelope raises. Each message says what is wrong, where, and what to do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+Point = tuple[float, float, float]
+
+
+class EnvelopeError(Exception):
+    """Any failure of an Envelope tool.
+
+    `points` are the places concerned, as (x, y, z) in global coordinates. They replace `{at}` in the message, so that
+    code working in a frame of its own can raise, and its caller can move the places with `mapped`.
+    """
+
+    def __init__(self, message: str, points: Iterable[Any] = ()) -> None:
+        self.points: tuple[Point, ...] = tuple(_point(p) for p in points)
+        super().__init__(message, self.points)
+
+    def __str__(self) -> str:
+        message: str = self.args[0]
+        if not self.points:
+            return message
+        # The last marker is ours: a label quoted earlier in the message may hold any text.
+        before, marker, after = message.rpartition("{at}")
+        return before + describe(self.points[0]) + after if marker else message
+
+    def mapped(self, transform: Callable[[Point], Any]) -> EnvelopeError:
+        """The same error with its places in other coordinates."""
+        return type(self)(self.args[0], map(transform, self.points))
+
+
+class InputError(EnvelopeError):
+    """The geometry or an option cannot be used as it is."""
+
+
+class ToleranceError(EnvelopeError):
+    """The input is sound, but no valid result within the tolerance was found."""
+
+
+def describe(point: Iterable[float]) -> str:
+    """A place as messages show it: (41.2, 7.0, 0.0)."""
+    return "(" + ", ".join(str(round(float(x), 4) + 0.0) for x in point) + ")"
+
+
+def _point(value: Any) -> Point:
+    x, y, *z = (value.real, value.imag) if isinstance(value, complex) else value
+    return float(x), float(y), float(z[0]) if z else 0.0
