@@ -1,0 +1,43 @@
+"""Offsets, Minkowski sums, envelopes and safe pipe radii for FreeCAD, as native NURBS.
+
+Only the names exported here are public. Each is imported on first use, so that starting FreeCAD loads neither numpy
+nor scipy, and `envelope_wb.geometry` imports without FreeCAD.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from envelope_wb.errors import EnvelopeError, InputError, ToleranceError
+
+if TYPE_CHECKING:
+    from envelope_wb.api.envelopes import envelope as envelope
+    from envelope_wb.api.pipes import SafeRadius as SafeRadius
+    from envelope_wb.api.pipes import safe_radius as safe_radius
+    from envelope_wb.api.planar import minkowski_sum as minkowski_sum
+    from envelope_wb.api.planar import offset as offset
+    from envelope_wb.features.envelopes import make_envelope as make_envelope
+    from envelope_wb.features.pipes import make_safe_radius as make_safe_radius
+    from envelope_wb.features.planar import make_minkowski_sum as make_minkowski_sum
+    from envelope_wb.features.planar import make_offset as make_offset
+
+_EXPORTS = {
+    "api.planar": ("offset", "minkowski_sum"),
+    "api.envelopes": ("envelope",),
+    "api.pipes": ("safe_radius", "SafeRadius"),
+    "features.planar": ("make_offset", "make_minkowski_sum"),
+    "features.envelopes": ("make_envelope",),
+    "features.pipes": ("make_safe_radius",),
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = ["EnvelopeError", "InputError", "ToleranceError", *_MODULE_OF]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,19 @@
+"""Makes the installed FreeCAD importable, with a profile of its own so that tests leave the user's alone."""
+
+import atexit
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+LIBRARY_FOLDERS = [os.environ.get("FREECAD_LIB"), "/usr/lib/freecad/lib", "/usr/lib/freecad-python3/lib"]
+
+for folder in filter(None, LIBRARY_FOLDERS):
+    if any(Path(folder).glob("FreeCAD.*")):
+        sys.path.append(folder)
+        break
+
+profile = tempfile.mkdtemp(prefix="envelope-tests-")
+atexit.register(shutil.rmtree, profile, ignore_errors=True)
+os.environ["FREECAD_USER_HOME"] = os.environ["FREECAD_USER_DATA"] = profile
