@@ -1,0 +1,1 @@
+"""The macro functions: shapes in, shapes out. One module for each toolbar."""

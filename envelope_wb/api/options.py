@@ -1,0 +1,41 @@
+"""Checks the numbers that a macro passes."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+from typing import Any
+
+import FreeCAD as App
+
+from ..errors import InputError
+
+TOLERANCE = 1e-3
+GAP = 1e-3
+
+# OCC tells points apart down to 1e-7 mm, and a result needs some room above that.
+FINEST_TOLERANCE = 1e-6
+
+
+def number(value: Any, name: str) -> float:
+    """A finite number, or a quantity in FreeCAD's own units: millimetres and degrees."""
+    if isinstance(value, App.Units.Quantity):
+        value = value.Value
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"The {name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def at_least(value: Any, least: float, name: str) -> float:
+    checked = number(value, name)
+    if checked < least * (1 - 1e-9):
+        raise InputError(f"The {name} must be at least {least:g}, not {checked:g}.")
+    return checked
+
+
+def checked_tolerance(value: Any) -> float:
+    return at_least(value, FINEST_TOLERANCE, "tolerance")
+
+
+def checked_gap(value: Any) -> float:
+    return at_least(value, 0.0, "gap tolerance")

@@ -1,0 +1,1 @@
+"""Offsets and Minkowski sums (Lee, Kim and Elber 1998)."""

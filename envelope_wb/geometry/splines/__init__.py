@@ -1,0 +1,1 @@
+"""Bernstein arithmetic, roots, zero sets, curves, surfaces and fitting."""

@@ -1,0 +1,93 @@
+"""Curves in space as chains of rational Bézier spans: what every OCC edge is read into."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import ceil, pi
+
+import numpy as np
+
+from ..arrays import Array
+from . import bernstein
+
+# Spans of a conic cover at most this much of its parameter, which keeps their weights close to 1.
+CONIC_STEP = pi / 4
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Rational Bézier spans of one degree, each starting where the one before it ends.
+
+    `spans` is (n, degree + 1, 4), with homogeneous poles (wx, wy, wz, w) and positive weights. `centres` (n, 3) holds
+    the centre of each span that was read from a circle, and NaN for the others. `names` tells, for messages, which of
+    the user's edges each span came from.
+    """
+
+    spans: Array
+    centres: Array
+    names: tuple[str, ...]
+    closed: bool = False
+
+    @classmethod
+    def of(cls, spans: Array, name: str = "the curve", centre: Array | None = None) -> Chain:
+        centres = np.empty((len(spans), 3))
+        centres[:] = np.nan if centre is None else centre
+        return cls(spans, centres, (name,) * len(spans))
+
+    @property
+    def degree(self) -> int:
+        return self.spans.shape[1] - 1
+
+    @property
+    def poles(self) -> Array:
+        """Cartesian poles (n, degree + 1, 3)."""
+        return self.spans[..., :3] / self.spans[..., 3:]
+
+    def at(self, span: Array, t: Array) -> Array:
+        """Points (m, 3) for span numbers and parameters (m,)."""
+        point = bernstein.evaluate(self.spans[span], t)
+        return point[:, :3] / point[:, 3:]
+
+    def reversed(self) -> Chain:
+        return Chain(self.spans[::-1, ::-1], self.centres[::-1], self.names[::-1], self.closed)
+
+    def close(self) -> Chain:
+        return replace(self, closed=True)
+
+
+def concatenate(chains: Sequence[Chain]) -> Chain:
+    """The spans of all the chains, in order, raised to one degree."""
+    degree = max(chain.degree for chain in chains)
+    return Chain(
+        np.concatenate([bernstein.elevate(chain.spans, degree) for chain in chains]),
+        np.concatenate([chain.centres for chain in chains]),
+        tuple(name for chain in chains for name in chain.names),
+    )
+
+
+def homogeneous(poles: Array, weights: Array | None = None) -> Array:
+    """Poles (..., dimension) with their weights (...), as (..., dimension + 1)."""
+    result = np.ones((*poles.shape[:-1], poles.shape[-1] + 1))
+    result[..., :-1] = poles
+    return result if weights is None else result * np.asarray(weights)[..., None]
+
+
+def conic_spans(centre: Array, major: Array, minor: Array, first: float, last: float, hyperbolic: bool) -> Array:
+    """The exact spans of centre + major cos t + minor sin t, or of its hyperbolic counterpart."""
+    cos, sin = (np.cosh, np.sinh) if hyperbolic else (np.cos, np.sin)
+    count = max(1, ceil((last - first) / CONIC_STEP - 1e-9))
+    half_step = (last - first) / (2 * count)
+    t = first + half_step * (2 * np.arange(count)[:, None] + np.arange(3))[..., None]
+    weights = np.array([1, cos(half_step), 1])
+    return homogeneous(centre + (major * cos(t) + minor * sin(t)) / weights[:, None], weights)
+
+
+def hodograph(numerator: Array, weight: Array) -> Array:
+    """N'w - Nw': the derivative of rational spans N/w, times w². It has degree 2n - 2, where they have n.
+
+    `numerator` is (n, degree + 1, ...), and `weight` has as many axes.
+    """
+    degree = numerator.shape[1] - 1
+    ahead = bernstein.product(numerator[:, 1:], weight[:, :-1])
+    return degree * (ahead - bernstein.product(numerator[:, :-1], weight[:, 1:]))

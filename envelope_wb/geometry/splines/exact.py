@@ -1,0 +1,73 @@
+"""Exact plane curves: what producers supply, and what the trimmer and the fitter work on.
+
+Points and vectors of the plane are complex numbers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Array
+
+
+class Jet(NamedTuple):
+    """Points with their unit tangents, and their speeds along these. At a cusp the speed is 0 and the tangent holds."""
+
+    point: Array
+    tangent: Array
+    speed: Array
+
+
+class ExactCurves(Protocol):
+    """A batch of smooth pieces on [0, 1] that can be evaluated to machine precision.
+
+    A piece may end in a cusp but has none inside. The trimmer also needs it to have no inflection inside, and to turn
+    by less than half a circle.
+    """
+
+    @property
+    def straight(self) -> Array:
+        """Marks the pieces that are lines."""
+
+    @property
+    def centres(self) -> Array:
+        """The centres of the pieces that are circular arcs, and NaN for the others."""
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        """Piece `index[k]` at `t[k]`, for flat arrays of one length."""
+
+
+class Batches:
+    """Several batches of exact curves as one, numbered in order."""
+
+    def __init__(self, batches: Sequence[ExactCurves]) -> None:
+        self.batches = batches
+        self.starts = np.cumsum([0] + [len(batch.straight) for batch in batches])
+        self.straight = np.concatenate([batch.straight for batch in batches])
+        self.centres = np.concatenate([batch.centres for batch in batches])
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        jet = Jet(np.empty(len(t), complex), np.empty(len(t), complex), np.empty(len(t)))
+        for batch, start, end in zip(self.batches, self.starts, self.starts[1:]):
+            own = np.flatnonzero((index >= start) & (index < end))
+            if len(own):
+                jet.point[own], jet.tangent[own], jet.speed[own] = batch.jet(index[own] - start, t[own])
+        return jet
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Parts of exact curves, end to end: part k is piece `index[k]` from `t[0, k]` up to `t[1, k]`.
+
+    `path` numbers the path that each part belongs to, from 0 and in order. `closed` has one flag for each path.
+    """
+
+    curves: ExactCurves
+    index: Array
+    t: Array
+    path: Array
+    closed: Array

@@ -1,0 +1,128 @@
+"""Roots of batches of functions of one variable, all advanced together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array
+from . import bernstein
+
+# Bisection alone would reach the last bit of a unit interval in 53 steps.
+MAX_STEPS = 64
+
+# Sign changes closer together than 2⁻⁴⁰ count as one if their number is odd, and as none if it is even.
+MAX_DEPTH = 40
+
+# Smooth functions are replaced by interpolants of this degree. It resolves a gentle span at the first try.
+PROXY_DEGREE = 8
+
+# An interpolant stands for its function near a root once its estimated error is this share of its size.
+PROXY_ERROR = 1e-5
+
+
+def solve_rising(
+    function: Callable[[Array, Array], tuple[Array, Array]],
+    low: Array,
+    high: Array,
+    guess: Array,
+    precision: float = 1e-13,
+) -> Array:
+    """Where each function rises through zero between `low` and `high`, or else the end at which it comes closest.
+
+    `function(index, t)` gives values and slopes. This is Newton's method, with bisection whenever a step would leave
+    the bracket. It stops at a step below `precision`.
+    """
+    root = np.array(guess, float)
+    index, t = np.arange(len(root)), root.copy()
+    for step in range(MAX_STEPS):
+        if not len(index):
+            break
+        value, slope = function(index, t)
+        low, high = np.where(value <= 0, t, low), np.where(value >= 0, t, high)
+        with np.errstate(all="ignore"):
+            newton = t - value / slope
+        # A root at or past an end is common, and bisection would only creep towards it: the first steps may go there.
+        trusted = slope > 0 if step < 3 else ((newton > low) & (newton < high)) | (newton == t)
+        moved = np.where(trusted, np.minimum(np.maximum(newton, low), high), (low + high) / 2)
+        root[index] = moved
+        busy = abs(moved - t) > precision
+        index, t, low, high = index[busy], moved[busy], low[busy], high[busy]
+    return root
+
+
+def sign_changes(coefficients: Array, noise: Array | float = 0.0) -> tuple[Array, Array]:
+    """Every (row, t), in no order, at which a real Bernstein polynomial changes sign.
+
+    A polynomial that does not exceed its `noise` on both sides of zero has none.
+    """
+    noise = np.broadcast_to(noise, len(coefficients))
+    row = np.flatnonzero((coefficients.max(axis=1) > noise) & (coefficients.min(axis=1) < -noise))
+    if not len(row):
+        return row, np.zeros(0)
+    part, low, width, isolated = coefficients[row], np.zeros(len(row)), 1.0, []
+    for depth in range(MAX_DEPTH + 1):
+        positive = part > 0
+        changes = (positive[:, 1:] != positive[:, :-1]).sum(axis=1)
+        settled = (changes <= 1) | (abs(part).max(axis=1) <= noise[row]) | (depth == MAX_DEPTH)
+        found = settled & (changes % 2 == 1)
+        isolated.append((row[found], part[found], low[found], np.full(found.sum(), width)))
+        if settled.all():
+            break
+        width /= 2
+        row, part = np.tile(row[~settled], 2), np.concatenate(bernstein.halves(part[~settled]))
+        low = np.concatenate([low[~settled], low[~settled] + width])
+    row, part, low, widths = map(np.concatenate, zip(*isolated))
+    return row, low + widths * _only_root(part)
+
+
+def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, noise: float) -> tuple[Array, Array]:
+    """Every (index, t), in no order, at which one of `count` smooth functions on [0, 1] changes sign.
+
+    `function(index, t)` gives values, which mean nothing below `noise`. Each function is interpolated, on halved
+    intervals where need be, until the interpolant clears zero or is accurate; the roots are the interpolant's.
+    """
+    nodes, to_bernstein = bernstein.interpolation(PROXY_DEGREE)
+    index, low, width = np.arange(count), np.zeros(count), 1.0
+    found = [(index[:0], low[:0])]
+    for depth in range(MAX_DEPTH + 1):
+        if not len(index):
+            break
+        values = function(np.repeat(index, len(nodes)), (low[:, None] + width * nodes).ravel()).reshape(-1, len(nodes))
+        proxy = values @ to_bernstein.T
+        error = abs(values @ _chebyshev_tail()).sum(axis=1)
+        size = abs(values).max(axis=1)
+        clear = np.maximum(proxy.min(axis=1), -proxy.max(axis=1)) > 4 * error
+        # What counts is the function's integral, so a short interval may be noisier.
+        settled = clear | (error <= PROXY_ERROR * size + noise / width) | (depth == MAX_DEPTH)
+        resolved = np.flatnonzero(settled & ~clear & (size > noise))
+        row, t = sign_changes(proxy[resolved])
+        found.append((index[resolved[row]], low[resolved[row]] + width * t))
+        width /= 2
+        index, low = np.tile(index[~settled], 2), np.concatenate([low[~settled], low[~settled] + width])
+    indices, roots = map(np.concatenate, zip(*found))
+    return indices, roots
+
+
+def _only_root(coefficients: Array) -> Array:
+    """The root of polynomials that are positive at one end only."""
+    rising = np.where(coefficients[:, -1:] > 0, coefficients, -coefficients)
+    jet = np.stack([rising, bernstein.elevate(bernstein.derivative(rising), rising.shape[1] - 1)], axis=2)
+
+    def value_and_slope(index: Array, t: Array) -> tuple[Array, Array]:
+        value, slope = bernstein.evaluate(jet[index], t).T
+        return value, slope
+
+    secant = rising[:, 0] / (rising[:, 0] - rising[:, -1])
+    # A zero at an end may be a root of its own, so the search must not start there.
+    guess = np.where((secant > 0) & (secant < 1), secant, 0.5)
+    return solve_rising(value_and_slope, np.zeros(len(jet)), np.ones(len(jet)), guess)
+
+
+@cache
+def _chebyshev_tail() -> Array:
+    """The matrix that takes values at the nodes to the two highest Chebyshev coefficients."""
+    nodes, _ = bernstein.interpolation(PROXY_DEGREE)
+    return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * nodes - 1, PROXY_DEGREE))[-2:].T

@@ -1,0 +1,1 @@
+"""Part shapes to arrays and back. Internal."""

@@ -1,0 +1,96 @@
+"""Reads an OCC edge of any curve type into rational Bézier spans: exactly, wherever the curve is rational."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import FreeCAD as App
+import numpy as np
+import Part
+
+from ..errors import InputError
+from ..geometry.arrays import Array
+from ..geometry.splines import bernstein
+from ..geometry.splines.curves import Chain, conic_spans, homogeneous
+
+# No coordinate of a real model comes near this many millimetres. OCC's unbounded lines reach 2e100.
+FARTHEST = 1e12
+
+# Offset curves are not rational. They are interpolated with spans of this degree, to a hundredth of the
+# finest tolerance, and within this many halvings of a span.
+SAMPLED_DEGREE = 7
+SAMPLED_ERROR = 1e-8
+SAMPLED_DEPTH = 14
+
+
+def read_edge(edge: Part.Edge, name: str) -> Chain:
+    """The edge as an open chain that runs the way the edge is oriented."""
+    first, last = edge.ParameterRange
+    try:
+        curve = edge.Curve
+    except TypeError:
+        curve = None  # a type that FreeCAD does not wrap
+    if not max(abs(first), abs(last)) < FARTHEST:
+        raise InputError(f"{name} has no end. Trim it.")
+    centre = None
+    if isinstance(curve, (Part.Line, Part.LineSegment)):
+        spans = homogeneous(points([edge.valueAt(first), edge.valueAt(last)]))[None]
+    elif isinstance(curve, (Part.BSplineCurve, Part.BezierCurve)):
+        spans = _spline_spans(curve, first, last)
+    elif isinstance(curve, Part.Circle):
+        centre = np.array(curve.Center)
+        spans = _conic_spans(curve, curve.Radius, curve.Radius, first, last)
+    elif isinstance(curve, (Part.Ellipse, Part.Hyperbola)):
+        spans = _conic_spans(curve, curve.MajorRadius, curve.MinorRadius, first, last)
+    elif isinstance(curve, Part.Parabola):
+        start = edge.valueAt(first)
+        apex = start + edge.derivative1At(first) * ((last - first) / 2)
+        spans = homogeneous(points([start, apex, edge.valueAt(last)]))[None]
+    else:
+        spans = _sampled_spans(edge, getattr(curve, "BasisCurve", None), name)
+    if not abs(spans).max() < FARTHEST * spans[..., 3].max():
+        raise InputError(f"{name} has coordinates that are not finite numbers. Draw it again.")
+    chain = Chain.of(spans, name, centre)
+    return chain.reversed() if edge.Orientation == "Reversed" else chain
+
+
+def points(vectors: Iterable[App.Vector]) -> Array:
+    """Vectors as an array (n, 3). Naming the coordinates is five times as fast as letting numpy iterate."""
+    return np.array([(v.x, v.y, v.z) for v in vectors])
+
+
+def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, last: float) -> Array:
+    centre, x, y = points([conic.Center, conic.XAxis, conic.YAxis])
+    return conic_spans(centre, major * x, minor * y, first, last, isinstance(conic, Part.Hyperbola))
+
+
+def _spline_spans(curve: Part.BSplineCurve | Part.BezierCurve, first: float, last: float) -> Array:
+    if curve.isPeriodic():
+        curve.segment(first, last)  # of a copy; it also unrolls a range that passes the seam
+        first, last = curve.FirstParameter, curve.LastParameter
+    poles = homogeneous(points(curve.getPoles()), curve.getWeights() if curve.isRational() else None)
+    knots = curve.KnotSequence if isinstance(curve, Part.BSplineCurve) else [0.0] * len(poles) + [1.0] * len(poles)
+    if knots == [first] * len(poles) + [last] * len(poles):
+        return poles[None]
+    return bernstein.from_bspline(poles, np.array(knots), first, last)[0]
+
+
+def _sampled_spans(edge: Part.Edge, basis: Part.Curve | None, name: str) -> Array:
+    first, last = edge.ParameterRange
+    knots = np.array(basis.getKnots() if isinstance(basis, Part.BSplineCurve) else [])
+    breaks = np.concatenate([[first], knots[(knots > first + 1e-9) & (knots < last - 1e-9)], [last]])
+    nodes, to_bernstein = bernstein.interpolation(SAMPLED_DEGREE)
+    checks = (nodes[1:] + nodes[:-1]) / 2
+
+    def spans_between(low: float, high: float, depth: int) -> list[Array]:
+        samples, truth = (points(map(edge.valueAt, low + (high - low) * t)) for t in (nodes, checks))
+        poles = to_bernstein @ (samples - samples[0]) + samples[0]
+        error = abs(bernstein.basis(SAMPLED_DEGREE, checks) @ poles - truth).max()
+        if error <= SAMPLED_ERROR:
+            return [poles]
+        if depth == SAMPLED_DEPTH:
+            raise InputError(f"{name} is not smooth at {{at}}. Split it there.", [samples[0]])
+        middle = (low + high) / 2
+        return spans_between(low, middle, depth + 1) + spans_between(middle, high, depth + 1)
+
+    return homogeneous(np.array([span for ends in zip(breaks, breaks[1:]) for span in spans_between(*ends, 0)]))

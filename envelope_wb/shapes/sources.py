@@ -1,0 +1,100 @@
+"""Resolves a geometry argument into shapes in global coordinates, with the names that the user knows them by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import FreeCAD as App
+import Part
+
+from ..errors import InputError
+
+# A shape, a document object, a link (object, sub-names), or a list of these.
+Geometry = Any
+
+
+@dataclass(frozen=True)
+class Source:
+    """One shape of an argument. `owner` is the label of its object, and `element` its sub-name if it was picked."""
+
+    shape: Part.Shape
+    owner: str = ""
+    element: str = ""
+
+    def edge_name(self, number: int) -> str:
+        """What to call the shape's edge `number`, counted from 0."""
+        name = f"Edge{number + 1}"
+        if self.element:
+            name = self.element if self.shape.ShapeType == "Edge" else f"{name} of {self.element}"
+        return f"{name} of {self.owner}" if self.owner else name
+
+
+def sources(geometry: Geometry, role: str) -> list[Source]:
+    """The shapes of an argument, in order. `role` is the argument's name in messages."""
+    found = list(_resolve(geometry, role))
+    if not found:
+        raise InputError(f"The {role} is empty. Select edges, a sketch or a face.")
+    return found
+
+
+def placement(geometry: Geometry) -> App.Placement:
+    """Where an argument's own coordinates lie. A list has the global ones."""
+    if isinstance(geometry, Part.Shape):
+        return geometry.Placement
+    if _is_object(geometry):
+        geometry = (geometry, ())
+    if not _is_link(geometry):
+        return App.Placement()
+    path, _ = _split(_sub_names(geometry)[0])
+    return Part.getShape(geometry[0], path).Placement
+
+
+def _resolve(geometry: Geometry, role: str, owner: str = "") -> Iterator[Source]:
+    if isinstance(geometry, Part.Shape):
+        if geometry.isNull():
+            raise InputError(f"The {role} is a null shape. Give it edges, a sketch or a face.")
+        yield Source(geometry, owner)
+    elif _is_object(geometry):
+        yield _linked(geometry, "", role)
+    elif _is_link(geometry):
+        yield from (_linked(geometry[0], name, role) for name in _sub_names(geometry))
+    elif isinstance(geometry, (list, tuple)):
+        for number, item in enumerate(geometry, 1):
+            yield from _resolve(item, role, f"item {number}" if len(geometry) > 1 else "")
+    else:
+        raise InputError(f"The {role} must be a shape, a document object or a list, not {type(geometry).__name__}.")
+
+
+def _linked(root: App.DocumentObject, sub_name: str, role: str) -> Source:
+    path, element = _split(sub_name)
+    label = f"'{((root.getSubObject(path, 1) if path else None) or root).Label}'"
+    try:
+        shape = Part.getShape(root, sub_name, needSubElement=True)
+    except (App.Base.FreeCADError, Part.OCCError, IndexError, ValueError):
+        shape = Part.Shape()
+    if shape.isNull() or element.startswith("?"):
+        fault = f"has no {element.lstrip('?')}" if element else "has no shape"
+        raise InputError(f"The {role}, {label}, {fault}. Recompute it, or select the {role} again.")
+    return Source(shape, label, element)
+
+
+def _split(sub_name: str) -> tuple[str, str]:
+    """The path to an object and the plain name of its element, without the mapped name that may stand between."""
+    *path, element = sub_name.split(".")
+    return "".join(f"{name}." for name in path if not name.startswith(";")), element
+
+
+def _sub_names(link: Geometry) -> list[str]:
+    return [link[1]] if isinstance(link[1], str) else list(link[1]) or [""]
+
+
+def _is_object(value: Geometry) -> bool:
+    return isinstance(value, App.DocumentObject)
+
+
+def _is_link(value: Geometry) -> bool:
+    if not (isinstance(value, tuple) and len(value) == 2 and _is_object(value[0])):
+        return False
+    return isinstance(value[1], (str, list, tuple)) and all(isinstance(name, str) for name in value[1])
