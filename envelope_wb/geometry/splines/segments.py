@@ -1,0 +1,115 @@
+"""Polylines along exact curves, with a known deviation, that can be refined where a question needs it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, dot, spread, turn, unit
+from .exact import ExactCurves
+
+# Each round at least halves the segments that turn too far, so this many reach the last bit of a parameter.
+MAX_ROUNDS = 50
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Chords of exact curves. `t`, `point` and `tangent` are (2, n), for the start and the end of each.
+
+    A stretch with no inflection lies in the triangle of its chord and end tangents, which bounds its deviation.
+    """
+
+    curves: ExactCurves
+    index: Array
+    t: Array
+    point: Array
+    tangent: Array
+
+    @classmethod
+    def between(cls, curves: ExactCurves, index: Array, t: Array) -> Segments:
+        jet = curves.jet(np.concatenate([index, index]), t.ravel())
+        return cls(curves, index, t, jet.point.reshape(2, -1), jet.tangent.reshape(2, -1))
+
+    @classmethod
+    def whole(cls, curves: ExactCurves) -> Segments:
+        """One segment for each piece."""
+        count = len(curves.straight)
+        return cls.between(curves, np.arange(count), np.repeat([[0.0], [1.0]], count, axis=1))
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __getitem__(self, rows: Array) -> Segments:
+        return Segments(self.curves, self.index[rows], self.t[:, rows], self.point[:, rows], self.tangent[:, rows])
+
+    @cached_property
+    def chord(self) -> Array:
+        return self.point[1] - self.point[0]
+
+    @cached_property
+    def length(self) -> Array:
+        return abs(self.chord)
+
+    @cached_property
+    def turning(self) -> Array:
+        """The angle between the end tangents, without its sign."""
+        return abs(turn(*self.tangent))
+
+    @cached_property
+    def direction(self) -> Array:
+        """The mean tangent. Unlike the chord's direction, it is sound however short the segment is."""
+        return unit(self.tangent[0] + self.tangent[1])
+
+    @cached_property
+    def deviation(self) -> Array:
+        """How far the curve can be from the chord."""
+        return self.length / 2 * np.tan(self.turning / 2)
+
+    def boxes(self, margin: float = 0.0) -> Array:
+        """(4, n): the least x and y, then the greatest, of everything within `margin` of the curve."""
+        x, y, reach = self.point.real, self.point.imag, self.deviation + margin
+        return np.array([x.min(axis=0) - reach, y.min(axis=0) - reach, x.max(axis=0) + reach, y.max(axis=0) + reach])
+
+    def nearest(self, points: Array) -> tuple[Array, Array]:
+        """For one point each: the share of the chord at which it comes nearest, and the distance."""
+        return nearest_on_chords(self.point[0], self.chord, points)
+
+    def at(self, share: Array | float) -> Array:
+        """The parameter a given share of the way through each segment, exact at both ends."""
+        return self.t[0] * (1 - share) + self.t[1] * share
+
+    def split(self, counts: Array | int) -> tuple[Segments, Array]:
+        """Each segment cut into equal steps of its parameter, in order, and the row that each part came from."""
+        counts = np.broadcast_to(counts, len(self))
+        parent, rank = spread(counts)
+        t, point, tangent = self.t[:, parent], self.point[:, parent], self.tangent[:, parent]
+        index, cut = self.index[parent], np.flatnonzero(rank)
+        if len(cut):
+            inner = t[0, cut] + (t[1, cut] - t[0, cut]) * rank[cut] / counts[parent[cut]]
+            jet = self.curves.jet(index[cut], inner)
+            for ends, values in ((t, inner), (point, jet.point), (tangent, jet.tangent)):
+                ends[0, cut] = ends[1, cut - 1] = values
+        return Segments(self.curves, index, t, point, tangent), parent
+
+    def refined(self, max_turning: float) -> tuple[Segments, Array]:
+        """The segments cut until none turns by more than `max_turning`, and the row that each part came from."""
+        segments, origin = self, np.arange(len(self))
+        for _ in range(MAX_ROUNDS):
+            too_bent = segments.turning > max_turning
+            if not too_bent.any():
+                break
+            # Turning is seldom even along a segment: aiming below the limit saves a round.
+            segments, parent = segments.split(
+                np.where(too_bent, 1.3 * segments.turning / max_turning + 1, 1).astype(int)
+            )
+            origin = origin[parent]
+        return segments, origin
+
+
+def nearest_on_chords(start: Array, chord: Array, points: Array) -> tuple[Array, Array]:
+    """The share of each chord at which it comes nearest to its point, and the distance."""
+    away = points - start
+    share = np.minimum(np.maximum(dot(chord, away) / (dot(chord, chord) + 1e-300), 0.0), 1.0)
+    return share, abs(away - share * chord)

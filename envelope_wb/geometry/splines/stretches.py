@@ -1,0 +1,149 @@
+"""Decides where the edges of a result begin and end: one for each line, each arc and each smooth stretch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ..arrays import Array, cross, cyclic_next, run_ends, run_starts, turn
+from .exact import Paths
+from .segments import Segments
+
+# Detail shorter than this share of the tolerance gets no edge of its own. Dropping it moves a vertex by up to
+# half as much again, which the fit has to leave room for.
+SHORTEST = 0.16
+VERTEX_SHIFT = 1.5 * SHORTEST
+
+# A kink in a free-form stretch is smoothed over only if it is below this angle (0.1°), and cheap to fit.
+MAX_KINK = np.radians(0.1)
+
+# Lines are one line if they differ by less than this angle: rounding, in a model a kilometre from the origin.
+COLLINEAR = 1e-8
+
+# The table of a stretch has a row for about every 8°. It spreads the fit's samples and measures lengths.
+TABLE_TURNING = 0.15
+
+
+class Kind(IntEnum):
+    LINE = 0
+    ARC = 1
+    FREE = 2
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """The edges to be, in the order of their paths.
+
+    `kind`, `path` and `centre` have an entry for each, and `ends` (2, n) holds the vertices that neighbours share.
+    Their exact curves are the rows of `table`, in order: `owner` gives each row's stretch, and `part` tells rows of
+    different parts of the paths apart.
+    """
+
+    kind: Array
+    path: Array
+    centre: Array
+    ends: Array
+    table: Segments
+    owner: Array
+    part: Array
+
+
+def find_stretches(paths: Paths, tolerance: float) -> Stretches:
+    whole = Segments.between(paths.curves, paths.index, paths.t)
+    straight = paths.curves.straight[paths.index]
+    halved, parent = whole.split(np.where(straight, 1, 2))
+    table, row = halved.refined(TABLE_TURNING)
+    part = parent[row]
+    centre = paths.curves.centres[paths.index]
+    kind = np.where(straight, Kind.LINE, np.where(np.isnan(centre), Kind.FREE, Kind.ARC))
+    parts = _Parts(whole, np.bincount(part, table.length), kind, centre, paths.path, paths.closed, tolerance)
+
+    order, starts = parts.grouped(np.arange(len(whole)))
+    order, starts, kind = _without_detail(parts, order, starts)
+    owner, rank = np.full(len(whole), -1), np.full(len(whole), -1)
+    owner[order], rank[order] = np.cumsum(starts) - 1, np.arange(len(order))
+    rows = np.flatnonzero(owner[part] >= 0)
+    rows = rows[np.argsort(rank[part[rows]], kind="stable")]
+
+    first, last = order[starts], order[run_ends(owner[order])]
+    ends = np.array([whole.point[0, first], whole.point[1, last]])
+    ends = _shared(ends, kind[first], paths.path[first], paths.closed)
+    return Stretches(kind[first], paths.path[first], centre[first], ends, table[rows], owner[part[rows]], part[rows])
+
+
+@dataclass(frozen=True)
+class _Parts:
+    """The parts of the paths, one row each."""
+
+    chords: Segments
+    length: Array
+    kind: Array
+    centre: Array
+    path: Array
+    closed: Array
+    tolerance: float
+
+    def grouped(self, chosen: Array) -> tuple[Array, Array]:
+        """The chosen parts, with each closed path turned to begin at a joint, and marks on those that start an edge."""
+        path = self.path[chosen]
+        following, heads = cyclic_next(path), run_starts(path)
+        starts = np.empty(len(chosen), bool)
+        starts[following] = ~self._continues(chosen, chosen[following])
+        starts |= heads & ~self.closed[path]
+        seen = np.cumsum(starts)
+        before_first_joint = seen == (seen - starts)[heads][np.cumsum(heads) - 1]
+        order = np.lexsort((before_first_joint, path))
+        return chosen[order], starts[order] | heads
+
+    def _continues(self, a: Array, b: Array) -> Array:
+        """Whether part `b` belongs to the same edge as part `a` before it."""
+        tangent = self.chords.tangent[1, a]
+        kink = abs(turn(tangent, self.chords.tangent[0, b]))
+        step = abs(cross(tangent, self.chords.point[0, b] - self.chords.point[1, a]))
+        same_line = (kink < COLLINEAR) & (step < 1e-3 * self.tolerance)
+        same_arc = (kink < 1) & (abs(self.centre[a] - self.centre[b]) < 1e-3 * self.tolerance)
+        smooth = (kink < MAX_KINK) & (kink * np.minimum(self.length[a], self.length[b]) < 4 * self.tolerance)
+        same = np.choose(self.kind[a], [same_line, same_arc, smooth]) & (step < self.tolerance / 20)
+        return same & (self.kind[a] == self.kind[b])
+
+
+def _without_detail(parts: _Parts, order: Array, starts: Array) -> tuple[Array, Array, Array]:
+    """Drops runs of stretches too short for an edge. A run that is too long to drop becomes a few lines instead.
+
+    Returns the parts that are left, marks on those that start an edge, and the kind of every part.
+    """
+    shortest = SHORTEST * parts.tolerance
+    stretch = np.cumsum(starts) - 1
+    short = np.bincount(stretch, parts.length[order])[stretch] < shortest
+    if not short.any():
+        return order, starts, parts.kind
+    path, length = parts.path[order], parts.length[order]
+    run = np.cumsum(run_starts(2 * path + short)) - 1
+    # The runs at both ends of a closed path meet, so each gets half the allowance.
+    total, at_seam = np.bincount(run, length)[run], parts.closed[path] & short & _both_ends(short, path, run)
+    lines = np.floor(total * np.where(at_seam, 2, 1) / (VERTEX_SHIFT * parts.tolerance))
+    along = np.cumsum(length) - length / 2 - (np.cumsum(length) - length)[run_starts(run)][run]
+    line, is_line, kind = np.full(len(parts.kind), -1), short & (lines > 0), parts.kind.copy()
+    line[order[is_line]] = np.cumsum(run_starts(run) | run_starts(np.floor(lines * along / (total + 1e-300))))[is_line]
+    kind[order[is_line]] = Kind.LINE
+
+    order, starts = parts.grouped(order[~short | is_line])
+    starts = np.where(line[order] >= 0, False, starts) | run_starts(line[order]) | run_starts(parts.path[order])
+    return order, starts, kind
+
+
+def _both_ends(short: Array, path: Array, run: Array) -> Array:
+    """Marks the first and last run of each path that both begins and ends with short parts."""
+    head, tail = np.flatnonzero(run_starts(path)), np.flatnonzero(run_ends(path))
+    both = short[head] & short[tail]
+    return np.isin(run, run[np.concatenate([head[both], tail[both]])])
+
+
+def _shared(ends: Array, kind: Array, path: Array, closed: Array) -> Array:
+    """Makes neighbours share their vertex. A line keeps its place before an arc does, and an arc before a spline."""
+    before = np.flatnonzero(~run_ends(path) | closed[path])
+    after = cyclic_next(path)[before]
+    ends[1, before] = ends[0, after] = np.where(kind[before] < kind[after], ends[1, before], ends[0, after])
+    return ends

@@ -1,0 +1,70 @@
+"""Writes fitted curves as native edges, wires and faces."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Sequence
+
+import FreeCAD as App
+import Part
+
+from ..errors import ToleranceError
+from ..geometry.splines.fitting import Fitted
+from ..geometry.splines.native import Arc, Edge, Line
+from .plane import Plane
+
+
+def curves(fitted: Fitted, plane: Plane) -> Part.Compound:
+    """A compound of edges."""
+    writer = _Writer(plane)
+    return Part.Compound([writer.edge(edge) for path in fitted for edge in path])
+
+
+def faces(region: Sequence[Fitted], plane: Plane) -> Part.Compound:
+    """A compound of valid faces. Each is given as its outline, anticlockwise, and then its holes, clockwise."""
+    writer = _Writer(plane)
+    return Part.Compound([writer.face(loops) for loops in region])
+
+
+class _Writer:
+    def __init__(self, plane: Plane) -> None:
+        self.origin, self.x, self.y, self.normal = (
+            App.Vector(*v) for v in (plane.origin, plane.x, plane.y, plane.normal)
+        )
+        self.rows = list(zip(plane.origin.tolist(), plane.x.tolist(), plane.y.tolist()))
+
+    def point(self, z: complex) -> App.Vector:
+        return App.Vector(*[origin + z.real * x + z.imag * y for origin, x, y in self.rows])
+
+    def edge(self, edge: Edge) -> Part.Edge:
+        if isinstance(edge, Line):
+            return Part.LineSegment(self.point(edge.start), self.point(edge.end)).toShape()
+        if isinstance(edge, Arc):
+            return self._arc(edge)
+        poles, multiplicities, knots = edge.bspline()
+        spline = Part.BSplineCurve()
+        spline.buildFromPolesMultsKnots([self.point(pole) for pole in poles], multiplicities, knots, False, 3)
+        return spline.toShape()
+
+    def wire(self, path: Sequence[Edge]) -> Part.Wire:
+        return Part.Wire([self.edge(edge) for edge in path])
+
+    def face(self, loops: Fitted) -> Part.Face:
+        outline, *holes = wires = [self.wire(loop) for loop in loops]
+        face = Part.Face(Part.Plane(self.origin, self.normal), outline)
+        if holes:
+            face.cutHoles(holes)
+        whole = all(wire.isClosed() for wire in wires) and len(face.Edges) == sum(map(len, loops))
+        if not (whole and face.isValid()):
+            raise ToleranceError(
+                "OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly.",
+                [loops[0][0].start],
+            )
+        return face
+
+    def _arc(self, arc: Arc) -> Part.Edge:
+        radius, angle = cmath.polar(arc.start - arc.centre)
+        circle = Part.Circle(self.point(arc.centre), self.normal if arc.sweep > 0 else -self.normal, radius)
+        start = cmath.rect(1, angle)
+        circle.XAxis = self.x * start.real + self.y * start.imag
+        return Part.Edge(circle, 0, abs(arc.sweep))
