@@ -7,18 +7,18 @@ nor scipy, and `envelope_wb.geometry` imports without FreeCAD.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from envelope_wb.errors import EnvelopeError, InputError, ToleranceError
+from .errors import EnvelopeError, InputError, ToleranceError
 
 if TYPE_CHECKING:
-    from envelope_wb.api.envelopes import envelope as envelope
-    from envelope_wb.api.pipes import SafeRadius as SafeRadius
-    from envelope_wb.api.pipes import safe_radius as safe_radius
-    from envelope_wb.api.planar import minkowski_sum as minkowski_sum
-    from envelope_wb.api.planar import offset as offset
-    from envelope_wb.features.envelopes import make_envelope as make_envelope
-    from envelope_wb.features.pipes import make_safe_radius as make_safe_radius
-    from envelope_wb.features.planar import make_minkowski_sum as make_minkowski_sum
-    from envelope_wb.features.planar import make_offset as make_offset
+    from .api.envelopes import envelope as envelope
+    from .api.pipes import SafeRadius as SafeRadius
+    from .api.pipes import safe_radius as safe_radius
+    from .api.planar import minkowski_sum as minkowski_sum
+    from .api.planar import offset as offset
+    from .features.envelopes import make_envelope as make_envelope
+    from .features.pipes import make_safe_radius as make_safe_radius
+    from .features.planar import make_minkowski_sum as make_minkowski_sum
+    from .features.planar import make_offset as make_offset
 
 _EXPORTS = {
     "api.planar": ("offset", "minkowski_sum"),

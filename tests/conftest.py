@@ -11,7 +11,8 @@ LIBRARY_FOLDERS = [os.environ.get("FREECAD_LIB"), "/usr/lib/freecad/lib", "/usr/
 
 for folder in filter(None, LIBRARY_FOLDERS):
     if any(Path(folder).glob("FreeCAD.*")):
-        sys.path.append(folder)
+        # Imported into a plain Python, Debian's FreeCAD misses its own Mod folder, and so has no PartDesign.
+        sys.path += [folder, str(Path(folder).parent / "Mod")]
         break
 
 profile = tempfile.mkdtemp(prefix="envelope-tests-")

@@ -1,0 +1,5 @@
+"""Run by FreeCAD's GUI at start-up."""
+
+from envelope_wb.gui.workbench import register
+
+register()

@@ -1,0 +1,198 @@
+"""The one mechanism behind every parametric object."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import FreeCAD as App
+
+import envelope_wb
+
+from ..errors import EnvelopeError, InputError
+from . import links
+from .fields import Field, Geometry
+
+# Raise it when a saved property changes its meaning, and convert older objects in `onDocumentRestored`.
+# A new property with a default that keeps the old behaviour needs no new version.
+FORMAT_VERSION = 1
+
+# Called with each object that is made or restored. The GUI adds its view provider here.
+on_attach: list[Callable[[App.DocumentObject], None]] = []
+
+
+class Look(enum.Enum):
+    """What kind of thing a result is, which decides how it is first drawn."""
+
+    REGION = enum.auto()
+    CURVES = enum.auto()
+    MARKER = enum.auto()
+
+
+@dataclass(frozen=True)
+class Result:
+    """A shape in global coordinates, and a value for each of the tool's outputs, by name."""
+
+    shape: Any
+    outputs: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Stateless:
+    """A proxy that saves nothing: all state is in properties. FreeCAD asks by either pair of names, by version."""
+
+    def dumps(self) -> None:
+        return None
+
+    def loads(self, state: None) -> None:
+        return None
+
+    __getstate__ = dumps
+    __setstate__ = loads
+
+
+class Feature(Stateless):
+    """A tool's description, and the proxy of its document objects.
+
+    A subclass sets the attributes below. Its properties, `make_*` function, command and task panel follow from them.
+    The class's name is also that of its objects, its icon and, after "Envelope_", its command.
+    """
+
+    title: ClassVar[str]
+    tip: ClassVar[str]
+    prompt: ClassVar[str]  # What to select.
+    function: ClassVar[str]  # In the macro API. It takes the inputs by position and the options by keyword.
+    inputs: ClassVar[tuple[Geometry, ...]] = ()
+    options: ClassVar[tuple[Field, ...]] = ()
+    outputs: ClassVar[tuple[Field, ...]] = ()
+    look: ClassVar[Look] = Look.REGION
+    if_empty: ClassVar[str] = ""  # What to tell the user when the result has no geometry.
+
+    # Of the last recompute, and not saved: why it failed, and where the containers stood.
+    error: EnvelopeError | None = None
+    frames: list[tuple[float, ...]] | None = None
+
+    def compute(self, *geometry: Any, **options: Any) -> Result:
+        """Calls the tool's function. A tool with outputs overrides this."""
+        return Result(getattr(envelope_wb, self.function)(*geometry, **options))
+
+    def attach_to(self, obj: App.DocumentObject) -> None:
+        """Gives a new object, or one saved by an earlier release, whatever it lacks."""
+        if "FormatVersion" not in obj.PropertiesList:
+            _add_hidden(obj, "App::PropertyInteger", "FormatVersion", "The version of Envelope's file format")
+            _add_hidden(obj, "App::PropertyMap", "DeletedSources", "The label of a deleted source, by input")
+            obj.FormatVersion = FORMAT_VERSION
+        for group, fields in (("Input", self.inputs), ("Options", self.options), ("Result", self.outputs)):
+            for each in fields:
+                each.install(obj, group)
+        for output in self.outputs:
+            obj.setPropertyStatus(output.name, ["ReadOnly", "Output"])
+        for callback in on_attach:
+            callback(obj)
+
+    def notice(self, obj: App.DocumentObject) -> str:
+        """What the user should know about a result that is no failure."""
+        return self.if_empty if obj.Shape.isNull() else ""
+
+    def _result(self, obj: App.DocumentObject) -> Result:
+        if obj.FormatVersion > FORMAT_VERSION:
+            raise EnvelopeError("A newer version of Envelope made this object. Update Envelope to recompute it.")
+        for source in self.inputs:
+            if label := obj.DeletedSources.get(source.name):
+                raise InputError(f"'{label}' was deleted. Undo that, or select the {source.noun} again.")
+        geometry = [source.read(obj) for source in self.inputs]
+        options = {option.keyword: option.checked(option.read(obj)) for option in self.options}
+        try:
+            return self.compute(*geometry, **options)
+        except ModuleNotFoundError as error:
+            package = str(error.name).partition(".")[0]
+            if package not in ("numpy", "scipy"):
+                raise
+            raise EnvelopeError(
+                f"Envelope needs the Python package {package}, which this FreeCAD lacks. Install it with: "
+                f'python3 -m pip install --target "{App.getUserAppDataDir()}Mod/{package}" {package}, '
+                "using a Python of the same version as FreeCAD's. Then restart FreeCAD."
+            ) from None
+
+    # FreeCAD calls the rest.
+
+    def execute(self, obj: App.DocumentObject) -> None:
+        """An error marks the object in the tree with its message, and the last good result stays."""
+        self.error, self.frames = None, _frames(obj)
+        try:
+            result = self._result(obj)
+        except EnvelopeError as error:
+            self.error = error
+            # FreeCAD prints the traceback, and ours says nothing that helps a user.
+            raise error.with_traceback(None) from None
+        obj.Shape = _as_seen_from_container(result.shape, obj)
+        for output in self.outputs:
+            output.write(obj, result.outputs[output.name])
+        if notice := self.notice(obj):
+            App.Console.PrintWarning(f"{obj.Label}: {notice}\n")
+
+    def onBeforeChange(self, obj: App.DocumentObject, name: str) -> None:
+        """Notes a deleted source. FreeCAD drops its link in silence, and the rest alone would give a wrong result."""
+        if all(source.name != name for source in self.inputs) or _replaying(obj):
+            return
+        deleted = {key: label for key, label in obj.DeletedSources.items() if key != name}
+        if labels := [source.Label for source, _ in getattr(obj, name) if source.Removing]:
+            deleted[name] = labels[0]
+        if deleted != obj.DeletedSources:
+            obj.DeletedSources = deleted
+
+    def onDocumentRestored(self, obj: App.DocumentObject) -> None:
+        self.attach_to(obj)
+        self.frames = _frames(obj)
+
+
+def is_feature(obj: App.DocumentObject) -> bool:
+    # A Link answers for the properties of its target, Proxy among them.
+    return obj.TypeId == "Part::FeaturePython" and isinstance(obj.Proxy, Feature)
+
+
+class _ContainerWatch:
+    """Touches a feature when a Part or Body moves it or one of its sources, be it by taking them in or letting them go.
+
+    A link to the container would do that too, but it makes a cycle as soon as the feature is used inside.
+    """
+
+    def slotChangedObject(self, changed: App.DocumentObject, name: str) -> None:
+        if name not in ("Placement", "Group") or not changed.hasExtension("App::GeoFeatureGroupExtension"):
+            return
+        if not changed.Document.Restoring:
+            for obj in filter(is_feature, changed.Document.Objects):
+                if obj.Proxy.frames != _frames(obj):
+                    obj.touch()
+
+
+def _frames(obj: App.DocumentObject) -> list[tuple[float, ...]]:
+    """Where their containers put a feature and its sources."""
+    return [links.container_placement(each).Matrix.A for each in (obj, *obj.OutList)]
+
+
+def _replaying(obj: App.DocumentObject) -> bool:
+    """Whether changes come from a file or from the undo stack, and so bring their consequences with them."""
+    return bool("Restore" in obj.State or obj.Document.Restoring or obj.Document.Transacting)
+
+
+def _add_hidden(obj: App.DocumentObject, property_type: str, name: str, tip: str) -> None:
+    obj.addProperty(property_type, name, "Base", tip)
+    obj.setPropertyStatus(name, "Hidden")
+
+
+def _as_seen_from_container(shape: Any, obj: App.DocumentObject) -> Any:
+    """A global shape in the coordinates of the object's container.
+
+    The location goes on the members of a compound, because FreeCAD replaces the outermost one by the Placement.
+    """
+    import Part
+
+    if not shape.Vertexes:
+        return Part.Shape()  # FreeCAD 0.20 fails to draw an empty compound, and goes on showing the shape before it.
+    local = shape.transformed(links.container_placement(obj).inverse().Matrix)
+    return Part.makeCompound(local.childShapes() if local.ShapeType == "Compound" else [local])
+
+
+App.addDocumentObserver(_ContainerWatch())

@@ -1,0 +1,70 @@
+"""Derives a tool's `make_*` function from its description."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import FreeCAD as App
+
+from ..errors import InputError
+from .feature import Feature
+
+
+def maker(tool: type[Feature]) -> Callable[..., App.DocumentObject]:
+    """The function that adds an object of this tool to the document of its sources."""
+    fields = (*tool.inputs, *tool.options)
+    signature = inspect.Signature(
+        [inspect.Parameter(source.keyword, inspect.Parameter.POSITIONAL_OR_KEYWORD) for source in tool.inputs]
+        + [
+            inspect.Parameter(each.keyword, inspect.Parameter.KEYWORD_ONLY, default=each.default)
+            for each in tool.options
+        ]
+    )
+
+    def make(*geometry: Any, **options: Any) -> App.DocumentObject:
+        given = signature.bind(*geometry, **options)
+        given.apply_defaults()
+        values = {each.name: each.checked(given.arguments[each.keyword]) for each in fields}
+        document = _home([owner for source in tool.inputs for owner, _ in values[source.name]])
+        with _one_undo_step(document, tool.title):
+            obj = document.addObject("Part::FeaturePython", tool.__name__)
+            obj.Proxy = tool()
+            obj.Proxy.attach_to(obj)
+            for each in fields:
+                each.write(obj, values[each.name])
+            document.recompute([obj])
+        return obj
+
+    make.__name__ = make.__qualname__ = f"make_{tool.function}"
+    make.__module__ = tool.__module__
+    make.__signature__ = signature  # type: ignore[attr-defined]
+    make.__doc__ = "\n".join(
+        [f"Adds a parametric object, computes it and returns it. {tool.tip}.", ""]
+        + [f"{each.keyword}: {each.tip}." for each in fields]
+    )
+    return make
+
+
+def _home(sources: list[App.DocumentObject]) -> App.Document:
+    documents = {source.Document.Name for source in sources}
+    if len(documents) > 1:
+        raise InputError("The sources lie in several documents. Bring them into one with Links, and use those.")
+    return sources[0].Document if sources else App.ActiveDocument or App.newDocument()
+
+
+@contextmanager
+def _one_undo_step(document: App.Document, title: str) -> Iterator[None]:
+    """A transaction of its own, unless the caller has one open."""
+    if document.HasPendingTransaction or App.getActiveTransaction():
+        yield
+        return
+    document.openTransaction(title)
+    try:
+        yield
+    except BaseException:
+        document.abortTransaction()
+        raise
+    document.commitTransaction()

@@ -1,0 +1,82 @@
+"""A tool with every kind of field, and sources to try tools on."""
+
+import FreeCAD as App
+import Part
+
+from envelope_wb import InputError
+from envelope_wb.features import fields
+from envelope_wb.features.feature import Feature, Result
+from envelope_wb.features.make import maker
+from envelope_wb.shapes.sources import sources
+
+
+class Fan(Feature):
+    title = "Fan"
+    tip = "Turns copies of a shape about a point"
+    prompt = "Select a shape."
+    function = "fan"
+    inputs = (fields.Geometry("Source", "What to copy"),)
+    options = (
+        fields.Integer("Copies", "How many", default=1, minimum=0, maximum=50),
+        fields.Angle("StepAngle", "Between copies", default=90.0),
+        fields.Distance("Lift", "Along Z"),
+        fields.Length("Reach", "The greatest distance from the pivot", default=1000.0),
+        fields.Number("Scale", "Of each copy", default=1.0, minimum=0.1, step=0.1),
+        fields.Boolean("Clockwise", "Which way to turn"),
+        fields.Choice("Keep", "What to copy", choices={"Everything": None, "Vertices": "vertices"}),
+        fields.OptionalPoint("Pivot", "What to turn about"),
+    )
+    outputs = (fields.Distance("TotalLength", "Of all copies"), fields.Integer("Pieces", "In the source"))
+    if_empty = "No copies."
+
+    def compute(self, source, *, copies, step_angle, lift, reach, scale, clockwise, keep, pivot):
+        pivot = pivot or App.Vector()
+        pieces = [each.shape for each in sources(source, "source")]
+        shape = Part.makeCompound(pieces)
+        if far := [v.Point for v in shape.Vertexes if v.Point.distanceToPoint(pivot) > reach]:
+            raise InputError("The source is out of reach at {at}.", far)
+        shape = Part.makeCompound(shape.Vertexes) if keep == "vertices" else shape
+        shape = shape.scaled(scale, pivot).translated(App.Vector(0, 0, lift))
+        axis = App.Vector(0, 0, -1 if clockwise else 1)
+        fan = Part.makeCompound([shape.rotated(pivot, axis, step_angle * k) for k in range(copies)])
+        return Result(fan, {"TotalLength": fan.Length, "Pieces": len(pieces)})
+
+
+make_fan = maker(Fan)
+
+
+def add(document, shape, name="Source"):
+    obj = document.addObject("Part::Feature", name)
+    obj.Shape = shape
+    return obj
+
+
+def add_line(document, start=(1, 0, 0), end=(3, 0, 0)):
+    return add(document, Part.makeLine(start, end), "Line")
+
+
+def add_rectangle(document, width=10, height=6):
+    """A sketch with one corner at its origin."""
+    sketch = document.addObject("Sketcher::SketchObject", "Sketch")
+    corners = [App.Vector(x, y) for x, y in ((0, 0), (width, 0), (width, height), (0, height))]
+    sketch.addGeometry([Part.LineSegment(a, b) for a, b in zip(corners, corners[1:] + corners[:1])])
+    document.recompute()
+    return sketch
+
+
+def add_circle(document, radius, centre=(0, 0, 0)):
+    circle = document.addObject("Part::Circle", "Circle")
+    circle.Radius = radius
+    circle.Placement.Base = App.Vector(*centre)
+    document.recompute()
+    return circle
+
+
+def add_tangents(document):
+    """Three lines that cross in turn, so that the family through them folds over."""
+    return [add_line(document, (t - 4, t * t - 8 * t, 0), (t + 4, t * t + 8 * t, 0)) for t in (-1, 0, 1)]
+
+
+def bounds(shape):
+    box = shape.cleaned().optimalBoundingBox(False)
+    return box.XMin, box.YMin, box.ZMin, box.XMax, box.YMax, box.ZMax
