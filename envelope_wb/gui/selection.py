@@ -1,0 +1,43 @@
+"""Reads the user's selection as a tool's inputs."""
+
+from __future__ import annotations
+
+import FreeCAD as App
+import FreeCADGui as Gui
+
+from ..features import links
+from ..features.links import Pick
+
+
+def selected_geometry(document: App.Document) -> list[Pick]:
+    """What is selected and has edges, in the order of picking."""
+    import Part
+
+    # Unlike getSelectionEx, this keeps the order across objects. 0 keeps the path through containers and Links.
+    selected = [(item.Object, item.SubElementNames) for item in Gui.Selection.getCompleteSelection(0)]
+    return [
+        (owner, name)
+        for owner, name in links.picks(selected)
+        if owner.Document == document and Part.getShape(owner, name, needSubElement=True).Edges
+    ]
+
+
+def shared_out(picked: list[Pick], count: int) -> list[list[Pick]] | None:
+    """The picks for each of `count` inputs, or None if they are too few.
+
+    The last objects are one input each, and all before them the first. Within one object, each pick is an input.
+    """
+    if count == 0:
+        return []
+    runs = links.runs_by_object(picked)
+    if len(runs) < count:
+        return [[pick] for pick in picked] if len(picked) == count else None
+    cut = len(runs) - count + 1
+    return [[pick for run in runs[:cut] for pick in run], *runs[cut:]]
+
+
+def describe(pick: Pick) -> str:
+    """A pick as people read it: "Sketch: Edge3"."""
+    owner, name = pick
+    element = name.rpartition(".")[2]
+    return f"{owner.Label}: {element}" if element else owner.Label

@@ -1,0 +1,95 @@
+"""How features look in the tree and the 3D view, and how they are opened for editing.
+
+Saved documents name this module and the class `ViewProvider`.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import FreeCAD as App
+import FreeCADGui as Gui
+
+from ..features.feature import Look, Stateless
+from . import icon
+
+if TYPE_CHECKING:
+    from .panel import Panel
+
+# The other edit modes, such as Transform and Set colors, are left to FreeCAD.
+DEFAULT_EDIT_MODE = 0
+
+_AMBER, _RUST, _CRIMSON = (1.0, 0.68, 0.1), (0.8, 0.33, 0.0), (0.86, 0.08, 0.2)
+# Results are judged by their curves, which FreeCAD's default tessellation shows as polygons.
+_SMOOTH = {"Deviation": 0.05, "AngularDeflection": 5.0}
+_STYLES: dict[Look, dict[str, Any]] = {
+    Look.REGION: {"ShapeColor": _AMBER, "Transparency": 55, "LineColor": _RUST, "PointColor": _RUST},
+    Look.CURVES: {"LineColor": _CRIMSON, "LineWidth": 4.0, "PointColor": _CRIMSON, "PointSize": 6.0},
+    Look.MARKER: {
+        "ShapeColor": _CRIMSON,
+        "Transparency": 60,
+        "LineColor": _CRIMSON,
+        "LineWidth": 3.0,
+        "PointColor": _CRIMSON,
+        "PointSize": 8.0,
+    },
+}
+
+
+def dress(obj: App.DocumentObject) -> None:
+    """Gives its look to an object that is new, or that was saved without a GUI."""
+    view = obj.ViewObject
+    if view is not None and not isinstance(view.Proxy, ViewProvider):
+        view.Proxy = ViewProvider()
+        for name, value in (_SMOOTH | _STYLES[obj.Proxy.look]).items():
+            setattr(view, name, value)
+        view.Visibility = obj.Visibility
+
+
+class ViewProvider(Stateless):
+    panel: Panel | None = None
+
+    def attach(self, view: Any) -> None:
+        self.view = view
+        _draw_in_front(view)
+
+    def getIcon(self) -> str:
+        return icon(type(self.view.Object.Proxy).__name__)
+
+    def doubleClicked(self, view: Any) -> bool:
+        view.Document.setEdit(view.Object, DEFAULT_EDIT_MODE)
+        return True
+
+    def setupContextMenu(self, view: Any, menu: Any) -> None:
+        action = menu.addAction(f"Edit {view.Object.Proxy.title.lower()}")
+        action.triggered.connect(lambda *_: self.doubleClicked(view))
+
+    def setEdit(self, view: Any, mode: int) -> bool | None:
+        from .panel import Panel
+
+        if mode != DEFAULT_EDIT_MODE:
+            return None
+        if Gui.Control.activeDialog():
+            App.Console.PrintWarning("Close the open task panel first.\n")
+            return False
+        self.panel = Panel(view.Object)
+        Gui.Control.showDialog(self.panel)
+        return True
+
+    def unsetEdit(self, view: Any, mode: int) -> bool | None:
+        if self.panel is None:
+            return None
+        panel, self.panel = self.panel, None
+        panel.close()
+        Gui.Control.closeDialog()
+        return True
+
+
+def _draw_in_front(view: Any) -> None:
+    """A result lies in the plane of its source. Drawn a little nearer, it tints the source instead of flickering."""
+    from pivy import coin
+
+    nearer = coin.SoPolygonOffset()
+    nearer.factor, nearer.units = 0.0, -16.0
+    nearer.setOverride(True)
+    view.RootNode.insertChild(nearer, 0)

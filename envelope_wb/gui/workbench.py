@@ -1,0 +1,33 @@
+"""The entry in FreeCAD's list of workbenches."""
+
+import FreeCADGui as Gui
+
+from ..features import feature
+from ..features.catalogue import TOOLBARS
+from . import icon
+from .commands import add_command
+from .view_provider import dress
+
+
+class EnvelopeWorkbench(Gui.Workbench):
+    MenuText = "Envelope"
+    ToolTip = "Offsets, Minkowski sums, envelopes and safe pipe radii, as native NURBS"
+    Icon = icon("EnvelopeWorkbench")
+
+    def Initialize(self) -> None:
+        menu: list[str] = []
+        for title, tools in TOOLBARS.items():
+            commands = [add_command(tool) for tool in tools]
+            self.appendToolbar(f"Envelope: {title}", commands)
+            menu += ["Separator", *commands]
+        self.appendMenu("E&nvelope", menu[1:])
+
+    def GetClassName(self) -> str:
+        return "Gui::PythonWorkbench"
+
+
+def register() -> None:
+    """Does nothing the second time, as when the addon is installed in two places."""
+    if EnvelopeWorkbench.__name__ not in Gui.listWorkbenches():
+        Gui.addWorkbench(EnvelopeWorkbench())
+        feature.on_attach.append(dress)

@@ -1,0 +1,81 @@
+"""Runs a script's `main(arguments)` inside the real FreeCAD GUI, on a virtual screen.
+
+    .venv/bin/python scripts/offscreen.py examples/tour.py build/demo
+
+FreeCAD gets an empty profile with this checkout as its only addon, and this Python's packages. What `main` prints
+comes out here, and what it returns is the exit status. FreeCAD's own log is shown only after a failure.
+"""
+
+import os
+import runpy
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import traceback
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SCREEN = "1600x1000x24"
+# Far above any real run. It is there for a modal dialog that nobody will ever close.
+TIME_LIMIT_SECONDS = 400
+# The Start page's web engine refuses to run as root, and a report view that pops up would resize the 3D view.
+PREFERENCES = """<?xml version="1.0" encoding="UTF-8"?>
+<FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp"><FCParamGroup Name="Preferences">
+  <FCParamGroup Name="General"><FCText Name="AutoloadModule">PartWorkbench</FCText></FCParamGroup>
+  <FCParamGroup Name="OutputWindow">
+    <FCBool Name="checkShowReportViewOnError" Value="0"/><FCBool Name="checkShowReportViewOnWarning" Value="0"/>
+  </FCParamGroup>
+  <FCParamGroup Name="View"><FCBool Name="UseAutoRotation" Value="0"/></FCParamGroup>
+</FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>
+"""
+
+
+def launch(script: str, arguments: list[str]) -> int:
+    with tempfile.TemporaryDirectory(prefix="envelope-") as folder:
+        profile = Path(folder)
+        (profile / "Mod").mkdir()
+        (profile / "Mod" / "Envelope").symlink_to(ROOT)
+        (profile / "user.cfg").write_text(PREFERENCES)
+        output = profile / "output.txt"
+        output.touch()
+        macro = profile / "start.FCMacro"
+        call = (str(Path(script).resolve()), arguments, str(output))
+        macro.write_text(f"import runpy\nrunpy.run_path({ascii(str(Path(__file__).resolve()))})['start']{ascii(call)}")
+
+        screen = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {SCREEN}"]
+        freecad = ["freecad", "-u", str(profile / "user.cfg"), "-P", sysconfig.get_path("purelib"), str(macro)]
+        settings = {"FREECAD_USER_HOME": folder, "FREECAD_USER_DATA": folder, "QT_QPA_PLATFORM": "xcb"}
+        run = subprocess.run(
+            [*screen, "timeout", str(TIME_LIMIT_SECONDS), *freecad],
+            # FreeCAD's Python looks for its library beside the first python3 on PATH, which must be the system's.
+            env=os.environ | settings | {"PATH": os.defpath + os.pathsep + os.environ["PATH"]},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        print(output.read_text(encoding="utf-8"), end="", flush=True)
+        if run.returncode:
+            print("FreeCAD's log:", run.stdout.decode(errors="replace"), sep="\n", file=sys.stderr)
+        return run.returncode
+
+
+def start(script: str, arguments: list[str], output: str) -> None:
+    """Inside FreeCAD: runs the script once the event loop does, then ends the process."""
+    from PySide import QtCore
+
+    def run() -> None:
+        sys.stdout = sys.stderr = open(output, "w", buffering=1, encoding="utf-8")  # noqa: SIM115
+        sys.path.insert(0, str(Path(script).parent))
+        try:
+            status = int(runpy.run_path(script)["main"](arguments) or 0)
+        except BaseException:
+            traceback.print_exc()
+            status = 1
+        sys.stdout.flush()
+        os._exit(status)  # A regular exit would ask about unsaved documents.
+
+    QtCore.QTimer.singleShot(0, run)
+
+
+if __name__ == "__main__":
+    sys.exit(launch(sys.argv[1], sys.argv[2:]) if len(sys.argv) > 1 else __doc__)

@@ -1,0 +1,81 @@
+"""What a user does, through Qt's events and FreeCAD's own entry points."""
+
+import FreeCAD as App
+import FreeCADGui as Gui
+from pivy import coin
+from PySide import QtCore, QtGui
+
+from envelope_wb.gui.panel import PREVIEW_DELAY_MS
+
+
+def wait(milliseconds=2 * PREVIEW_DELAY_MS):
+    loop = QtCore.QEventLoop()
+    QtCore.QTimer.singleShot(milliseconds, loop.quit)
+    (loop.exec if hasattr(loop, "exec") else loop.exec_)()
+    QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
+
+
+def select(*picks):
+    Gui.Selection.clearSelection()
+    for pick in picks:
+        Gui.Selection.addSelection(*(pick if isinstance(pick, tuple) else (pick,)))
+
+
+def run(command, *picks):
+    select(*picks)
+    Gui.runCommand(command)
+    wait(0)
+    return App.ActiveDocument.ActiveObject
+
+
+def edit(obj):
+    Gui.getMainWindow().activateWindow()  # Without a window manager, nothing would have the focus.
+    obj.ViewObject.doubleClicked()
+    wait(0)
+    return obj
+
+
+def widget(name):
+    return Gui.getMainWindow().findChild(QtGui.QWidget, "EnvelopePanel").findChild(QtGui.QWidget, name)
+
+
+def text(name):
+    """What the panel shows in a field, or None if it is hidden."""
+    return widget(name).property("text") if widget(name).isVisible() else None
+
+
+def type_into(name, characters):
+    box = widget(name)
+    box.setFocus()
+    box.selectAll()
+    for character in characters:
+        key(box, ord(character.upper()), character)
+    wait()
+
+
+def key(target, code, character=""):
+    for kind in (QtCore.QEvent.KeyPress, QtCore.QEvent.KeyRelease):
+        QtGui.QApplication.sendEvent(target, QtGui.QKeyEvent(kind, code, QtCore.Qt.NoModifier, character))
+
+
+def press(button):
+    boxes = Gui.getMainWindow().findChildren(QtGui.QDialogButtonBox)
+    (box,) = [each for each in boxes if each.isVisible()]
+    box.button(getattr(QtGui.QDialogButtonBox, button)).click()
+    wait(0)
+
+
+def console():
+    """All that has been echoed to the Python console."""
+    lines = Gui.getMainWindow().findChild(QtGui.QPlainTextEdit, "Python console").toPlainText().splitlines()
+    return [line.removeprefix(">>> ") for line in lines if line.strip() != ">>>"]
+
+
+def marked_points():
+    search = coin.SoSearchAction()
+    search.setName("EnvelopeMarks")
+    search.apply(Gui.ActiveDocument.ActiveView.getSceneGraph())
+    if search.getPath() is None:
+        return []
+    (places,) = [node for node in search.getPath().getTail().getChildren() if isinstance(node, coin.SoCoordinate3)]
+    return [places.point[index].getValue() for index in range(places.point.getNum())]

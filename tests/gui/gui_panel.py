@@ -1,0 +1,192 @@
+"""The task panel, tried on a small tool with every kind of field."""
+
+import FreeCAD as App
+import FreeCADGui as Gui
+import pytest
+from PySide import QtCore, QtGui
+from pytest import approx
+
+from features.samples import add_line, add_rectangle, bounds, make_fan
+from gui.driver import console, edit, key, marked_points, press, select, text, type_into, wait, widget
+
+INCHES, MILLIMETRES_ONLY = 3, 6
+
+
+@pytest.fixture
+def fan(document):
+    return make_fan(add_line(document))
+
+
+def test_every_kind_of_field_drives_the_preview(fan):
+    edit(fan)
+    type_into("Copies", "2")
+    type_into("StepAngle", "180")
+    assert bounds(fan.Shape) == approx((-3, 0, 0, 3, 0, 0))
+
+    type_into("StepAngle", "90")
+    type_into("Lift", "-1 in")
+    type_into("Scale", "2")
+    widget("Clockwise").click()
+    widget("Pivot").findChild(QtGui.QCheckBox).click()
+    type_into("Pivot.x", "1")
+    assert bounds(fan.Shape) == approx((1, -4, -25.4, 5, 0, -25.4))
+    assert (text("TotalLength"), text("Pieces")) == ("8.00 mm", "1")
+
+    key(widget("Keep"), QtCore.Qt.Key_Down)
+    wait()
+    assert fan.Keep == "Vertices"
+    assert not fan.Shape.Edges
+
+
+def test_typing_is_not_disturbed_by_the_preview(fan):
+    edit(fan)
+    type_into("Lift", "1")
+    for character in "2.5":
+        key(widget("Lift"), ord(character), character)
+        wait()
+    assert fan.Lift.Value == 12.5
+
+
+def test_a_length_takes_no_negative_value(fan):
+    edit(fan)
+    type_into("Reach", "-5")
+    assert fan.Reach.Value > 0
+
+
+@pytest.mark.parametrize("schema, shown", [(INCHES, "0.00003937 in"), (MILLIMETRES_ONLY, "0.001 mm")])
+def test_a_small_length_is_legible_and_survives_the_panel(fan, schema, shown):
+    App.Units.setSchema(schema)
+    fan.Lift = 0.001
+    edit(fan)
+    assert text("Lift").replace("0 in", " in") == shown
+    for name in ("Lift", "Scale"):
+        widget(name).setFocus()
+        wait(0)
+    assert text("Lift").replace("0 in", " in") == shown
+    press("Ok")
+    assert fan.Lift.Value == 0.001
+
+
+def test_a_small_length_stays_legible_after_typing(fan):
+    App.Units.setSchema(MILLIMETRES_ONLY)
+    edit(fan)
+    type_into("Lift", "0.0005")
+    widget("Scale").setFocus()
+    wait()
+    assert (text("Lift"), fan.Lift.Value) == ("0.0005 mm", 0.0005)
+
+
+def test_an_expression_is_entered_with_the_equals_key(fan):
+    edit(fan)
+    key(widget("Lift"), QtCore.Qt.Key_Equal, "=")
+    wait(0)
+    (dialog,) = [each for each in widget("Lift").findChildren(QtGui.QDialog) if each.isVisible()]
+    dialog.findChild(QtGui.QLineEdit, "expression").setText("Line.Shape.Length * 3 mm")
+    dialog.accept()
+    wait()
+    assert bounds(fan.Shape)[2] == approx(6)
+    assert text("Lift") == "6.00 mm"
+    press("Ok")
+    assert [path for path, _ in fan.ExpressionEngine] == ["Lift"]
+    assert any(".setExpression('Lift', " in line for line in console()[-4:])
+
+
+def test_ok_is_one_undo_step_and_updates_what_depends_on_the_object(document, fan):
+    dependent = make_fan(fan)
+    steps = document.UndoCount
+    edit(fan)
+    type_into("Lift", "4")
+    widget("Copies").stepUp()  # OK comes before this has been previewed.
+    press("Ok")
+    assert not Gui.Control.activeDialog()
+    assert Gui.ActiveDocument.getInEdit() is None
+    assert bounds(dependent.Shape) == approx((0, 0, 4, 3, 3, 4))
+    assert document.UndoCount == steps + 1
+
+    document.undo()
+    assert (fan.Lift.Value, fan.Copies) == (0, 1)
+    assert bounds(dependent.Shape) == approx((1, 0, 0, 3, 0, 0))
+
+
+def test_cancel_restores_everything(document, fan):
+    source, steps, other = fan.Source, document.UndoCount, add_rectangle(document)
+    edit(fan)
+    select(other)
+    widget("Source").findChild(QtGui.QPushButton).click()
+    fan.setExpression("Lift", "3 mm")
+    type_into("Reach", "2")
+    assert not fan.isValid()
+    press("Cancel")
+    assert (fan.Source, fan.ExpressionEngine, fan.Reach.Value) == (source, [], 1000)
+    assert fan.State == ["Up-to-date"]
+    assert bounds(fan.Shape) == approx((1, 0, 0, 3, 0, 0))
+    assert document.UndoCount == steps
+    assert marked_points() == []
+
+
+def test_a_failure_shows_its_message_and_its_place_until_it_is_mended(fan):
+    edit(fan)
+    assert text("Message") is None
+    type_into("Reach", "2")
+    assert text("Message") == "The source is out of reach at (3.0, 0.0, 0.0)."
+    assert text("TotalLength") is None
+    assert marked_points() == [(3, 0, 0)]
+    assert fan.Shape.Length == approx(2)
+
+    type_into("Reach", "4")
+    assert text("Message") is None
+    assert marked_points() == []
+
+
+def test_an_empty_result_is_a_notice(fan):
+    edit(fan)
+    type_into("Copies", "0")
+    assert fan.isValid()
+    assert fan.Shape.isNull()
+    assert text("Message") == "No copies."
+
+
+def test_the_selection_replaces_a_source_but_never_makes_a_cycle(document, fan):
+    sketch, dependent = add_rectangle(document), make_fan(fan)
+    edit(fan)
+    select((sketch, "Edge2"), (fan, "Edge1"), dependent)
+    widget("Source").findChild(QtGui.QPushButton).click()
+    wait()
+    assert fan.Source == [(sketch, ("Edge2",))]
+    assert widget("Source").findChild(QtGui.QListWidget).item(0).text() == "Sketch: Edge2"
+
+
+def test_leaving_the_edit_mode_keeps_and_computes_the_changes(fan):
+    edit(fan)
+    widget("Copies").stepUp()
+    Gui.ActiveDocument.resetEdit()
+    wait(0)
+    assert not Gui.Control.activeDialog()
+    assert fan.TotalLength.Value == approx(4)
+
+
+def test_the_panel_closes_with_its_object(document, fan):
+    edit(fan)
+    widget("Copies").stepUp()
+    document.removeObject(fan.Name)
+    wait()
+    assert not Gui.Control.activeDialog()
+
+
+def test_the_panel_closes_with_its_document(document, fan):
+    edit(fan)
+    widget("Copies").stepUp()
+    App.closeDocument(document.Name)
+    wait()
+    assert not Gui.Control.activeDialog()
+
+
+def test_the_users_colours_survive_save_and_reopen(document, fan, tmp_path):
+    fan.ViewObject.Transparency = 10
+    document.saveAs(str(tmp_path / "saved.FCStd"))
+    App.closeDocument(document.Name)
+    fan = App.openDocument(str(tmp_path / "saved.FCStd")).Fan
+    assert fan.ViewObject.Transparency == 10
+    edit(fan)
+    type_into("Copies", "3")
+    assert fan.TotalLength.Value == approx(6)
