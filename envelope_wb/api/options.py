@@ -7,8 +7,10 @@ from numbers import Real
 from typing import Any
 
 import FreeCAD as App
+import numpy as np
 
 from ..errors import InputError
+from ..geometry.arrays import Array
 
 TOLERANCE = 1e-3
 GAP = 1e-3
@@ -39,3 +41,10 @@ def checked_tolerance(value: Any) -> float:
 
 def checked_gap(value: Any) -> float:
     return at_least(value, 0.0, "gap tolerance")
+
+
+def point(value: Any, name: str) -> Array:
+    """A vector, or two or three numbers, as an array (3,)."""
+    if not isinstance(value, (App.Vector, tuple, list, np.ndarray)) or np.shape(value) not in ((2,), (3,)):
+        raise InputError(f"The {name} must be a vector, not {value!r}.")
+    return np.array([number(x, name) for x in (*value, 0.0)[:3]])

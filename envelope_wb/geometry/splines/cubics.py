@@ -11,11 +11,9 @@ import numpy as np
 
 from ..arrays import TINY, Array, cross, dot, unit
 
-# Gauss-Newton steps. More of them save under 1 % of the poles.
-STEPS = 4
-
-# On a near-circular arc the handles can trade length with almost no effect, and an undamped step overshoots.
-DAMPING = 3e-5
+# The damping of each Gauss-Newton step, in proportion to the error that is left. On a near-circular arc the handles
+# can trade length with almost no effect: bold steps make that trade, and the last one mends their overshoot.
+DAMPING = (0.01, 0.01, 0.01, 1.0)
 
 # Handles as shares of the arc's length. Within these bounds a cubic cannot loop; the lower one lets it near a cusp.
 HANDLE_RANGE = (0.04, 0.7)
@@ -37,11 +35,11 @@ def fit_cubics(samples: Array, start: Array, end: Array) -> tuple[Array, Array, 
     start, end, chord = start[:, None], end[:, None], points[:, -1:]
     shortest, longest = HANDLE_RANGE[0] * length, HANDLE_RANGE[1] * length
     a = b = length / 3
-    for _ in range(STEPS):
+    for damping in DAMPING:
         feet, miss, velocity = _project(a * start, chord - b * end, chord, points, feet)
         tangent, bump = unit(velocity), 3 * feet * (1 - feet)
         by_a, by_b = bump * (1 - feet) * cross(tangent, start), -bump * feet * cross(tangent, end)
-        step_a, step_b = _least_squares(by_a, by_b, cross(tangent, miss))
+        step_a, step_b = _least_squares(by_a, by_b, cross(tangent, miss), damping / length)
         a, b = (
             np.minimum(np.maximum(a + step_a, shortest), longest),
             np.minimum(np.maximum(b + step_b, shortest), longest),
@@ -75,11 +73,11 @@ def _project(first: Array, second: Array, third: Array, points: Array, feet: Arr
     return feet, points - feet * (c1 + feet * (c2 + feet * c3)), c1 + feet * (2 * c2 + feet * (3 * c3))
 
 
-def _least_squares(u: Array, v: Array, target: Array) -> tuple[Array, Array]:
+def _least_squares(u: Array, v: Array, target: Array, damping: Array) -> tuple[Array, Array]:
     """Row by row, the damped x and y (n, 1) that bring x u + y v nearest to `target`."""
     rows = np.stack([u, v, target], axis=1)
-    (uu, uv, ut), (_, vv, vt) = (rows[:, :2] @ rows.transpose(0, 2, 1)).transpose(1, 2, 0)[..., None]
-    damping = DAMPING * (uu + vv) + 1e-24
+    (uu, uv, ut), (_, vv, vt), (_, _, tt) = (rows @ rows.transpose(0, 2, 1)).transpose(1, 2, 0)[..., None]
+    damping = damping * np.sqrt(tt * (uu + vv)) + 1e-12 * (uu + vv) + 1e-24
     uu, vv = uu + damping, vv + damping
     determinant = uu * vv - uv * uv
     return (vv * ut - uv * vt) / determinant, (uu * vt - uv * ut) / determinant

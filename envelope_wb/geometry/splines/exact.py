@@ -59,6 +59,19 @@ class Batches:
         return jet
 
 
+class Portions:
+    """Intervals of other exact curves, as pieces of their own: number k is `index[k]` from `low[k]` up to `high[k]`."""
+
+    def __init__(self, curves: ExactCurves, index: Array, low: Array, high: Array) -> None:
+        self.curves, self.index, self.low, self.high = curves, index, low, high
+        self.straight, self.centres = curves.straight[index], curves.centres[index]
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        low, high = self.low[index], self.high[index]
+        point, tangent, speed = self.curves.jet(self.index[index], low * (1 - t) + high * t)
+        return Jet(point, tangent, speed * (high - low))
+
+
 @dataclass(frozen=True)
 class Paths:
     """Parts of exact curves, end to end: part k is piece `index[k]` from `t[0, k]` up to `t[1, k]`.

@@ -18,6 +18,9 @@ class Line:
     start: complex
     end: complex
 
+    def reversed(self) -> Line:
+        return Line(self.end, self.start)
+
     def cubics(self) -> list[Cubic]:
         third = (self.end - self.start) / 3
         return [([self.start, self.start + third, self.end - third, self.end], 1.0)]
@@ -31,6 +34,9 @@ class Arc:
     end: complex
     centre: complex
     sweep: float
+
+    def reversed(self) -> Arc:
+        return Arc(self.end, self.start, self.centre, -self.sweep)
 
     def cubics(self) -> list[Cubic]:
         count = ceil(abs(self.sweep) / (pi / 4))
@@ -57,6 +63,9 @@ class Spline:
     @property
     def end(self) -> complex:
         return self.spans[-1][-1]
+
+    def reversed(self) -> Spline:
+        return Spline([span[::-1] for span in self.spans[::-1]])
 
     def cubics(self) -> list[Cubic]:
         return [(span, 1.0) for span in self.spans]

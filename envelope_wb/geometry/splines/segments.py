@@ -7,11 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, dot, spread, turn, unit
-from .exact import ExactCurves
+from ..arrays import TINY, Array, cross, dot, spread, turn, unit
+from .exact import ExactCurves, Jet
+from .roots import solve_rising
 
 # Each round at least halves the segments that turn too far, so this many reach the last bit of a parameter.
 MAX_ROUNDS = 50
+
+# Newton's method squares the error: after a step this small, a parameter is right to rounding.
+NEWTON_STEP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,11 @@ class Segments:
         return len(self.index)
 
     def __getitem__(self, rows: Array) -> Segments:
-        return Segments(self.curves, self.index[rows], self.t[:, rows], self.point[:, rows], self.tangent[:, rows])
+        return Segments(self.curves, *(column[..., rows] for column in self.columns))
+
+    @property
+    def columns(self) -> tuple[Array, Array, Array, Array]:
+        return self.index, self.t, self.point, self.tangent
 
     @cached_property
     def chord(self) -> Array:
@@ -80,6 +88,22 @@ class Segments:
         """The parameter a given share of the way through each segment, exact at both ends."""
         return self.t[0] * (1 - share) + self.t[1] * share
 
+    def reaching(self, axis: Array, level: Array) -> tuple[Array, Jet]:
+        """The parameter and the jet at which each curve has dot(axis, point) = level, or else of its nearer end.
+
+        Each must advance along its axis, a unit vector.
+        """
+
+        def overshoot(row: Array, share: Array) -> tuple[Array, Array]:
+            first, last = self.t[:, row]
+            jet = self.curves.jet(self.index[row], first * (1 - share) + last * share)
+            return dot(axis[row], jet.point) - level[row], dot(axis[row], jet.tangent) * jet.speed * (last - first)
+
+        start, end = dot(axis, self.point)
+        guess = np.minimum(np.maximum((level - start) / np.maximum(end - start, TINY), 0.0), 1.0)
+        t = self.at(solve_rising(overshoot, np.zeros(len(self)), np.ones(len(self)), guess, NEWTON_STEP))
+        return t, self.curves.jet(self.index, t)
+
     def split(self, counts: Array | int) -> tuple[Segments, Array]:
         """Each segment cut into equal steps of its parameter, in order, and the row that each part came from."""
         counts = np.broadcast_to(counts, len(self))
@@ -113,3 +137,14 @@ def nearest_on_chords(start: Array, chord: Array, points: Array) -> tuple[Array,
     away = points - start
     share = np.minimum(np.maximum(dot(chord, away) / (dot(chord, chord) + 1e-300), 0.0), 1.0)
     return share, abs(away - share * chord)
+
+
+def chord_distance(a: Segments, b_start: Array, b_chord: Array) -> Array:
+    """The distance between each chord of `a` and another chord."""
+    a_start, b_end = a.point[0], b_start + b_chord
+    starts = np.array([a_start, a_start, b_start, b_start])
+    chords = np.array([a.chord, a.chord, b_chord, b_chord])
+    ends = np.array([b_start, b_end, a_start, a.point[1]])
+    side = cross(chords, ends - starts)
+    apart = (side[0] * side[1] >= 0) | (side[2] * side[3] >= 0)
+    return nearest_on_chords(starts, chords, ends)[1].min(axis=0) * apart

@@ -1,0 +1,76 @@
+"""The two kinds of exact piece that a convolution is made of, and the removal of their folds.
+
+Both add up points of two spans at which the tangents agree. A piece's tangent is that common tangent, and its speed
+is signed: it is negative where the piece runs backwards, in a fold.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import TINY, Array, cut_intervals, turn
+from ..regions.spans import Spans
+from ..splines.exact import ExactCurves, Jet, Portions
+from ..splines.roots import smooth_sign_changes, solve_rising
+from ..splines.segments import NEWTON_STEP
+
+
+class Parallel:
+    """Spans plus arcs or points, in closed form: each is moved by `shift`, and by `radius` to its right.
+
+    Piece k follows span `index[k]` from `t[0, k]` to `t[1, k]`, which may be the lower.
+    """
+
+    def __init__(self, spans: Spans, index: Array, t: Array, shift: Array, radius: Array) -> None:
+        self.spans, self.index, self.t, self.shift, self.radius = spans, index, t, shift, radius
+        self.straight, self.centres = spans.straight[index], spans.centres[index] + shift
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        (first, last), radius = self.t[:, index], self.radius[index]
+        (point, tangent, speed), rate = self.spans.turning_jet(self.index[index], first * (1 - t) + last * t)
+        return Jet(point + self.shift[index] - 1j * radius * tangent, tangent, (speed + radius * rate) * (last - first))
+
+
+class Matched:
+    """Sums of two free-form spans. `index` is (2, n), and `t` (2, 2, n): first and last, then which span.
+
+    A piece's parameter is the mean of the shares of the two intervals that are covered. Either share alone would be
+    singular where the other span has an inflection.
+    """
+
+    def __init__(self, spans: Spans, index: Array, t: Array, rising: Array) -> None:
+        self.spans, self.index, self.t, self.sense = spans, index, t, np.where(rising, 1.0, -1.0)
+        self.straight, self.centres = np.zeros(len(rising), bool), np.full(len(rising), complex(np.nan))
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        spans, (first, last), sense = self.index[:, index], self.t[..., index], self.sense[index]
+
+        def parameters(row: Array | slice, lead: Array) -> Array:
+            share = np.array([t[row] + lead, t[row] - lead])
+            return (first[:, row] * (1 - share) + last[:, row] * share).ravel()
+
+        def mismatch(row: Array, lead: Array) -> tuple[Array, Array]:
+            heading, rate = (x.reshape(2, -1) for x in self.spans.heading(spans[:, row].ravel(), parameters(row, lead)))
+            return sense[row] * turn(heading[1], heading[0]), abs(rate * (last[:, row] - first[:, row])).sum(axis=0)
+
+        room = np.minimum(t, 1 - t)
+        lead = solve_rising(mismatch, -room, room, np.zeros(len(t)), NEWTON_STEP)
+        jet, rate = self.spans.turning_jet(spans.ravel(), parameters(slice(None), lead))
+        point, tangent, speed = (values.reshape(2, -1) for values in jet)
+        turning = abs(rate.reshape(2, -1) * (last - first)) + TINY
+        pace = 2 * turning[::-1] / turning.sum(axis=0)
+        return Jet(point.sum(axis=0), tangent[0], (speed * (last - first) * pace).sum(axis=0))
+
+
+def unfolded(pieces: ExactCurves, suspects: Array, noise: float) -> Portions:
+    """The parts of pieces that run forwards and are longer than `noise`. Only the `suspects` can have cusps.
+
+    A fold lies inside the sum however it is probed (Lee, Kim and Elber 1998, section 6, rule 3).
+    """
+    row, cusp = smooth_sign_changes(lambda k, t: pieces.jet(suspects[k], t).speed, len(suspects), noise)
+    index, low, high = cut_intervals(len(pieces.straight), suspects[row], cusp)
+    # The speed may touch zero without changing sign, but hardly at both of these places.
+    t = low + (high - low) * np.array([[0.21], [0.79]])
+    speed = pieces.jet(np.tile(index, 2), t.ravel()).speed.reshape(2, -1).mean(axis=0)
+    forwards = speed * (high - low) > noise
+    return Portions(pieces, index[forwards], low[forwards], high[forwards])

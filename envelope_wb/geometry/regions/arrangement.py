@@ -1,0 +1,176 @@
+"""Cuts exact curves into fragments that meet only at numbered nodes.
+
+Every question of coincidence is decided here, by one distance, the snap:
+
+- Ends and crossings within the snap of each other are one node.
+- A node cuts every curve that passes within the snap of it.
+- Fragments between the same two nodes, and within the snap of each other midway, are one bundle.
+
+So curves that overlap, touch or all but do are cut at the same places. What is not bundled is clear of everything
+else at its middle, and a probe placed a fraction of the snap beside it there tells what lies on that side.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, components, dot, marked, run_ends, run_starts, unit, xy
+from ..splines.exact import ExactCurves
+from ..splines.segments import Segments
+from .boxes import BoxTree, boxes_around
+from .crossings import MAX_TURNING, Crossings, find_crossings
+
+# Curves that part from a common node, and are a snap apart at the next, are an eighth of it apart midway even if
+# they osculate. Probes go half as far.
+PROBE = 1 / 16
+
+# Curves that cross at a smaller angle than this are left for the probes to judge.
+CLEAN_SINE = 1e-3
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Fragment k is piece `index[k]` from `t[0, k]` to `t[1, k]`, and from node `node[0, k]` to `node[1, k]`.
+
+    `places` holds a point for each node. `dives` marks the fragments that leave a plain crossing, at either end,
+    on the left of the other curve.
+    """
+
+    curves: ExactCurves
+    snap: float
+    index: Array
+    t: Array
+    node: Array
+    places: Array
+    dives: Array
+
+    def segments(self, fragments: Array) -> Segments:
+        return Segments.between(self.curves, self.index[fragments], self.t[:, fragments])
+
+    @property
+    def lengths(self) -> Array:
+        return abs(self.places[self.node[1]] - self.places[self.node[0]])
+
+    def strands(self) -> Array:
+        """A label for each fragment, shared along runs that nothing else meets."""
+        count = len(self.places)
+        plain = (np.bincount(self.node[0], minlength=count) == 1) & (np.bincount(self.node[1], minlength=count) == 1)
+        leaving = np.empty(count, int)
+        leaving[self.node[0]] = np.arange(len(self.index))
+        arriving = np.flatnonzero(plain[self.node[1]])
+        return components(len(self.index), arriving, leaving[self.node[1, arriving]])
+
+    def bundles(self, fragments: Array) -> Bundles:
+        """The bundles that the given fragments form among themselves."""
+        forward = self.node[0, fragments] < self.node[1, fragments]
+        low, high = np.sort(self.node[:, fragments], axis=0)
+        route = low * len(self.places) + high
+        jet = self.curves.jet(self.index[fragments], self.t[:, fragments].mean(axis=0))
+        middle, tangent, sense = jet.point, jet.tangent, np.where(forward, 1, -1)
+
+        _, route, sharers = np.unique(route, return_inverse=True, return_counts=True)
+        rivals, leftness = np.flatnonzero(sharers[route] > 1), np.zeros(len(fragments))
+        if len(rivals):
+            start, end = self.places[low[rivals]], self.places[high[rivals]]
+            axis = unit(end - start) * sense[rivals]
+            _, jet = self.segments(fragments[rivals]).reaching(axis, dot(axis, (start + end) / 2))
+            middle[rivals], tangent[rivals] = jet.point, jet.tangent
+            leftness[rivals] = dot(1j * unit(end - start), jet.point - start)
+        order = np.lexsort((leftness, route))
+        label = np.cumsum(run_starts(route[order]) | (np.diff(leftness[order], prepend=0) > 1.5 * self.snap)) - 1
+        step = 1j * PROBE * self.snap * tangent * sense
+        flanks = np.array([(middle - step)[order[run_starts(label)]], (middle + step)[order[run_ends(label)]]])
+        return Bundles(fragments[order], label, forward[order], flanks)
+
+
+@dataclass(frozen=True)
+class Bundles:
+    """Fragments sorted by their bundle's `label`, and within it from right to left.
+
+    A bundle runs from its lower node to its higher, and `forward` marks the fragments that do so too.
+    `flanks` (2, bundles) holds a probe on the right of each bundle, and one on its left.
+    """
+
+    fragment: Array
+    label: Array
+    forward: Array
+    flanks: Array
+
+    def probes(self, left: bool) -> Array:
+        """For each fragment, the probe on its own left or right."""
+        return self.flanks[(self.forward == left).astype(int), self.label]
+
+
+def arrange(curves: ExactCurves, snap: float) -> Arrangement:
+    whole = Segments.whole(curves)
+    segments, _ = whole.refined(MAX_TURNING)
+    tree = BoxTree(segments.boxes(snap))
+    crossings = find_crossings(segments, tree, snap)
+
+    index = np.concatenate([whole.index, whole.index, crossings.index.ravel()])
+    t = np.concatenate([whole.t.ravel(), crossings.t.ravel()])
+    points = np.concatenate([whole.point.ravel(), crossings.point, crossings.point])
+    node, samples = cluster(points, snap)
+    places = np.empty(node.max(initial=-1) + 1, complex)
+    places[node[samples]] = points[samples]
+
+    passing = _passing(segments, tree, points[samples], node[samples], node * len(whole) + index, snap)
+    index, t, node = (np.concatenate(pair) for pair in zip((index, t, node), passing))
+    dive = np.zeros(len(t), int)
+    dive[2 * len(whole) : len(points)] = _dives(crossings, index, node, len(whole))
+
+    order = np.lexsort((t, index))
+    cuts = np.array([order[:-1], order[1:]])
+    cuts = cuts[:, (index[cuts[0]] == index[cuts[1]]) & (node[cuts[0]] != node[cuts[1]])]
+    dives = (dive[cuts[0]] > 0) | (dive[cuts[1]] < 0)
+    return Arrangement(curves, snap, index[cuts[0]], t[cuts], node[cuts], places, dives)
+
+
+def cluster(points: Array, reach: float) -> tuple[Array, Array]:
+    """A label for each point, shared by those within `reach` of each other, and some points that stand for all.
+
+    Points are first thinned on a fine grid, or a hundred curves through one place would make millions of pairs.
+    """
+    _, samples, sample = np.unique(np.round(points * (8 / reach)), return_index=True, return_inverse=True)
+    pairs = cKDTree(xy(points[samples])).query_pairs(reach, output_type="ndarray")
+    return (components(len(samples), *pairs.T)[sample] if len(pairs) else sample), samples
+
+
+def _passing(
+    segments: Segments, tree: BoxTree, points: Array, node: Array, known: Array, snap: float
+) -> tuple[Array, Array, Array]:
+    """(index, t, node) wherever a curve passes within the snap of a node that does not cut it yet.
+
+    `known` holds node × pieces + index for the cuts there are.
+    """
+    query, row = tree.query(boxes_around(points))
+    known, key = np.sort(known), node[query] * len(segments.curves.straight) + segments.index[row]
+    new = known[np.minimum(np.searchsorted(known, key), len(known) - 1)] != key
+    query, near = query[new], segments[row[new]]
+    close = near.nearest(points[query])[1] <= near.deviation + snap
+    query, near = query[close], near[close]
+    if not len(query):
+        return near.index, np.zeros(0), query
+    # Sliding along the mean tangent misses the foot by a little, and sliding along the tangent there does not.
+    _, jet = near.reaching(near.direction, dot(near.direction, points[query]))
+    close = np.flatnonzero(abs(jet.point - points[query]) <= 2 * snap)
+    query, near, axis = query[close], near[close], jet.tangent[close]
+    t, jet = near.reaching(axis, dot(axis, points[query]))
+    on = abs(jet.point - points[query]) <= snap
+    return near.index[on], t[on], node[query[on]]
+
+
+def _dives(crossings: Crossings, index: Array, node: Array, pieces: int) -> Array:
+    """For both curves at each crossing: 1 if it goes on to the other's left, -1 if it comes from there, 0 if unsure.
+
+    `index` and `node` describe all cuts: first the ends of the pieces, then the crossings, then the rest.
+    """
+    at = node[2 * pieces :][: len(crossings.point)]
+    curves_at = np.bincount(np.unique(node * pieces + index) // pieces)
+    has_end = marked(len(curves_at), node[: 2 * pieces])
+    clean = (curves_at[at] == 2) & ~has_end[at] & (abs(crossings.sine) > CLEAN_SINE)
+    side = np.sign(crossings.sine) * clean
+    return np.concatenate([side, -side])

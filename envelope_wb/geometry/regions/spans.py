@@ -1,0 +1,224 @@
+"""Rational Bézier spans in the plane, cut so that each bends one way only and by a right angle at most.
+
+Each span carries its heading: a polynomial that points along the tangent and, unlike the derivative, never vanishes.
+So a doubled pole needs no special care later, and a corner is a span that turns without moving.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import TINY, Array, cross, cut_intervals, dot, unit
+from ..splines import bernstein
+from ..splines.curves import hodograph
+from ..splines.exact import Jet
+from ..splines.roots import sign_changes
+
+# The polynomials of a span: its point is NUMERATOR / WEIGHT, and its velocity HODOGRAPH / WEIGHT².
+NUMERATOR, WEIGHT, HODOGRAPH, HEADING, HEADING_RATE = range(5)
+
+# A span that slows to this share of its speed has stopped. Whatever it does meanwhile is 1e-14 of its size.
+STALL = 1e-7
+
+# A span whose heading keeps within this angle is a line, and one whose centre of curvature keeps within this share
+# of its radius is an arc.
+EXACT = 1e-9
+
+# An inflection this near an end leaves a stub that turns by about its square, and is not worth a cut.
+END_ZONE = 1e-6
+
+# Halving closes in on a near cusp. After this many halvings it is a stall.
+MAX_HALVINGS = 30
+
+
+@dataclass(frozen=True)
+class Spans:
+    """`table` is (n, degree + 1, 5) and holds each span's five polynomials. A corner's centre is its point."""
+
+    table: Array
+    straight: Array
+    centres: Array
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, rows: Array) -> Spans:
+        return Spans(self.table[rows], self.straight[rows], self.centres[rows])
+
+    @cached_property
+    def _columns(self) -> Array:
+        """The table with the spans' axis last, so that numpy's inner loops run along the batch."""
+        return np.ascontiguousarray(self.table.transpose(1, 2, 0))
+
+    @cached_property
+    def ends(self) -> Array:
+        """(2, n): the first and the last point of each span."""
+        return (self.table[:, [0, -1], NUMERATOR] / self.table[:, [0, -1], WEIGHT].real).T
+
+    @cached_property
+    def end_headings(self) -> Array:
+        """(2, n), not of unit length."""
+        return self.table[:, [0, -1], HEADING].T
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        return self.turning_jet(index, t)[0]
+
+    def turning_jet(self, index: Array, t: Array) -> tuple[Jet, Array]:
+        """The jet, and the rate at which the tangent turns to the left."""
+        numerator, weight, velocity, heading, rate = _evaluate(self._columns, index, t)
+        scale = 1 / weight.real
+        return Jet(numerator * scale, heading / abs(heading), abs(velocity) * scale**2), (rate / heading).imag
+
+    def heading(self, index: Array, t: Array) -> tuple[Array, Array]:
+        """A vector along the tangent, and the rate at which it turns to the left."""
+        heading, rate = _evaluate(self._columns[:, HEADING:], index, t)
+        return heading, (rate / heading).imag
+
+    def between(self, index: Array, low: Array, high: Array) -> Spans:
+        """Intervals of spans, as spans."""
+        spans, cut = self[index], np.flatnonzero((low > 0) | (high < 1))
+        if len(cut):
+            spans.table[cut] = bernstein.restrict(spans.table[cut], low[cut], high[cut])
+            for derivative in (HODOGRAPH, HEADING_RATE):
+                spans.table[cut, :, derivative] *= (high - low)[cut, None]
+        return spans
+
+    def reversed(self, which: Array | bool = True) -> Spans:
+        """The same rows, with those marked running the other way."""
+        backwards = self.table[:, ::-1] * np.array([1, 1, -1, -1, 1])
+        return replace(self, table=np.where(np.reshape(which, (-1, 1, 1)), backwards, self.table))
+
+    def scaled(self, factor: complex) -> Spans:
+        """Scaled and turned about the origin."""
+        return Spans(self.table * np.array([factor, 1, factor, factor, factor]), self.straight, self.centres * factor)
+
+
+def concatenate(batches: Sequence[Spans]) -> Spans:
+    degree = max(spans.table.shape[1] for spans in batches) - 1
+    return Spans(
+        np.concatenate([bernstein.elevate(spans.table, degree) for spans in batches]),
+        np.concatenate([spans.straight for spans in batches]),
+        np.concatenate([spans.centres for spans in batches]),
+    )
+
+
+def corners(points: Array, first: Array, last: Array) -> Spans:
+    """Spans that stay at their points and turn from one heading to another, by less than half a circle."""
+    table = np.zeros((len(points), 2, 5), complex)
+    table[..., NUMERATOR], table[..., WEIGHT], table[..., HEADING_RATE] = points[:, None], 1, (last - first)[:, None]
+    table[:, 0, HEADING], table[:, 1, HEADING] = first, last
+    return Spans(table, np.zeros(len(points), bool), points)
+
+
+def lines(starts: Array, ends: Array) -> Spans:
+    table = np.zeros((len(starts), 2, 5), complex)
+    table[:, 0, NUMERATOR], table[:, 1, NUMERATOR], table[..., WEIGHT] = starts, ends, 1
+    table[..., HODOGRAPH] = table[..., HEADING] = (ends - starts)[:, None]
+    return Spans(table, np.ones(len(starts), bool), np.full(len(starts), complex(np.nan)))
+
+
+def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, Array]:
+    """Béziers (n, degree + 1) cut at cusps, sharp bends and inflections, in order, and the row that each came from.
+
+    `centres` holds those of known arcs, and NaN elsewhere. Parts of no length are left out.
+    """
+    rational = np.ptp(weights, axis=1) > 0
+    spans, origin = _tabulated(poles, weights / weights[:, :1], centres, rational.any()), np.arange(len(poles))
+    speck = 1e-13 * abs(poles).max()
+
+    def cut(index: Array, t: Array) -> None:
+        nonlocal spans, origin
+        if len(index):
+            index, low, high = cut_intervals(len(spans), index, t)
+            spans, origin = spans.between(index, low, high), origin[index]
+
+    def drop(unwanted: Array) -> None:
+        nonlocal spans, origin
+        if unwanted.any():
+            spans, origin = spans[~unwanted], origin[~unwanted]
+
+    drop(abs(poles - poles[:, :1]).max(axis=1) <= speck)
+    _deflate(spans.table)
+    wide = _wide(spans)
+    if wide.any():
+        cut(*_stalls(spans, np.flatnonzero(wide)))
+        _deflate(spans.table)
+        for _ in range(MAX_HALVINGS):
+            wide = _wide(spans)
+            if not wide.any():
+                break
+            cut(np.flatnonzero(wide), np.full(wide.sum(), 0.5))
+        drop(_wide(spans) | (abs(spans.ends[1] - spans.ends[0]) <= speck))
+    spans = _with_lines_and_arcs(spans, rational[origin])
+    cut(*_inflections(spans))
+    return spans, origin
+
+
+def _evaluate(columns: Array, index: Array, t: Array) -> Array:
+    return bernstein.evaluate(columns.take(index, axis=2).transpose(2, 0, 1), t).T
+
+
+def _tabulated(poles: Array, weights: Array, centres: Array, rational: bool) -> Spans:
+    local = poles - poles[:, :1]
+    velocity = hodograph(local * weights, weights) if rational else bernstein.derivative(local)
+    degree = max(poles.shape[1], velocity.shape[1]) - 1
+    polynomials = (poles * weights, weights, velocity, velocity, bernstein.derivative(velocity))
+    table = np.stack([bernstein.elevate(p, degree) for p in polynomials], axis=2)
+    return Spans(table, np.zeros(len(poles), bool), centres)
+
+
+def _deflate(table: Array) -> None:
+    """Divides each heading by t, and by 1 - t, for as long as it vanishes at that end."""
+    degree = table.shape[1] - 1
+    for headings in (table[:, :, HEADING], table[:, ::-1, HEADING]):
+        for _ in range(degree):
+            row = np.flatnonzero(abs(headings[:, 0]) <= STALL * abs(headings).max(axis=1))
+            if not len(row):
+                break
+            headings[row] = bernstein.elevate(headings[row, 1:] * (degree / np.arange(1, degree + 1)), degree)
+            table[row, :, HEADING_RATE] = bernstein.elevate(bernstein.derivative(table[row, :, HEADING]), degree)
+
+
+def _wide(spans: Spans) -> Array:
+    """Marks the spans whose heading may stray more than 45° from its mean."""
+    headings = spans.table[:, :, HEADING]
+    relative = headings * unit(spans.end_headings).sum(axis=0).conj()[:, None]
+    return (abs(relative.imag) >= 1.001 * relative.real).any(axis=1)
+
+
+def _stalls(spans: Spans, suspects: Array) -> tuple[Array, Array]:
+    heading, rate = spans.table[suspects, :, HEADING], spans.table[suspects, :, HEADING_RATE]
+    row, t = sign_changes(bernstein.product(heading.conj(), rate).real)
+    stalled = abs(bernstein.evaluate(heading[row], t)) <= STALL * abs(heading[row]).max(axis=1)
+    return suspects[row[stalled]], t[stalled]
+
+
+def _inflections(spans: Spans) -> tuple[Array, Array]:
+    heading, rate = spans.table[:, :, HEADING], spans.table[:, :, HEADING_RATE]
+    row, t = sign_changes(bernstein.product(heading.conj(), rate).imag, 1e-13 * abs(heading).min(axis=1) ** 2)
+    inner = (t > END_ZONE) & (t < 1 - END_ZONE)
+    return row[inner], t[inner]
+
+
+def _with_lines_and_arcs(spans: Spans, rational: Array) -> Spans:
+    """Recognises lines and arcs however they are stored, and gives lines an even speed."""
+    headings, direction = spans.table[:, :, HEADING], unit(spans.end_headings[0])[:, None]
+    straight = (abs(cross(direction, headings)) <= EXACT * dot(direction, headings)).all(axis=1)
+    straight &= np.isnan(spans.centres) & (spans.ends[0] != spans.ends[1])
+    table, centres = spans.table.copy(), spans.centres.copy()
+    table[straight] = bernstein.elevate(lines(*spans.ends[:, straight]).table, table.shape[1] - 1)
+    table[straight, :, HEADING] = table[straight, :1, HEADING]
+
+    suspects = np.flatnonzero(rational & np.isnan(centres) & ~straight)
+    if len(suspects):
+        t = np.linspace(0, 1, 2 * table.shape[1] + 1)
+        jet, rate = spans.turning_jet(np.repeat(suspects, len(t)), np.tile(t, len(suspects)))
+        radius = (jet.speed / np.where(rate == 0, TINY, rate)).reshape(-1, len(t))
+        centre = jet.point.reshape(radius.shape) + 1j * jet.tangent.reshape(radius.shape) * radius
+        circular = abs(centre - centre[:, :1]).max(axis=1) <= EXACT * abs(radius).min(axis=1)
+        centres[suspects[circular]] = centre[circular].mean(axis=1)
+    return Spans(table, straight, centres)

@@ -1,0 +1,159 @@
+"""The trimmer: from curves that include a region's boundary, to that boundary as closed loops."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import ToleranceError
+from ..arrays import Array, best_of_each, cyclic_next, dot, marked, run_starts, turn
+from ..splines.exact import ExactCurves, Paths
+from ..splines.segments import Segments
+from .arrangement import PROBE, Arrangement, arrange, cluster
+
+# Where several curves all but meet in a point, fragments a few snaps long cannot be judged. Loose ends that they
+# leave are tied if they are within this many snaps.
+MENDING = 6
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Exact curves among which is the whole boundary of a set, running with the set on its left.
+
+    `covers(points, precision)` marks the points in the set, and may err within `precision` of its boundary.
+    `backed` promises that every curve, boundary or not, has the set directly on its left; most can then be dismissed
+    without a probe. `inverted` means that the region wanted is everything but the set.
+    """
+
+    curves: ExactCurves
+    covers: Callable[[Array, float], Array]
+    backed: bool = True
+    inverted: bool = False
+
+
+@dataclass(frozen=True)
+class Loops:
+    """Closed paths with the set on their left. `pinched` marks the parts that end where the boundary meets itself."""
+
+    paths: Paths
+    pinched: Array
+
+
+def trim(candidates: Candidates, snap: float) -> Loops:
+    return boundary_loops(arrange(candidates.curves, snap), candidates)
+
+
+def boundary_loops(arrangement: Arrangement, candidates: Candidates) -> Loops:
+    fragments = _exposed(arrangement, candidates)
+    fragments, node = _balanced(arrangement, fragments)
+    order, path = _cycles(_successors(arrangement, fragments, node))
+    kept, closed = fragments[order], np.ones(path.max(initial=-1) + 1, bool)
+    paths = Paths(arrangement.curves, arrangement.index[kept], arrangement.t[:, kept], path, closed)
+    return Loops(paths, np.bincount(node[1])[node[1, order]] > 1)
+
+
+def _exposed(arrangement: Arrangement, candidates: Candidates) -> Array:
+    """The fragments with the set on their left and not on their right, one for each bundle.
+
+    That cannot change along a strand, so one probe, beside its longest fragment, judges it all.
+    """
+    strand = arrangement.strands()
+    buried = marked(len(strand), strand[arrangement.dives & candidates.backed])
+    living = np.flatnonzero(~buried[strand])
+    if not len(living):
+        return living
+    bundles = arrangement.bundles(living)
+    label, precision = bundles.label, PROBE * arrangement.snap / 4
+
+    # Of each bundle, only the outermost fragment in each direction can be boundary.
+    outermost = best_of_each(2 * label + bundles.forward, np.where(bundles.forward, -1, 1) * np.arange(len(label)))
+    if candidates.backed:
+        outermost = outermost[np.bincount(label[outermost])[label[outermost]] == 1]
+    fragments = bundles.fragment[outermost]
+    judges = outermost[best_of_each(strand[fragments], arrangement.lengths[fragments])]
+    judges = judges[~candidates.covers(bundles.probes(left=False)[judges], precision)]
+    if not candidates.backed:
+        judges = judges[candidates.covers(bundles.probes(left=True)[judges], precision)]
+    return np.sort(fragments[marked(len(strand), strand[bundles.fragment[judges]])[strand[fragments]]])
+
+
+def _balanced(arrangement: Arrangement, fragments: Array) -> tuple[Array, Array]:
+    """The fragments and their nodes (2, n), once as many enter each node as leave it."""
+
+    def loose(node: Array) -> Array:
+        leaving, entering = (np.bincount(ends, minlength=len(arrangement.places)) for ends in node)
+        return np.flatnonzero(leaving != entering)
+
+    node = arrangement.node[:, fragments]
+    ends = loose(node)
+    if len(ends):
+        label, _ = cluster(arrangement.places[ends], MENDING * arrangement.snap)
+        renamed = np.arange(len(arrangement.places))
+        renamed[ends] = ends[np.unique(label, return_index=True)[1]][label]
+        node = renamed[node]
+        fragments, node = fragments[node[0] != node[1]], node[:, node[0] != node[1]]
+        if len(ends := loose(node)):
+            raise _tangle(arrangement.places[ends])
+    return fragments, node
+
+
+def _successors(arrangement: Arrangement, fragments: Array, node: Array) -> Array:
+    """The fragment that follows each. Where there is a choice it is the sharpest turn right, so loops never cross."""
+    leaving = np.empty(len(arrangement.places), int)
+    leaving[node[0]] = np.arange(len(fragments))
+    successor = leaving[node[1]]
+    end, row = np.nonzero(np.bincount(node[0])[node] > 1)
+    if len(row):
+        hub = node[end, row]
+        order = np.lexsort((_bearings(arrangement, fragments[row], end, hub), hub))
+        end, row, hub = end[order], row[order], hub[order]
+        following = cyclic_next(hub)
+        if (end == end[following]).any():
+            raise _tangle(arrangement.places[hub[end == end[following]]])
+        successor[row[end == 1]] = row[following[end == 1]]
+    return successor
+
+
+def _bearings(arrangement: Arrangement, fragments: Array, end: Array, hub: Array) -> Array:
+    """The angle at which each fragment lies from its hub, at one distance for all: tangents alone would tie."""
+    segments, centre = arrangement.segments(fragments), arrangement.places[hub]
+    radius = np.full(len(arrangement.places), np.inf)
+    np.minimum.at(radius, hub, segments.length / 3)
+    axis = segments.tangent[end, np.arange(len(end))]
+    _, jet = segments.reaching(axis, dot(axis, centre) + np.where(end, -1, 1) * radius[hub])
+    return np.angle(jet.point - centre)
+
+
+def _cycles(successor: Array) -> tuple[Array, Array]:
+    """The items of a permutation, cycle by cycle, and the number of the cycle that each is in."""
+    following, order, first = successor.tolist(), [], []
+    for start in range(len(following)):
+        item = start
+        while following[item] >= 0:
+            order.append(item)
+            first.append(start)
+            following[item], item = -1, following[item]
+    return np.array(order, int), np.cumsum(run_starts(np.array(first))) - 1
+
+
+def unpinched(loops: Loops, depth: float) -> Paths:
+    """The loops drawn back by `depth` from each place where they meet, since OCC wants a face's wires apart."""
+    paths, before = loops.paths, np.flatnonzero(loops.pinched)
+    if not len(before):
+        return paths
+    after = cyclic_next(paths.path)[before]
+    arriving, leaving = (Segments.between(paths.curves, paths.index[k], paths.t[:, k]) for k in (before, after))
+    bend = turn(arriving.tangent[1], leaving.tangent[0])
+    # Only a notch is drawn back, and that makes room for a wedge wider than a straight angle. At a cusp the turn's
+    # sign is rounding.
+    notch, t = (bend < -1e-6) | (abs(bend) > 3), paths.t.copy()
+    for end, rows, segments in ((1, before[notch], arriving[notch]), (0, after[notch], leaving[notch])):
+        axis, step = segments.tangent[end], np.minimum(depth, segments.length / 3)
+        t[end, rows], _ = segments.reaching(axis, dot(axis, segments.point[end]) + (-step if end else step))
+    return Paths(paths.curves, paths.index, t, paths.path, paths.closed)
+
+
+def _tangle(places: Array) -> ToleranceError:
+    return ToleranceError("The boundary cannot be traced at {at}. Change a size or the tolerance slightly.", places)
