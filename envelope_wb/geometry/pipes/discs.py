@@ -1,0 +1,76 @@
+"""The normal discs of a spine as one unbroken family, in pieces that turn little."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import pi
+
+import numpy as np
+
+from ..arrays import Array, spread
+from ..splines import bernstein
+from ..splines.curves import homogeneous
+from .spine import Spine
+from .vectors import angle, cartesian, length, subdivide, unit
+
+# The most that a piece may turn. Less makes more pieces; more makes their first bounds too loose to prune.
+PIECE_TURN = pi / 5
+
+# A joint that turns by less needs no fan: the tests for a normal chord allow for this angle.
+SEAMLESS = 1e-10
+
+# After this many halvings a piece is narrower than rounding, however it turns.
+MAX_HALVINGS = 52
+
+
+@dataclass(frozen=True)
+class Discs:
+    """Pieces of a spine in order, each a rational curve of centres with a polynomial direction.
+
+    At a smooth joint that turns a little, a *fan* fills the gap: a piece that stays put while its direction swings
+    from one side to the other. Without it, the closest approach could slip through the joint.
+    """
+
+    span: Array  # (n,): the span of the spine
+    poles: Array  # (n, degree + 1, 4)
+    tangents: Array  # (n, ·, 3)
+    corner: Array  # (n,): the angle of the sharp corner after the piece, or 0
+
+    @classmethod
+    def of(cls, spine: Spine) -> Discs:
+        corners = spine.corners
+        span, is_fan = spread(1 + ((spine.turns > SEAMLESS) & ~corners))
+        poles, tangents = spine.spans[span], spine.tangents[span]
+        fans = np.flatnonzero(is_fan)
+        if len(fans):
+            sides = np.stack([tangents[fans, -1], tangents[(fans + 1) % len(span), 0]], axis=1)
+            if tangents.shape[1] == 1:
+                tangents = bernstein.elevate(tangents, 1)
+            tangents[fans] = bernstein.elevate(unit(sides), tangents.shape[1] - 1)
+            poles[fans] = homogeneous(cartesian(poles[fans, -1:]))
+        return cls(span, poles, tangents, (spine.turns * corners)[span])
+
+    @property
+    def turning(self) -> Array:
+        """An upper bound on the total curvature of each piece: a hodograph turns no more than its control polygon."""
+        return angle(self.tangents[:, :-1], self.tangents[:, 1:]).sum(axis=1)
+
+    def refined(self) -> Discs:
+        """The same discs in pieces so gentle that two neighbours, with any corner between them, turn by less than π."""
+        discs = self
+        for _ in range(MAX_HALVINGS):
+            room = pi - np.maximum(discs.corner, np.roll(discs.corner, 1))
+            coarse = discs.turning > np.minimum(PIECE_TURN, room / 3)
+            if not coarse.any():
+                break
+            discs = discs._halved(coarse)
+        scale = length(discs.tangents).max(axis=1)[:, None, None]
+        poles = discs.poles / discs.poles[..., 3:].max(axis=1, keepdims=True)
+        return Discs(discs.span, poles, discs.tangents / scale, discs.corner)
+
+    def _halved(self, chosen: Array) -> Discs:
+        piece, half = spread(1 + chosen)
+        new = chosen[piece]
+        poles, tangents = self.poles[piece], self.tangents[piece]
+        poles[new], tangents[new] = subdivide(self.poles[chosen], 2), subdivide(self.tangents[chosen], 2)
+        return Discs(self.span[piece], poles, tangents, np.where(new & (half == 0), 0.0, self.corner[piece]))

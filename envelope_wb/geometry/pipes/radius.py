@@ -1,0 +1,40 @@
+"""The safe radius: a pipe with flat ends is free of self-intersection exactly when no two of its normal discs meet."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .body import body_limit
+from .curvature import corner_limit, curvature_limit
+from .discs import Discs
+from .ends import end_body_limit, end_end_limit
+from .search import PRECISION, Contact
+from .spine import Spine
+
+# Limits this close together are equal. On a circular arc all four are.
+TIE = 4 * PRECISION
+
+
+def radius_limits(spine: Spine) -> dict[str, Contact | None]:
+    """The first contact of each kind, if there is one (Maekawa et al. 1998, theorem 3.1).
+
+    Each carries a radius that is proved to be below its true one. The simpler causes come first.
+    """
+    discs = Discs.of(spine)
+    return {
+        "corner": corner_limit(spine),
+        "curvature": curvature_limit(spine),
+        "body-body": body_limit(spine, discs),
+        "end-end": end_end_limit(spine),
+        "end-body": end_body_limit(spine, discs),
+    }
+
+
+def deciding(limits: dict[str, Contact | None]) -> tuple[str, Contact] | None:
+    """The simplest cause among those that tie for the least radius, and its contact at that radius."""
+    contacts = {cause: contact for cause, contact in limits.items() if contact}
+    if not contacts:
+        return None
+    least = min(contact.radius for contact in contacts.values())
+    cause = next(cause for cause, contact in contacts.items() if contact.radius <= least * (1 + TIE))
+    return cause, replace(contacts[cause], radius=least)

@@ -1,0 +1,117 @@
+"""Branch and bound for the least radius at which normal discs meet. Every limit is found by this one search."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from ...errors import ToleranceError
+from ..arrays import TINY, Array
+from .spine import Spine
+
+# A limit lies this share below the contact that attains it. The promise is 1e-6; the rest is left for ties and noise.
+PRECISION = 1e-7
+
+# A radius of more than this many times the spine's size is no limit. It could not be told from rounding for long.
+HORIZON = 1e6
+
+# A chord is normal to the spine when the cosine between them is below this. Its length is then right to the square.
+SQUARE = 1e-7
+
+# Each cell is split into this many. A level costs about the same in numpy for a few cells as for a few hundred.
+CHILDREN = 16
+
+# Cells are split in batches of about this many coefficients, which bounds the memory and stays in the cache.
+BATCH = 20_000
+
+# Beyond this depth a cell is narrower than rounding in both its parameters. No spine that we know comes near it, nor
+# near this many batches for each span: they turn a search that would not end into an error.
+MAX_DEPTH = 40
+MAX_BATCHES = 200
+
+
+@dataclass(frozen=True)
+class Contact:
+    """Two normal discs that meet at `touch` when they have this radius.
+
+    `points` and `tangents` are (2, 3), and `spans` numbers their spans. At a bend the two discs are one, and `touch` is
+    the centre of curvature.
+    """
+
+    radius: float
+    points: Array
+    tangents: Array
+    spans: tuple[int, int]
+    touch: Array
+
+    @classmethod
+    def local(cls, radius: float, point: Array, tangent: Array, span: int, centre: Array) -> Contact:
+        return cls(radius, np.array([point, point]), np.array([tangent, tangent]), (span, span), centre)
+
+
+class Cells(Protocol):
+    """A batch of parameter intervals, or of pairs of them, in which discs may meet."""
+
+    def floors(self, search: Search) -> Array:
+        """For each cell, a radius below which none of its discs meet. Contacts seen on the way go to `search`."""
+
+    def split(self, index: Array) -> Cells:
+        """Smaller cells that cover the given ones."""
+
+    def place(self, index: int) -> Array:
+        """A point of the spine in a cell."""
+
+
+class Search:
+    """Keeps the best contact so far, and splits cells until each is proved to hold none that is clearly better.
+
+    It goes depth first, lowest floors first, so a good contact turns up early and prunes the rest.
+    """
+
+    def __init__(self, spine: Spine) -> None:
+        self.spine = spine
+        self.best: Contact | None = None
+        self.ceiling = HORIZON * spine.size
+        self._batch = max(8, BATCH // (spine.spans.shape[1] + spine.tangents.shape[1] - 1) ** 2)
+        self._batches_left = MAX_BATCHES * (len(spine.spans) + 25)
+
+    @property
+    def cutoff(self) -> float:
+        """The radius that is being proved safe. Discs that miss each other only by noise meet."""
+        return self.ceiling * (1 - PRECISION) - self.spine.rounding if self.ceiling > 2 * self.spine.noise else 0.0
+
+    def offer(self, contact: Contact) -> None:
+        if contact.radius < self.ceiling:
+            self.best, self.ceiling = contact, contact.radius
+
+    def explore(self, cells: Cells, depth: int = 0) -> None:
+        floors = cells.floors(self)
+        order = np.argsort(floors)
+        for start in range(0, len(order), self._batch):
+            batch = order[start : start + self._batch]
+            batch = batch[~(floors[batch] >= self.cutoff)]  # a floor that is not a number proves nothing
+            if not len(batch) or not self.cutoff:
+                return
+            self._batches_left -= 1
+            if depth == MAX_DEPTH or self._batches_left < 0:
+                raise ToleranceError(
+                    "The safe radius cannot be certified near {at}. Simplify the spine there.",
+                    [cells.place(batch[0]) + self.spine.origin],
+                )
+            self.explore(cells.split(batch), depth + 1)
+
+    def limit(self) -> Contact | None:
+        """The best contact, with the radius that has been proved safe in place of its own."""
+        return self.best and replace(self.best, radius=self.cutoff)
+
+
+def least_ratio(numerator: Array, denominator: Array) -> Array:
+    """A lower bound on p/q for polynomials of one degree that are nowhere negative.
+
+    It is the greatest r that leaves all coefficients of p - rq positive, and is exact when the ratio is constant.
+    """
+    ratios = np.where(denominator > 0, numerator / np.maximum(denominator, TINY), math.inf)
+    return np.where(numerator.min(axis=1) < 0, 0.0, ratios.min(axis=1))

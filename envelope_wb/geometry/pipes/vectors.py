@@ -1,0 +1,75 @@
+"""Vectors of space, and polynomials with such coefficients. The coordinates are always the last axis."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from ..arrays import TINY, Array
+from ..splines import bernstein
+
+
+def dot(a: Array, b: Array) -> Array:
+    return np.einsum("...k,...k->...", a, b)
+
+
+def length(a: Array) -> Array:
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: Array) -> Array:
+    return a / (length(a)[..., None] + TINY)
+
+
+def angle(a: Array, b: Array) -> Array:
+    """From 0 to π, accurate at both extremes. A zero vector is at right angles to every other."""
+    a, b = unit(a), unit(b)
+    return 2 * np.arctan2(length(a - b), length(a + b))
+
+
+def cartesian(homogeneous: Array) -> Array:
+    return homogeneous[..., :3] / homogeneous[..., 3:]
+
+
+def relative_to(origins: Array, spans: Array) -> Array:
+    """Homogeneous spans (n, degree + 1, 4), each in coordinates whose origin is its own point of `origins` (n, 3)."""
+    weights = spans[..., 3:]
+    return np.concatenate([spans[..., :3] - origins[:, None] * weights, weights], axis=2)
+
+
+def dot_product(a: Array, b: Array) -> Array:
+    """The real polynomials a · b, row by row."""
+    return bernstein.product(a, b).sum(axis=2)
+
+
+def cross_product(a: Array, b: Array) -> Array:
+    """The vector polynomials a × b, row by row."""
+    terms = bernstein.product(a[..., [1, 2, 0, 2, 0, 1]], b[..., [2, 0, 1, 1, 2, 0]])
+    return terms[..., :3] - terms[..., 3:]
+
+
+def deflate(coefficients: Array, orders: Array) -> Array:
+    """Vector polynomials divided by tʲ(1 - t)ᵏ, where `orders` (n, 2) holds j and k. They keep their degree.
+
+    The remainder is dropped, so a root that rounding has blurred counts as exact.
+    """
+    degree = coefficients.shape[1] - 1
+    result = coefficients.copy()
+    for end, view in enumerate((result, result[:, ::-1])):
+        for step in range(min(orders[:, end].max(initial=0), degree)):
+            rows = orders[:, end] > step
+            view[rows] = bernstein.elevate(view[rows, 1:] * (degree / np.arange(1, degree + 1))[:, None], degree)
+    return result
+
+
+def subdivide(coefficients: Array, parts: int) -> Array:
+    """Each vector polynomial on `parts` equal intervals, in order: (n · parts, degree + 1, k)."""
+    return (_subdivision(coefficients.shape[1] - 1, parts) @ coefficients).reshape(-1, *coefficients.shape[1:])
+
+
+@cache
+def _subdivision(degree: int, parts: int) -> Array:
+    cuts = np.linspace(0, 1, parts + 1)
+    identity = np.broadcast_to(np.eye(degree + 1), (parts, degree + 1, degree + 1))
+    return bernstein.restrict(identity, cuts[:-1], cuts[1:]).reshape(-1, degree + 1)
