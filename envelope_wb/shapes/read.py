@@ -60,7 +60,7 @@ def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
     for source in sources(geometry, role):
         reader = _Reader(source)
         faces += [[loop for wire in face.Wires for loop in reader.loops(wire)] for face in source.shape.Faces]
-        for part in _faceless_parts(source.shape):
+        for part in faceless_parts(source.shape):
             if part.ShapeType == "Wire" and part.isClosed():
                 wires += reader.loops(part)
             else:
@@ -93,9 +93,10 @@ class _Reader:
         return [read_edge(e, self.source.edge_name(self.numbers[e.hashCode()])) for e in edges if not e.Degenerated]
 
 
-def _faceless_parts(shape: Part.Shape) -> list[Part.Shape]:
+def faceless_parts(shape: Part.Shape) -> list[Part.Shape]:
+    """The wires and edges of a shape that belong to no face, in order."""
     if shape.ShapeType == "Compound":
-        return [part for child in shape.childShapes() for part in _faceless_parts(child)]
+        return [part for child in shape.childShapes() for part in faceless_parts(child)]
     return [shape] if shape.ShapeType in ("Wire", "Edge") else []
 
 
