@@ -1,0 +1,1 @@
+"""Envelopes of families of plane curves."""

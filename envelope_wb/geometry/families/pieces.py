@@ -1,0 +1,56 @@
+"""Pieces of exact curves whose tangents each keep to one quadrant, so that they hold no cusp."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..splines.exact import ExactCurves, Jet
+
+# The first axis of the frame that the quadrants belong to. No line that people draw runs along it or across it.
+SKEW = np.exp(0.4137j)
+
+
+def heading(chord: Array) -> Array:
+    """The middle direction of the quadrant that each chord points into. A piece's tangents are within 45° of it."""
+    local = chord / SKEW
+    return SKEW * (np.copysign(1, local.real) + 1j * np.copysign(1, local.imag)) / np.sqrt(2)
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Exact curves cut from others: piece k is `source` piece `index[k]` from `t[0, k]` to `t[1, k]`, either way."""
+
+    source: ExactCurves
+    index: Array
+    t: Array
+    straight: Array
+    centres: Array
+
+    @classmethod
+    def of(cls, source: ExactCurves, index: Array, t: Array) -> Pieces:
+        return cls(source, index, t, source.straight[index], source.centres[index])
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __getitem__(self, rows: Array) -> Pieces:
+        return Pieces(self.source, self.index[rows], self.t[:, rows], self.straight[rows], self.centres[rows])
+
+    def reversed(self, where: Array) -> Pieces:
+        return replace(self, t=np.where(where, self.t[::-1], self.t))
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        start, end = self.t[:, index]
+        point, tangent, speed = self.source.jet(self.index[index], start * (1 - t) + end * t)
+        return Jet(point, np.where(end < start, -tangent, tangent), speed * abs(end - start))
+
+    def samples(self, t: Array) -> Jet:
+        """Every piece at the same parameters (m,), in arrays (m, n)."""
+        jet = self.jet(np.tile(np.arange(len(self)), len(t)), np.repeat(t, len(self)))
+        return Jet(*(values.reshape(len(t), -1) for values in jet))
+
+    def ends(self) -> Jet:
+        return self.samples(np.array([0.0, 1.0]))

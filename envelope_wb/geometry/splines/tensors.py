@@ -1,0 +1,78 @@
+"""Arithmetic on batches of polynomials in tensor-product Bernstein form on the unit square.
+
+A batch is an array (n, degree in u + 1, degree in v + 1, ...). The place (u, v) is the complex number u + iv.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from . import bernstein
+
+# The axes of a batch along which u and v run.
+U, V = 1, 2
+
+
+def along(axis: int, operation: Callable[..., Array], coefficients: Array, *arguments: Any) -> Array:
+    """Applies an operation of `bernstein` in one of the two variables."""
+    return operation(coefficients.swapaxes(1, axis), *arguments).swapaxes(1, axis)
+
+
+def partial(coefficients: Array, axis: int, order: int = 1) -> Array:
+    for _ in range(order):
+        coefficients = along(axis, bernstein.derivative, coefficients)
+    return coefficients
+
+
+def elevate(coefficients: Array, degree: int) -> Array:
+    """The same polynomials, written in one degree for both variables."""
+    return along(V, bernstein.elevate, bernstein.elevate(coefficients, degree), degree)
+
+
+def evaluate(coefficients: Array, uv: Array) -> Array:
+    """Each polynomial at its own place (n,)."""
+    return bernstein.evaluate(bernstein.evaluate(coefficients, uv.real), uv.imag)
+
+
+def with_partials(coefficients: Array, uv: Array) -> tuple[Array, Array, Array]:
+    """Each polynomial, and its derivatives by u and by v, at its own place (n,)."""
+    line, slope = with_derivative(coefficients, uv.real)
+    value, by_v = with_derivative(line, uv.imag)
+    return value, bernstein.evaluate(slope, uv.imag), by_v
+
+
+def with_derivative(coefficients: Array, t: Array) -> tuple[Array, Array]:
+    """Values and derivatives along the first axis, whose degree is at least 1: the last step of de Casteljau."""
+    degree = coefficients.shape[1] - 1
+    weights = bernstein.basis(degree - 1, t)
+    low, high = (np.einsum("nk,nk...->n...", weights, part) for part in (coefficients[:, :-1], coefficients[:, 1:]))
+    t = t.reshape(-1, *[1] * (low.ndim - 1))
+    return low * (1 - t) + high * t, degree * (high - low)
+
+
+def product(a: Array, b: Array) -> Array:
+    """Row by row, of polynomials with scalar coefficients."""
+    a, b = a * _binomials(a), b * _binomials(b)
+    count, rows, columns = b.shape
+    result = np.zeros((count, a.shape[U] + rows - 1, a.shape[V] + columns - 1), np.result_type(a, b))
+    for i, j in np.ndindex(a.shape[1:]):
+        result[:, i : i + rows, j : j + columns] += a[:, i, j, None, None] * b
+    return result / _binomials(result)
+
+
+def largest(coefficients: Array) -> Array:
+    """A bound (n,) on the magnitude of each polynomial."""
+    return abs(coefficients).max(axis=(U, V))
+
+
+def clearance(coefficients: Array) -> Array:
+    """A bound (n,) on how far each real polynomial stays from zero. It is not positive if there may be a zero."""
+    return np.maximum(coefficients.min(axis=(U, V)), -coefficients.max(axis=(U, V)))
+
+
+def _binomials(coefficients: Array) -> Array:
+    return np.outer(*(bernstein.binomials(count - 1) for count in coefficients.shape[1:]))
