@@ -13,7 +13,7 @@ from ..splines.arcs import Arcs
 from ..splines.roots import sign_changes
 from ..splines.surfaces import Sheet
 from ..splines.tensors import U, V
-from ..splines.zero_sets import BLUR, SIDES, trace, vanishes
+from ..splines.zero_sets import SIDES, trace, vanishes
 from .pieces import SKEW
 
 # The relative error of a pole after OCC has placed it and we have cut its surface into patches.
@@ -100,10 +100,8 @@ def creases(family: Family) -> Arcs:
         noise = np.stack([family.noise[before], family.noise[after]], axis=1)
         roots = [sign_changes(sides[..., side], noise[:, side]) for side in (0, 1)]
         border, low, high = cut_intervals(len(before), *map(np.concatenate, zip(*roots)))
-        # Two samples, neither in the middle, where symmetry may put a zero that is no change of sign.
-        values = np.array([bernstein.evaluate(sides[border], low + share * (high - low)) for share in (0.37, 0.59)])
-        signs = np.sign(values) * (abs(values) > BLUR * noise[border])
-        folded = (signs.prod(axis=2) < 0).any(axis=0)
+        mean = bernstein.restrict(sides[border], low, high).mean(axis=1)
+        folded = (mean.prod(axis=1) < 0) & (abs(mean) > noise[border]).all(axis=1)
         found.append(Arcs.straight(before, start, end).parts(border[folded], low[folded], high[folded]))
     return Arcs.joined(found)
 

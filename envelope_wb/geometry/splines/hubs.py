@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, best_of_each, components, xy
+from ..arrays import Array, components, marked, xy
 from . import tensors
 from .arcs import Arcs
-from .nearby import within
+from .nearby import close_pairs, within
 from .tensors import U, V
 
 # Two arcs that continue one another end closer together than this, in the parameters of their patch.
 SAME_PLACE = 1e-9
+
+# Noise of 1e-13 makes v² + u⁸ look like v² over about this length. Nothing longer is put down to noise.
+LONGEST_SCRAP = 0.05
 
 # Newton's method reaches a crossing at once. At a higher singularity it gains only a bit or less with each step.
 POLISH_STEPS = 40
@@ -32,32 +35,58 @@ class Blurs(NamedTuple):
     at_end: Array
 
 
-def spokes(arcs: Arcs, blurs: Blurs, patches: Array, polynomials: Array) -> Arcs:
-    """Straight arcs from the loose ends in each cluster of blurs to one hub, the singular point if there is one.
+def through_hubs(arcs: Arcs, blurs: Blurs, patches: Array, polynomials: Array) -> Arcs:
+    """The arcs, with straight spokes from their loose ends in each cluster of blurs to one hub.
 
-    `polynomials` are those of the `patches`, whose numbers rise.
+    The hub is the singular point, if there is one. `polynomials` are those of the `patches`, whose numbers rise.
     """
     if not len(arcs) or not len(blurs.patch):
-        return arcs[np.zeros(0, int)]
-    patch, end = arcs.patch.repeat(2), arcs.samples(np.array([0.0, 1.0])).ravel()
-    tree = cKDTree(_apart(patch, end))
-    loose = tree.query_ball_point(tree.data, SAME_PLACE, return_length=True) == 1
-    wanted = ~blurs.at_end | loose[tree.query(_apart(blurs.patch, blurs.centre))[1]]
-    count = loose.sum()
-    patch, place = np.append(patch[loose], blurs.patch[wanted]), np.append(end[loose], blurs.centre[wanted])
-    radius = np.append(np.zeros(count), blurs.radius[wanted])
-    points = _apart(patch, place)
-    cluster = components(len(place), *within(points, 1.5 * radius, points))
+        return arcs
+    ends = arcs.samples(np.array([0.0, 1.0]))
+    patch, end = arcs.patch.repeat(2), ends.ravel()
+    first, second = close_pairs(_apart(patch, end), SAME_PLACE)
+    is_loose = ~marked(len(end), np.append(first, second))
+    loose = np.flatnonzero(is_loose)
+    _, nearest = cKDTree(_apart(patch, end)).query(_apart(blurs.patch, blurs.centre))
+    blurs = Blurs(*(column[~blurs.at_end | is_loose[nearest]] for column in blurs))
+    cluster, middle, reach = _clusters(patch[loose], end[loose], blurs)
 
-    widest = best_of_each(cluster, radius)
-    size = np.bincount(cluster)
-    middle = (np.bincount(cluster, place.real) + 1j * np.bincount(cluster, place.imag)) / size
-    reach = np.zeros(len(size))
+    run = components(len(arcs), first // 2, second // 2)
+    owner = run[loose // 2]
+    scrap = _scraps(np.bincount(run, abs(ends[:, 1] - ends[:, 0])), owner, cluster, middle, reach)
+    led = (reach[cluster] > 0) & ~scrap[owner]
+    loose, cluster = loose[led], cluster[led]
+    hub = _critical_points(polynomials[np.searchsorted(patches, patch[loose])], middle[cluster], reach[cluster])
+    return Arcs.joined([arcs[~scrap[run]], Arcs.straight(patch[loose], end[loose], hub)])
+
+
+def _clusters(patch: Array, end: Array, blurs: Blurs) -> tuple[Array, Array, Array]:
+    """The cluster of each end, and the middle and the radius of each cluster. An end far from all blurs is alone."""
+    place, radius = np.append(end, blurs.centre), np.append(np.zeros(len(end)), blurs.radius)
+    points = _apart(np.append(patch, blurs.patch), place)
+    cluster = components(len(place), *within(points, 1.5 * radius, points))
+    middle = (np.bincount(cluster, place.real) + 1j * np.bincount(cluster, place.imag)) / np.bincount(cluster)
+    reach = np.zeros(len(middle))
     np.maximum.at(reach, cluster, abs(place - middle[cluster]) + radius)
-    ends = np.flatnonzero(reach[cluster[:count]] > 0)
-    hubs, hub = np.unique(cluster[ends], return_inverse=True)
-    centre = _critical_points(polynomials[np.searchsorted(patches, patch[widest[hubs]])], middle[hubs], reach[hubs])
-    return Arcs.straight(patch[ends], place[ends], centre[hub])
+    return cluster[: len(end)], middle, reach
+
+
+def _scraps(length: Array, run: Array, cluster: Array, middle: Array, reach: Array) -> Array:
+    """Marks the runs of arcs that noise has made. `run` and `cluster` are those of each loose end.
+
+    One that lies between the blurs of a cluster would only double a spoke. A short one that leads to a dead end is
+    the flat bottom of an isolated zero or of a cusp, since a real branch can end only on the border.
+    """
+    _, pair, count = np.unique(run * len(reach) + cluster, return_inverse=True, return_counts=True)
+    scrap = marked(len(length), run[(count[pair] == 2) & (length[run] < reach[cluster])])
+    inland = (reach > 0) & (0.5 - abs(xy(middle) - 0.5).max(axis=1) > reach)
+    while True:
+        alive = ~scrap[run]
+        dead_end = inland & (np.bincount(cluster[alive], minlength=len(reach)) == 1)
+        stubs = run[alive & dead_end[cluster] & (length[run] < LONGEST_SCRAP)]
+        if not len(stubs):
+            return scrap
+        scrap[stubs] = True
 
 
 def _apart(patch: Array, uv: Array) -> Array:

@@ -21,7 +21,7 @@ from ...errors import ToleranceError
 from ..arrays import Array, cut_intervals, marked, run_ends, run_starts
 from . import bernstein, tensors
 from .arcs import Arcs
-from .hubs import Blurs, spokes
+from .hubs import Blurs, through_hubs
 from .roots import sign_changes
 from .tensors import U, V
 
@@ -71,7 +71,7 @@ def trace(polynomials: Array, noise: Array, locate: Callable[[Array, Array], Arr
     whole = _Cells(patch, np.zeros(len(patch), complex), np.full(len(patch), 1 + 1j), square, noise[patch])
     whole, borders = _without_border_factors(whole)
     arcs, blurs = _subdivide(whole, locate)
-    return Arcs.joined([arcs, *borders, spokes(arcs, blurs, patch, whole.values)])
+    return Arcs.joined([through_hubs(arcs, blurs, patch, whole.values), *borders])
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ def _subdivide(cells: _Cells, locate: Callable[[Array, Array], Array]) -> tuple[
     budget = MAX_COEFFICIENTS + 16 * cells.values.size
     plain, repeated, blurs = [], [], []
     for depth in range(MAX_DEPTH + 1):
-        cells = cells[tensors.clearance(cells.values) <= 0]
+        cells = cells[tensors.clearance(cells.values) <= cells.noise]
         blurred = vanishes(cells.values, cells.noise) | (depth == MAX_DEPTH)
         blurs.append(cells[blurred].blurs())
         cells = cells[~blurred]
@@ -177,7 +177,8 @@ def _graphs(cells: _Cells, values: Array, across_u: Array) -> tuple[Array, Arcs]
     walls = np.stack([-graph[..., 0], graph[..., -1]], axis=2)
     row, x = sign_changes(np.concatenate([walls[..., 0], walls[..., 1]]))
     cell, low, high = cut_intervals(len(cells), row % max(len(cells), 1), x)
-    room = bernstein.evaluate(walls[cell], (low + high) / 2)
+    # The mean over each interval: a sample might fall just where the zero set touches.
+    room = bernstein.restrict(walls[cell], low, high).mean(axis=1)
 
     # Where the zero set touches the border of a patch, noise decides on which side it passes. Such an interval
     # goes to the patch that has the rest of the branch.
