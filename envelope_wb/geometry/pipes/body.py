@@ -61,7 +61,7 @@ class _Nodes(NamedTuple):
         centre, axis = (poles.min(axis=1) + poles.max(axis=1)) / 2, tangents.sum(axis=1)
         radius, opening = length(poles - centre[:, None]).max(axis=1), angle(tangents, axis[:, None]).max(axis=1)
         turning = discs.turning
-        after = np.cumsum(turning + discs.corner) - discs.corner
+        after: Array = np.cumsum(turning + discs.corner) - discs.corner
         turned = np.stack([(after - turning)[members[:, 0]], after[members[:, -1]]], axis=1)
         return cls(centre, radius, axis, opening, turned)
 
@@ -76,16 +76,27 @@ class _NodePairs:
     first: Array
     second: Array
 
+    @property
+    def cost(self) -> int:
+        coefficients = self.strands.planes.shape[1]
+        return coefficients**2 if len(self.levels) == 1 else CHILDREN * 4 * coefficients
+
     def floors(self, search: Search) -> Array:
         a, b = (_Nodes(*(field[index] for field in self.levels[-1])) for index in (self.first, self.second))
-        chord, reach = b.centre - a.centre, a.radius + b.radius + search.spine.rounding
+        chord = b.centre - a.centre
         distance = length(chord)
-        swing = np.arcsin(np.minimum(reach / (distance + TINY), 1)) + MARGIN
-        first, second = (abs(angle(node.axis, chord) - pi / 2) <= node.opening + swing for node in (a, b))
+        margin = MARGIN * distance + search.spine.noise
+        reach = a.radius + b.radius + margin
+        if len(self.levels) == 1:
+            normal = self.strands.take(self.first).may_cut(b.centre, b.radius + margin)
+            normal &= self.strands.take(self.second).may_cut(a.centre, a.radius + margin)
+        else:
+            swing = np.arcsin(np.minimum(reach / (distance + TINY), 1))
+            normal = np.all([abs(angle(node.axis, chord) - pi / 2) <= node.opening + swing for node in (a, b)], axis=0)
         # Between the ends of a double normal the spine turns by π or more, both ways round. Otherwise every tangent
         # there would lean towards the sum of the two end tangents, and so would the chord. This rules out s = t.
         turning = np.minimum(b.turned[:, 1] - a.turned[:, 0], self.total_turning - b.turned[:, 0] + a.turned[:, 1])
-        return np.where(first & second & (turning >= pi - MARGIN), (distance - reach) / 2, np.inf)
+        return np.where(normal & (turning >= pi - MARGIN), (distance - reach) / 2, np.inf)
 
     def split(self, index: Array) -> Cells:
         first, second, below = self.first[index], self.second[index], self.levels[:-1]

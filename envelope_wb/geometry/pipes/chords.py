@@ -2,17 +2,22 @@
 
 A chord is normal at both ends where f = (B - A) · A' and g = (A - B) · B' vanish (Maekawa et al. 1998, equations 12 and
 13). With denominators cleared, f is A's normal plane applied to B's point: a tensor-product polynomial whose Bernstein
-coefficients are one matrix product. A pair of pieces is dismissed by the first of three tests that applies:
+coefficients are one matrix product. A pair of pieces is dismissed by the first of four tests that applies:
 
-1. Some combination of f and g keeps its sign.
-2. A slab that is thick enough separates the pieces. This is accurate to the square of their size.
-3. The pieces stay far enough apart when walked in step. This is accurate to the fourth power where the double normals
-   form a whole curve, as on a circle or a helix, and there test 2 alone would need a thousand cells for each radian.
+1. A linear combination of f and g keeps its sign.
+2. A slab that is thick enough separates the pieces.
+3. A polynomial combination of f and g keeps its sign.
+4. The pieces stay far enough apart when they are walked in step.
+
+The first two err by the square of the pieces' size, which is enough around an isolated solution. But on a circle or a
+helix the double normals form whole curves, and on a spiral they almost do. There the last two, which err by the fourth
+power, take a few cells for each radian where the first two would take thousands.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from math import isqrt
 from typing import NamedTuple
 
@@ -29,6 +34,9 @@ NEWTON_STEPS = 3
 
 # Keeps Newton's step across a curve of solutions from running along it. It is the square of a relative singular value.
 DAMPING = 1e-13
+
+# With a multiplier of this degree in s and t, zero curves are told apart at the fourth power of a cell's size.
+MULTIPLIER_DEGREE = 2
 
 
 class Strands(NamedTuple):
@@ -51,6 +59,12 @@ class Strands(NamedTuple):
         """The coefficients (n, i, j) of how far `other` at its j lies above the normal plane at our i."""
         return self.planes @ bernstein.elevate(other.poles, self.planes.shape[1] - 1).swapaxes(1, 2)
 
+    def may_cut(self, centres: Array, radii: Array) -> Array:
+        """Clears the pieces whose normal planes all pass their ball on one side."""
+        heights = dot(self.planes[..., :3], centres[:, None]) + self.planes[..., 3]
+        reach = radii[:, None] * length(self.planes[..., :3])
+        return (heights <= reach).any(axis=1) & (heights >= -reach).any(axis=1)
+
     def at(self, t: Array) -> tuple[Array, Array]:
         """Points, and directions at the scale of the planes."""
         point, plane = ((bernstein.basis(f.shape[1] - 1, t[:, None]) @ f)[:, 0] for f in (self.poles, self.planes))
@@ -69,13 +83,20 @@ class Chords:
     a: Strands
     b: Strands
 
+    @property
+    def cost(self) -> int:
+        return CHILDREN * self.a.planes.shape[1] ** 2
+
     def floors(self, search: Search) -> Array:
         floors = np.full(len(self.a.span), np.inf)
-        system, slack = self._system(), SEAMLESS * self._distance() + search.spine.rounding
+        system, slack = self._system(), SEAMLESS * self._distance() + search.spine.noise / 4
         live = np.flatnonzero(_may_vanish(system, slack))
         if len(live):
             floors[live] = self._take(live)._slab_floors(system[live], search)
             live = live[floors[live] < search.cutoff]
+        if len(live):
+            apart = _run_apart(system[live], slack[live])
+            floors[live[apart]], live = np.inf, live[~apart]
         if len(live):
             in_step = self._take(live)._in_step_floors(system[live, 1], slack[live])
             floors[live] = np.maximum(floors[live], in_step)
@@ -117,7 +138,7 @@ class Chords:
         (start, at_start), (end, at_end) = self.a.at(s), self.b.at(t)
         chord = end - start
         tangents = unit(np.stack([at_start, at_end], axis=1))
-        normal = abs(dot(tangents, chord[:, None])).max(axis=1) <= SQUARE * length(chord) + 4 * search.spine.rounding
+        normal = abs(dot(tangents, chord[:, None])).max(axis=1) <= SQUARE * length(chord) + search.spine.noise
         if normal.any():
             row = np.where(normal, length(chord), np.inf).argmin()
             points, spans = np.array([start[row], end[row]]), (int(self.a.span[row]), int(self.b.span[row]))
@@ -149,16 +170,41 @@ def _slopes(coefficients: Array) -> tuple[Array, Array]:
 
 
 def _may_vanish(system: Array, slack: Array) -> Array:
-    """Clears the cells in which f or g keeps its sign, or a combination of them that cancels the slope in s or in t.
-
-    The combinations tell apart zero curves that run side by side, as they do between the turns of a spiral.
-    """
+    """Clears the cells in which f or g keeps its sign, or a combination that cancels the slope in s or t."""
     mixes = np.empty((len(system), 4, 2))
     mixes[:, :2] = np.eye(2)
     mixes[:, 2:] = np.stack(_slopes(system), axis=1)[..., ::-1] * [1, -1]
     values = mixes @ system.reshape(len(system), 2, -1)
     noise = abs(mixes).sum(axis=2) * slack[:, None]
     return ((values.min(axis=2) <= noise) & (values.max(axis=2) >= -noise)).all(axis=1)
+
+
+def _run_apart(system: Array, slack: Array) -> Array:
+    """Marks the cells in which f - Λg keeps its sign, for the polynomial Λ that makes it most nearly constant.
+
+    Between the turns of a spiral or a conical helix, the zero curves of f and g run side by side without meeting.
+    """
+    at_nodes, multipliers, times = _multiplier_tables(system.shape[2] - 1)
+    f, g = (at_nodes @ system @ at_nodes.T).reshape(len(system), 2, -1, 1).swapaxes(0, 1)
+    columns = g * multipliers
+    columns -= columns.mean(axis=1, keepdims=True)
+    gram = columns.swapaxes(1, 2) @ columns
+    gram += (DAMPING * gram.max(axis=(1, 2), keepdims=True) + TINY) * np.eye(gram.shape[1])
+    factor = np.linalg.solve(gram, columns.swapaxes(1, 2) @ f).reshape(len(system), len(times), len(times))
+    in_t = (factor @ times.reshape(len(times), -1)).reshape(len(system), *times.shape)
+    raised = times.sum(axis=0)
+    rest = raised @ system[:, 0] @ raised.T - (times @ system[:, 1:] @ in_t.swapaxes(2, 3)).sum(axis=1)
+    noise = slack * (1 + abs(factor).max(axis=(1, 2)))
+    return (rest.min(axis=(1, 2)) > noise) | (rest.max(axis=(1, 2)) < -noise)
+
+
+@cache
+def _multiplier_tables(degree: int) -> tuple[Array, Array, Array]:
+    """The basis at the nodes of the fit, that of Λ on their grid, and the matrices that multiply by that of Λ."""
+    nodes, _ = bernstein.interpolation(MULTIPLIER_DEGREE + 2)
+    multipliers = bernstein.basis(MULTIPLIER_DEGREE, nodes)
+    times = bernstein.product(np.eye(MULTIPLIER_DEGREE + 1)[..., None], np.eye(degree + 1)[None])
+    return bernstein.basis(degree, nodes), np.kron(multipliers, multipliers), times
 
 
 def _newton(system: Array) -> Array:

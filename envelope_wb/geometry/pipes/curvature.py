@@ -54,6 +54,10 @@ class _Bends:
     tangents: Array
     binormals: Array
 
+    @property
+    def cost(self) -> int:
+        return CHILDREN * 6 * self.tangents.shape[1]
+
     def floors(self, search: Search) -> Array:
         search.offer(self._tightest_end())
         scale = length(self.tangents).max(axis=1)

@@ -69,21 +69,15 @@ class _Caps(NamedTuple):
     span: Array
     points: Array
     frames: Array
+    noise: float
 
     @classmethod
     def of(cls, spine: Spine) -> _Caps:
-        axes = unit(np.array([_end_tangent(spine, 0), _end_tangent(spine, -1)]))
+        axes = unit(spine.tangents[[0, -1], [0, -1]])
         x = unit(np.cross(axes, np.eye(3)[abs(axes).argmin(axis=1)]))
         points = cartesian(spine.spans[[0, -1], [0, -1]])
-        return cls(np.array([0, len(spine.spans) - 1]), points, np.stack([x, np.cross(axes, x), axes], axis=1))
-
-
-def _end_tangent(spine: Spine, end: int) -> Array:
-    """The tangent at the start (0) or the end (-1). A sliver of a span has none, and takes its neighbour's."""
-    neighbour, joint = (1, 0) if end == 0 else (-2, -2)
-    if len(spine.spans) > 1 and spine.straight[end] and spine.turns[joint] <= spine.turn_noise[joint]:
-        return max(spine.tangents[end, end], spine.tangents[neighbour, end], key=lambda tangent: tangent @ tangent)
-    return spine.tangents[end, end]
+        frames = np.stack([x, np.cross(axes, x), axes], axis=1)
+        return cls(np.array([0, len(spine.spans) - 1]), points, frames, spine.noise)
 
 
 @dataclass(frozen=True)
@@ -117,6 +111,10 @@ class _Approaches:
         """
         return sign_changes(self.rise[..., 0] + dot_product(self.poles[..., :2], self.tilt) / 2)
 
+    @property
+    def cost(self) -> int:
+        return CHILDREN * 6 * self.rise.shape[1]
+
     def floors(self, search: Search) -> Array:
         contact, mu = self.closest(SAMPLES[None])
         search.offer(contact)
@@ -144,8 +142,8 @@ class _Approaches:
         touch = mu[..., None] * flat + step[..., None] * tilt
 
         # Where the planes coincide the formula is 0/0, and the discs meet halfway.
-        rest = length(d * [0.5, 0.5, 1])
-        halfway = (abs(lead - drift / 2) < SQUARE * length(d) * length(tangents)) & (rest < radii)
+        rest, slack = length(d * [0.5, 0.5, 1]), SQUARE * length(d) + self.caps.noise
+        halfway = (abs(lead - drift / 2) < slack * length(tangents)) & (rest < radii)
         radii[halfway], touch[halfway] = rest[halfway], flat[halfway] / 2
 
         best = np.unravel_index(radii.argmin(), radii.shape)

@@ -19,18 +19,18 @@ PRECISION = 1e-7
 HORIZON = 1e6
 
 # A chord is normal to the spine when the cosine between them is below this. Its length is then right to the square.
-SQUARE = 1e-7
+SQUARE = 1e-9
 
 # Each cell is split into this many. A level costs about the same in numpy for a few cells as for a few hundred.
 CHILDREN = 16
 
-# Cells are split in batches of about this many coefficients, which bounds the memory and stays in the cache.
-BATCH = 20_000
+# Cells are split in batches whose children hold about this many coefficients, which bounds the memory.
+BATCH = 2**18
 
-# Beyond this depth a cell is narrower than rounding in both its parameters. No spine that we know comes near it, nor
-# near this many batches for each span: they turn a search that would not end into an error.
+# Beyond this depth a cell is narrower than rounding in both its parameters. A search that gets there, or that takes
+# this many batches and as many again for each hundred spans, is making no headway and ends in an error.
 MAX_DEPTH = 40
-MAX_BATCHES = 200
+MAX_BATCHES = 10_000
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,10 @@ class Contact:
 class Cells(Protocol):
     """A batch of parameter intervals, or of pairs of them, in which discs may meet."""
 
+    @property
+    def cost(self) -> int:
+        """About how many coefficients the children of one cell take to examine."""
+
     def floors(self, search: Search) -> Array:
         """For each cell, a radius below which none of its discs meet. Contacts seen on the way go to `search`."""
 
@@ -75,8 +79,7 @@ class Search:
         self.spine = spine
         self.best: Contact | None = None
         self.ceiling = HORIZON * spine.size
-        self._batch = max(8, BATCH // (spine.spans.shape[1] + spine.tangents.shape[1] - 1) ** 2)
-        self._batches_left = MAX_BATCHES * (len(spine.spans) + 25)
+        self._batches_left = MAX_BATCHES * (1 + len(spine.spans) / 100)
 
     @property
     def cutoff(self) -> float:
@@ -89,10 +92,11 @@ class Search:
 
     def explore(self, cells: Cells, depth: int = 0) -> None:
         floors = cells.floors(self)
-        order = np.argsort(floors)
-        for start in range(0, len(order), self._batch):
-            batch = order[start : start + self._batch]
-            batch = batch[~(floors[batch] >= self.cutoff)]  # a floor that is not a number proves nothing
+        floors[np.isnan(floors)] = 0  # it proves nothing
+        order, size = np.argsort(floors), BATCH // cells.cost + 1
+        for start in range(0, len(order), size):
+            batch = order[start : start + size]
+            batch = batch[floors[batch] < self.cutoff]
             if not len(batch) or not self.cutoff:
                 return
             self._batches_left -= 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import radians
 
@@ -63,7 +63,8 @@ class Spine:
         unbounded = _at_each_end(length(binormals) <= blur[:, None]) < np.minimum(stops, binormals.shape[1])
         binormals = bernstein.product(deflate(binormals, stops), bernstein.product(weight, weight))
         names = np.array(chain.names, object)[source]
-        return cls(spans, tangents, binormals, stops, unbounded, names, chain.closed, origin, size, noise)
+        spine = cls(spans, tangents, binormals, stops, unbounded, names, chain.closed, origin, size, noise)
+        return spine._with_steady_ends()
 
     @property
     def rounding(self) -> float:
@@ -95,6 +96,17 @@ class Spine:
     @property
     def is_line(self) -> bool:
         return bool(self.straight.all() and (self.turns <= self.turn_noise).all())
+
+    def _with_steady_ends(self) -> Spine:
+        """Trimming beside a knot leaves a sliver with no direction of its own. At an end, it takes its neighbour's."""
+        if self.closed or len(self.spans) == 1:
+            return self
+        tangents = self.tangents.copy()
+        for end, neighbour, joint in ((0, 1, 0), (-1, -2, -2)):
+            own, next_door = length(tangents[[end, neighbour], end])
+            if self.straight[end] and own < next_door and self.turns[joint] <= self.turn_noise[joint]:
+                tangents[end] = tangents[neighbour, end] * own / next_door
+        return replace(self, tangents=tangents)
 
 
 def _with_true_arcs(spans: Array, centres: Array) -> Array:

@@ -64,12 +64,13 @@ def deflate(coefficients: Array, orders: Array) -> Array:
 
 
 def subdivide(coefficients: Array, parts: int) -> Array:
-    """Each vector polynomial on `parts` equal intervals, in order: (n · parts, degree + 1, k)."""
+    """Each vector polynomial on `parts` equal intervals, a power of two, in order: (n · parts, degree + 1, k)."""
     return (_subdivision(coefficients.shape[1] - 1, parts) @ coefficients).reshape(-1, *coefficients.shape[1:])
 
 
 @cache
 def _subdivision(degree: int, parts: int) -> Array:
-    cuts = np.linspace(0, 1, parts + 1)
-    identity = np.broadcast_to(np.eye(degree + 1), (parts, degree + 1, degree + 1))
-    return bernstein.restrict(identity, cuts[:-1], cuts[1:]).reshape(-1, degree + 1)
+    matrices = np.eye(degree + 1)[None]
+    while len(matrices) < parts:
+        matrices = np.stack(bernstein.halves(matrices), axis=1).reshape(-1, degree + 1, degree + 1)
+    return matrices.reshape(-1, degree + 1)
