@@ -110,9 +110,8 @@ class Feature(Stateless):
             if package not in ("numpy", "scipy"):
                 raise
             raise EnvelopeError(
-                f"Envelope needs the Python package {package}, which this FreeCAD lacks. Install it with: "
-                f'python3 -m pip install --target "{App.getUserAppDataDir()}Mod/{package}" {package}, '
-                "using a Python of the same version as FreeCAD's. Then restart FreeCAD."
+                f"Envelope needs the Python package {package}, which this FreeCAD lacks. Add it to FreeCAD's Python, "
+                f"with the system's package manager (python3-{package}) or with pip, and restart FreeCAD."
             ) from None
 
     # FreeCAD calls the rest.

@@ -6,13 +6,13 @@ A field ties one argument of the tool's function to the document properties that
 from __future__ import annotations
 
 import math
+import numbers
 import re
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
 import FreeCAD as App
 
-from ..api import options
 from ..errors import InputError
 from . import links
 
@@ -108,9 +108,11 @@ class Number(Field):
     unit: ClassVar[str] = ""
 
     def checked(self, value: Any) -> float:
-        if isinstance(value, App.Units.Quantity) and value.Unit != self.quantity(1.0).Unit:
-            raise self._refusal(value, f"in {self.unit}" if self.unit else "a plain number")
-        number = options.number(value, self.noun)
+        if isinstance(value, App.Units.Quantity) and value.Unit == self.quantity(1.0).Unit:
+            value = value.Value
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+            raise self._refusal(value, "a finite number" + (f" in {self.unit}" if self.unit else ""))
+        number = float(value)
         if number < self.minimum:
             raise self._refusal(number, f"at least {self.minimum:g}")
         if number > self.maximum:
@@ -254,7 +256,7 @@ class OptionalPoint(Field):
 
 @dataclass(frozen=True, kw_only=True)
 class Text(Field):
-    """Words, for outputs."""
+    """A word or two, for outputs."""
 
     default: str = ""
 
@@ -262,8 +264,13 @@ class Text(Field):
 
 
 @dataclass(frozen=True)
+class Sentence(Text):
+    """An output that speaks for itself. The panel gives it a whole row, without a label."""
+
+
+@dataclass(frozen=True)
 class Points(Field):
-    """Places in global coordinates, for outputs."""
+    """Places in global coordinates, for outputs. They are marked in the 3D view while the panel is open."""
 
     property_type = "App::PropertyVectorList"
 
@@ -274,14 +281,14 @@ class Points(Field):
 TOLERANCE = Length(
     "Tolerance",
     "The greatest distance between the result and the exact answer",
-    default=options.TOLERANCE,
+    default=1e-3,
     minimum=1e-9,  # Above zero, so that the panel waits while "0.0001" is being typed.
-    step=options.TOLERANCE,
+    step=1e-3,
 )
 GAP = Length(
     "Gap",
     "Edges whose ends are closer than this count as joined",
     caption="Gap tolerance",
-    default=options.GAP,
-    step=options.GAP,
+    default=1e-3,
+    step=1e-3,
 )

@@ -1,19 +1,18 @@
 """Tools on the spines of pipes."""
 
-import math
 from typing import Any
 
 import envelope_wb
 
 from .feature import Feature, Look, Result
-from .fields import GAP, Distance, Geometry, Points, Text
+from .fields import GAP, Distance, Geometry, Points, Sentence, Text
 from .make import maker
 
 _LIMITS = {
     "curvature": Distance("CurvatureLimit", "The radius of the tightest bend"),
-    "body-body": Distance("BodyBodyLimit", "Where two stretches of the pipe would touch", caption="Body to body"),
-    "end-body": Distance("EndBodyLimit", "Where a flat end would touch the pipe", caption="End to body"),
-    "end-end": Distance("EndEndLimit", "Where the two flat ends would touch", caption="End to end"),
+    "body-body": Distance("BodyBodyLimit", "Where two stretches of the pipe would touch", caption="Body to body limit"),
+    "end-body": Distance("EndBodyLimit", "Where a flat end would touch the pipe", caption="End to body limit"),
+    "end-end": Distance("EndEndLimit", "Where the two flat ends would touch", caption="End to end limit"),
     "corner": Distance("CornerLimit", "Zero if the spine has a sharp corner"),
 }
 
@@ -28,9 +27,9 @@ class SafeRadius(Feature):
     outputs = (
         Distance("Radius", "The smallest of the limits", caption="Safe radius"),
         Text("Cause", "Which limit decides"),
-        Text("Description", "The result in words"),
-        Points("Points", "Where on the spine the radius is limited", caption="Place"),
         *_LIMITS.values(),
+        Sentence("Description", "The result in words"),
+        Points("Points", "Where on the spine the radius is limited"),
     )
     look = Look.MARKER
 
@@ -42,7 +41,7 @@ class SafeRadius(Feature):
             "Description": safe.description,
             "Points": safe.points,
         }
-        limits = {limit.name: safe.limits.get(cause, math.inf) for cause, limit in _LIMITS.items()}
+        limits = {limit.name: safe.limits[cause] for cause, limit in _LIMITS.items()}
         return Result(safe.shape(), found | limits)
 
 

@@ -35,16 +35,11 @@ def editor(field: fields.Field, obj: App.DocumentObject) -> Editor:
     raise TypeError(f"A {type(field).__name__} field can only be an output.")
 
 
-@singledispatch
-def shown(field: fields.Field, obj: App.DocumentObject) -> str:
-    """The text for an output. An output with none is left out of the panel."""
-    return str(field.read(obj))
-
-
 @editor.register
 def _geometry(field: fields.Geometry, obj: App.DocumentObject) -> Editor:
     listing, button = QtGui.QListWidget(), QtGui.QPushButton("Use selection")
     listing.setSelectionMode(QtGui.QAbstractItemView.NoSelection)
+    listing.setSizePolicy(QtGui.QSizePolicy.Expanding, QtGui.QSizePolicy.Fixed)
     listing.setFocusPolicy(QtCore.Qt.NoFocus)
     button.setToolTip("Replaces the list by what is selected now")
 
@@ -103,15 +98,12 @@ def _optional_point(field: fields.OptionalPoint, obj: App.DocumentObject) -> Edi
     return Editor(_column(switch.widget, *(coordinate.widget for coordinate in coordinates)), refresh)
 
 
-@shown.register
-def _shown_number(field: fields.Number, obj: App.DocumentObject) -> str:
+def shown(field: fields.Field, obj: App.DocumentObject) -> str:
+    """The text for an output."""
     value = field.read(obj)
+    if not isinstance(field, fields.Number):
+        return str(value) or "none"
     return "no limit" if math.isinf(value) else _legible(field, value).UserString.strip()
-
-
-@shown.register
-def _shown_points(field: fields.Points, obj: App.DocumentObject) -> str:
-    return "\n".join("; ".join(App.Units.Quantity(x, App.Units.Length).UserString for x in p) for p in field.read(obj))
 
 
 def _coordinate(obj: App.DocumentObject, name: str, axis: str) -> Editor:

@@ -13,7 +13,8 @@ import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtCore, QtGui
 
-from ..features.fields import Field
+from ..errors import Point
+from ..features.fields import Field, Points, Sentence
 from . import editors, icon, macro
 from .marks import Marks
 
@@ -36,7 +37,7 @@ class Panel:
         self._answered = False
 
         self._editors = [(field, editors.editor(field, obj)) for field in (*self._tool.inputs, *self._tool.options)]
-        self._outputs = [(field, _text_label()) for field in self._tool.outputs]
+        self._outputs = [(field, _text_label()) for field in self._tool.outputs if not isinstance(field, Points)]
         self._message = _text_label()
         self.form = self._lay_out()
 
@@ -68,6 +69,7 @@ class Panel:
         for field, editor in self._editors:
             _add_row(layout, field, editor.widget)
         self._message.setObjectName("Message")
+        self._message.setWordWrap(True)
         layout.addRow(self._message)
 
         self._results = QtGui.QGroupBox("Result")
@@ -89,15 +91,19 @@ class Panel:
             editor.refresh()
         for field, label in self._outputs:
             label.setText(editors.shown(field, obj))
-            for widget in (label, self._results.layout().labelForField(label)):
-                widget.setVisible(bool(label.text()))
         self._results.setVisible(bool(self._outputs) and not failed)
 
         message = obj.getStatusString() if failed else self._tool.notice(obj)
         self._message.setText(message)
         self._message.setStyleSheet(_ERROR_STYLE if failed else _NOTICE_STYLE)
         self._message.setVisible(bool(message))
-        self._marks.show(self._tool.error.points if failed and self._tool.error else ())
+        self._marks.show(self._places())
+
+    def _places(self) -> list[Point]:
+        """What the error points at, or else what the result does."""
+        if not self._obj.isValid():
+            return list(self._tool.error.points) if self._tool.error else []
+        return [tuple(p) for field in self._tool.outputs if isinstance(field, Points) for p in field.read(self._obj)]
 
     def _end(self, how: str) -> bool:
         self._answered = True
@@ -141,9 +147,13 @@ def _recompute_if_open(name: str) -> None:
 
 def _add_row(layout: Any, field: Field, widget: Any) -> None:
     widget.setObjectName(field.name)
-    layout.addRow(field.label, widget)
-    for each in (widget, layout.labelForField(widget)):
-        each.setToolTip(field.tip)
+    widget.setToolTip(field.tip)
+    if isinstance(field, Sentence):
+        widget.setWordWrap(True)
+        layout.addRow(widget)
+    else:
+        layout.addRow(field.label, widget)
+        layout.labelForField(widget).setToolTip(field.tip)
 
 
 def _text_label() -> Any:
@@ -151,5 +161,4 @@ def _text_label() -> Any:
     label = QtGui.QLabel()
     label.setTextFormat(QtCore.Qt.PlainText)
     label.setTextInteractionFlags(QtCore.Qt.TextSelectableByMouse)
-    label.setWordWrap(True)
     return label

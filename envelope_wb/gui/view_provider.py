@@ -18,10 +18,12 @@ if TYPE_CHECKING:
 
 # The other edit modes, such as Transform and Set colors, are left to FreeCAD.
 DEFAULT_EDIT_MODE = 0
+# A share of the scene's depth: hundreds of steps of the depth buffer, yet too little to show through a thin wall.
+DEPTH_BIAS = 1e-4
 
 _AMBER, _RUST, _CRIMSON = (1.0, 0.68, 0.1), (0.8, 0.33, 0.0), (0.86, 0.08, 0.2)
 # Results are judged by their curves, which FreeCAD's default tessellation shows as polygons.
-_SMOOTH = {"Deviation": 0.05, "AngularDeflection": 5.0}
+_SMOOTH = {"Deviation": 0.05, "AngularDeflection": 10.0}
 _STYLES: dict[Look, dict[str, Any]] = {
     Look.REGION: {"ShapeColor": _AMBER, "Transparency": 55, "LineColor": _RUST, "PointColor": _RUST},
     Look.CURVES: {"LineColor": _CRIMSON, "LineWidth": 4.0, "PointColor": _CRIMSON, "PointSize": 6.0},
@@ -43,7 +45,6 @@ def dress(obj: App.DocumentObject) -> None:
         view.Proxy = ViewProvider()
         for name, value in (_SMOOTH | _STYLES[obj.Proxy.look]).items():
             setattr(view, name, value)
-        view.Visibility = obj.Visibility
 
 
 class ViewProvider(Stateless):
@@ -86,10 +87,11 @@ class ViewProvider(Stateless):
 
 
 def _draw_in_front(view: Any) -> None:
-    """A result lies in the plane of its source. Drawn a little nearer, it tints the source instead of flickering."""
+    """A result lies in the plane of its source. Drawn a little nearer, it covers the source instead of flickering."""
     from pivy import coin
 
-    nearer = coin.SoPolygonOffset()
-    nearer.factor, nearer.units = 0.0, -16.0
-    nearer.setOverride(True)
+    nearer = coin.SoDepthBuffer()
+    nearer.range = (0.0, 1.0 - DEPTH_BIAS)
+    for unchanged in ("test", "write", "function"):
+        nearer.getField(unchanged).setIgnored(True)
     view.RootNode.insertChild(nearer, 0)

@@ -35,6 +35,15 @@ def edit(obj):
     return obj
 
 
+def double_click_in_tree(label):
+    (tree,) = [each for each in Gui.getMainWindow().findChildren(QtGui.QTreeWidget) if each.inherits("Gui::TreeWidget")]
+    (item,) = tree.findItems(label, QtCore.Qt.MatchRecursive)
+    where, left = QtCore.QPointF(tree.visualItemRect(item).center()), QtCore.Qt.LeftButton
+    event = QtGui.QMouseEvent(QtCore.QEvent.MouseButtonDblClick, where, left, left, QtCore.Qt.NoModifier)
+    QtGui.QApplication.sendEvent(tree.viewport(), event)
+    wait(0)
+
+
 def widget(name):
     return Gui.getMainWindow().findChild(QtGui.QWidget, "EnvelopePanel").findChild(QtGui.QWidget, name)
 
@@ -54,8 +63,8 @@ def type_into(name, characters):
 
 
 def key(target, code, character=""):
-    for kind in (QtCore.QEvent.KeyPress, QtCore.QEvent.KeyRelease):
-        QtGui.QApplication.sendEvent(target, QtGui.QKeyEvent(kind, code, QtCore.Qt.NoModifier, character))
+    event = QtGui.QKeyEvent(QtCore.QEvent.KeyPress, code, QtCore.Qt.NoModifier, character)
+    QtGui.QApplication.sendEvent(target, event)
 
 
 def press(button):
@@ -69,6 +78,10 @@ def console():
     """All that has been echoed to the Python console."""
     lines = Gui.getMainWindow().findChild(QtGui.QPlainTextEdit, "Python console").toPlainText().splitlines()
     return [line.removeprefix(">>> ") for line in lines if line.strip() != ">>>"]
+
+
+def report_view():
+    return Gui.getMainWindow().findChild(QtGui.QTextEdit, "Report view")
 
 
 def marked_points():

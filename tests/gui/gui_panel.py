@@ -7,9 +7,23 @@ from PySide import QtCore, QtGui
 from pytest import approx
 
 from features.samples import add_line, add_rectangle, bounds, make_fan
-from gui.driver import console, edit, key, marked_points, press, select, text, type_into, wait, widget
+from gui.driver import (
+    console,
+    double_click_in_tree,
+    edit,
+    key,
+    marked_points,
+    press,
+    report_view,
+    select,
+    text,
+    type_into,
+    wait,
+    widget,
+)
 
 INCHES, MILLIMETRES_ONLY = 3, 6
+TRANSFORM_MODE = 1
 
 
 @pytest.fixture
@@ -108,6 +122,36 @@ def test_ok_is_one_undo_step_and_updates_what_depends_on_the_object(document, fa
     assert bounds(dependent.Shape) == approx((1, 0, 0, 3, 0, 0))
 
 
+def test_a_double_click_edits_and_enter_accepts(document, fan):
+    steps = document.UndoCount
+    wait(400)  # The tree fills on a timer.
+    double_click_in_tree("Fan")
+    type_into("Lift", "4")
+    press("Cancel")
+    assert (fan.Lift.Value, document.UndoCount) == (0, steps)
+
+    double_click_in_tree("Fan")
+    type_into("Lift", "5")
+    key(widget("Lift"), QtCore.Qt.Key_Return)
+    wait()
+    assert not Gui.Control.activeDialog()
+    assert (fan.Lift.Value, document.UndoCount) == (5, steps + 1)
+
+
+def test_freecads_transform_tool_still_works(fan):
+    Gui.ActiveDocument.setEdit(fan, TRANSFORM_MODE)
+    wait(0)
+    assert Gui.Control.activeDialog()
+    assert Gui.getMainWindow().findChild(QtGui.QWidget, "EnvelopePanel") is None
+    Gui.ActiveDocument.resetEdit()
+
+
+def test_a_copy_is_an_object_of_its_own(document, fan):
+    copy = edit(document.copyObject(fan))
+    type_into("Copies", "2")
+    assert (fan.TotalLength.Value, copy.TotalLength.Value) == approx((2, 4))
+
+
 def test_cancel_restores_everything(document, fan):
     source, steps, other = fan.Source, document.UndoCount, add_rectangle(document)
     edit(fan)
@@ -144,6 +188,7 @@ def test_an_empty_result_is_a_notice(fan):
     assert fan.isValid()
     assert fan.Shape.isNull()
     assert text("Message") == "No copies."
+    assert "Fan: No copies." in report_view().toPlainText()
 
 
 def test_the_selection_replaces_a_source_but_never_makes_a_cycle(document, fan):
