@@ -86,18 +86,25 @@ class Panel:
         self._refresh()
 
     def _refresh(self) -> None:
-        obj, failed = self._obj, not self._obj.isValid()
+        obj, failure = self._obj, self._failure()
         for _, editor in self._editors:
             editor.refresh()
         for field, label in self._outputs:
             label.setText(editors.shown(field, obj))
-        self._results.setVisible(bool(self._outputs) and not failed)
+        self._results.setVisible(bool(self._outputs) and not failure)
 
-        message = obj.getStatusString() if failed else self._tool.notice(obj)
+        message = failure or self._tool.notice(obj)
         self._message.setText(message)
-        self._message.setStyleSheet(_ERROR_STYLE if failed else _NOTICE_STYLE)
+        self._message.setStyleSheet(_ERROR_STYLE if failure else _NOTICE_STYLE)
         self._message.setVisible(bool(message))
         self._marks.show(self._places())
+
+    def _failure(self) -> str:
+        """Why there is no current result. FreeCAD does not even try an object that depends on a failed one."""
+        for source in self._obj.OutListRecursive:
+            if not source.isValid():
+                return f"This waits for '{source.Label}', which has failed: {source.getStatusString()}"
+        return "" if self._obj.isValid() else self._obj.getStatusString()
 
     def _places(self) -> list[Point]:
         """What the error points at, or else what the result does."""
@@ -120,7 +127,7 @@ class Panel:
     def accept(self) -> bool:
         self._preview()
         self._changes.record()
-        if self._obj.isValid():
+        if not self._failure():
             self._obj.purgeTouched()  # The record has set the same values again.
         macro.call(self._document, "recompute")
         return self._end("commitTransaction")

@@ -182,6 +182,13 @@ def test_a_failure_shows_its_message_and_its_place_until_it_is_mended(fan):
     assert marked_points() == []
 
 
+def test_a_failed_source_is_named(fan):
+    fan.Reach = 2
+    edit(make_fan(fan))
+    assert text("Message").startswith("This waits for 'Fan', which has failed: The source is out of reach")
+    assert text("TotalLength") is None
+
+
 def test_an_empty_result_is_a_notice(fan):
     edit(fan)
     type_into("Copies", "0")
