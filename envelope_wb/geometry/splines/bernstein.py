@@ -31,7 +31,7 @@ def evaluate(coefficients: Array, t: Array) -> Array:
     t = _per_row(t, coefficients.ndim - 1)
     rest, power, value = 1 - t, t, coefficients[:, 0]
     for k in range(1, degree + 1):
-        value = value * rest + coefficients[:, k] * (comb(degree, k) * power)
+        value = value * rest + coefficients[:, k] * (float(comb(degree, k)) * power)
         power = power * t
     return value
 

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import TINY, Array
 from . import bernstein
 
 # Bisection alone would reach the last bit of a unit interval in 53 steps.
@@ -91,7 +91,8 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
         if not len(index):
             break
         values = function(np.repeat(index, len(nodes)), (low[:, None] + width * nodes).ravel()).reshape(-1, len(nodes))
-        proxy = values @ to_bernstein.T
+        # A root exactly where two intervals meet must be a change of sign in one of them.
+        proxy = np.where(values == 0, -TINY, values) @ to_bernstein.T
         error = abs(values @ _chebyshev_tail()).sum(axis=1)
         size = abs(values).max(axis=1)
         clear = np.maximum(proxy.min(axis=1), -proxy.max(axis=1)) > 4 * error
