@@ -1,6 +1,6 @@
 """Runs the tests' coincident cases by the thousand, and judges each by brute force.
 
-    scripts/stress.py [--cases 5000] [--first 0] [--workers 2]
+scripts/stress.py [--cases 5000] [--first 0] [--workers 2]
 """
 
 from __future__ import annotations

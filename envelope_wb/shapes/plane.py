@@ -70,7 +70,7 @@ def planes_of(operands: list[Chain], placement: App.Placement, tolerance: float)
     preferred = [np.array(placement.Rotation.multVec(App.Vector(0, 0, 1))), Z, Y, X]
     normal = _normal(spreads, preferred, max(_rounding(cloud) for cloud in clouds), tolerance)
     normal = normal * next(np.sign(normal @ axis) for axis in preferred if abs(normal @ axis) > ROUNDING)
-    planes = []
+    planes: list[Plane] = []
     for operand, cloud, centre in zip(operands, clouds, centres):
         heights = (cloud - centre) @ normal
         if np.ptp(heights) > tolerance:

@@ -35,9 +35,10 @@ def read_edges(geometry: Geometry, role: str) -> list[Chain]:
 
 def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
     """An argument whose edges must form one chain, which runs the way of the first of them."""
-    first, *others = chain(read_edges(geometry, role), gap) or [None]
-    if first is None:
+    chains = chain(read_edges(geometry, role), gap)
+    if not chains:
         raise _no_edges(role)
+    first, *others = chains
     if others:
         distance, name, other, place = min(
             (float(((a.poles[i, i] - b.poles[j, j]) ** 2).sum() ** 0.5), a.names[i], b.names[j], tuple(a.poles[i, i]))

@@ -18,7 +18,7 @@ def tracing(region: Region, least_turn: float) -> Spans:
 
     A corner that turns right adds nothing to a sum's boundary (Lee, Kim and Elber 1998, section 6, rule 2).
     """
-    spans, chain = region.spans, region.chain
+    spans, chain = region.curves, region.chain
     if not region.closed.all():
         back = np.flatnonzero(~region.closed[chain])[::-1]
         chain = np.concatenate([chain, chain[back]])

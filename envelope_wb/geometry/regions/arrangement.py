@@ -110,7 +110,7 @@ def arrange(curves: ExactCurves, snap: float) -> Arrangement:
     tree = BoxTree(segments.boxes(snap))
     crossings = find_crossings(segments, tree, snap)
 
-    index = np.concatenate([whole.index, whole.index, crossings.index.ravel()])
+    index = np.concatenate([whole.index, whole.index, crossings.piece.ravel()])
     t = np.concatenate([whole.t.ravel(), crossings.t.ravel()])
     points = np.concatenate([whole.point.ravel(), crossings.point, crossings.point])
     node, samples = cluster(points, snap)
@@ -156,7 +156,7 @@ def _passing(
         return near.index, np.zeros(0), query
     # Sliding along the mean tangent misses the foot by a little, and sliding along the tangent there does not.
     _, jet = near.reaching(near.direction, dot(near.direction, points[query]))
-    close = np.flatnonzero(abs(jet.point - points[query]) <= 2 * snap)
+    close = abs(jet.point - points[query]) <= 2 * snap
     query, near, axis = query[close], near[close], jet.tangent[close]
     t, jet = near.reaching(axis, dot(axis, points[query]))
     on = abs(jet.point - points[query]) <= snap

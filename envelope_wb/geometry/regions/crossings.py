@@ -31,9 +31,9 @@ PARALLEL = 1e-10
 
 
 class Crossings(NamedTuple):
-    """`index` and `t` are (2, n), for both curves. `sine` is positive where the first heads to the second's left."""
+    """`piece` and `t` are (2, n), for both curves. `sine` is positive where the first heads to the second's left."""
 
-    index: Array
+    piece: Array
     t: Array
     point: Array
     sine: Array

@@ -60,7 +60,7 @@ class _Inspector:
         self.region = region_of(self.loops)
         reach = TOUCH * self.snap
         found = find_crossings(self.region.segments, BoxTree(self.region.segments.boxes(reach)), reach)
-        at_joint = abs(self.region.spans.ends[:, found.index] - found.point).min(axis=0).max(axis=0) <= self.snap
+        at_joint = abs(self.region.curves.ends[:, found.piece] - found.point).min(axis=0).max(axis=0) <= self.snap
         return found.point[~at_joint]
 
     def faces(self) -> list[Fitted]:

@@ -32,7 +32,7 @@ def united(drawn: Region, face: Array, names: Array, tolerance: float) -> Region
         return region
     strokes = drawn.only(~drawn.closed)
     chain = np.concatenate([region.chain, strokes.chain + len(region.closed)])
-    return Region(concatenate([region.spans, strokes.spans]), chain, np.concatenate([region.closed, strokes.closed]))
+    return Region(concatenate([region.curves, strokes.curves]), chain, np.concatenate([region.closed, strokes.closed]))
 
 
 class _Loops:
@@ -42,7 +42,7 @@ class _Loops:
         self.count = len(face)
 
     def united(self, snap: float) -> Region:
-        arrangement = arrange(self.drawn.spans, snap)
+        arrangement = arrange(self.drawn.curves, snap)
         precision = PROBE * snap / 4
         apart = np.bincount(arrangement.node[0]).max(initial=0) == 1
         inside = self._inside_if_apart(precision) if apart else self._inside(arrangement, precision)
@@ -51,8 +51,8 @@ class _Loops:
         if apart and self._alternate(is_hole, *inside):
             return oriented
         covers = partial(self._covers, is_hole, hole_of)
-        paths = boundary_loops(arrange(oriented.spans, snap), Candidates(oriented.spans, covers, backed=False)).paths
-        return Region(oriented.spans.between(paths.index, *paths.t), paths.path, paths.closed)
+        paths = boundary_loops(arrange(oriented.curves, snap), Candidates(oriented.curves, covers, backed=False)).paths
+        return Region(oriented.curves.between(paths.index, *paths.t), paths.path, paths.closed)
 
     def _inside_if_apart(self, precision: float) -> tuple[Array, Array]:
         """The pairs (inner, outer) of loops, when no two meet."""

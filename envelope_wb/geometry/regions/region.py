@@ -1,23 +1,14 @@
-"""A planar operand, and the questions that probes ask of it, answered to any precision by refining near the probe."""
+"""A planar operand: chains of spans, closed round material or open."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, cross, cyclic_next, run_ends, run_starts, spread, unit
-from ..splines.segments import MAX_ROUNDS, Segments, chord_distance
-from .boxes import BoxTree, boxes_around
-from .crossings import MAX_TURNING
+from ..arrays import Array, cross
+from .boundary import Boundary
 from .spans import Spans
-
-# A segment in doubt is cut into this many, which brings its chords 64 times closer.
-REFINEMENT = 8
-
-# Two segments in doubt are each cut into this many.
-PAIR_REFINEMENT = 4
 
 # Gauss-Legendre rule on [0, 1] for areas. It is exact for polynomial spans up to degree 10.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -25,146 +16,32 @@ _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
 
 @dataclass(frozen=True)
-class Region:
-    """Chains of spans, in order: `chain` numbers each span's, and `closed` has a flag for each chain.
+class Region(Boundary):
+    """A boundary made of spans, which is what can be offset or convolved."""
 
-    Closed chains have the material on their left; open ones are curves with no interior. An `unbounded` region
-    holds the points at infinity.
-    """
-
-    spans: Spans
-    chain: Array
-    closed: Array
-    unbounded: bool = False
+    curves: Spans
 
     def reversed(self, chains: Array) -> Region:
         """The marked chains running the other way."""
         flipped, position = chains[self.chain], np.arange(len(self.chain))
         order = np.lexsort((np.where(flipped, -position, position), self.chain))
-        return replace(self, spans=self.spans.reversed(flipped)[order])
+        return replace(self, curves=self.curves.reversed(flipped)[order])
 
     def only(self, chains: Array) -> Region:
         """The marked chains."""
         rows = np.flatnonzero(chains[self.chain])
-        return Region(self.spans[rows], (np.cumsum(chains) - 1)[self.chain[rows]], self.closed[chains], self.unbounded)
+        return Region(self.curves[rows], (np.cumsum(chains) - 1)[self.chain[rows]], self.closed[chains], self.unbounded)
 
     def complement(self) -> Region:
         return replace(self.reversed(self.closed), unbounded=not self.unbounded)
 
     def scaled(self, factor: complex) -> Region:
         """Scaled and turned about the origin."""
-        return replace(self, spans=self.spans.scaled(factor))
-
-    @cached_property
-    def anchors(self) -> Array:
-        """The first point of each chain."""
-        return self.spans.ends[0, run_starts(self.chain)]
+        return replace(self, curves=self.curves.scaled(factor))
 
     def areas(self) -> Array:
         """The area within each closed chain, negative if it runs clockwise."""
         index = np.repeat(np.arange(len(self.chain)), len(_NODES))
-        jet = self.spans.jet(index, np.tile(_NODES, len(self.chain)))
+        jet = self.curves.jet(index, np.tile(_NODES, len(self.chain)))
         swept = cross(jet.point - self.anchors[self.chain[index]], jet.tangent) * jet.speed
         return np.bincount(self.chain, swept.reshape(-1, len(_NODES)) @ _WEIGHTS, len(self.closed)) / 2
-
-    @cached_property
-    def segments(self) -> Segments:
-        """Chords that join to the last bit, so that no ray slips between two."""
-        segments, _ = Segments.whole(self.spans).refined(MAX_TURNING)
-        chain = self.chain[segments.index]
-        joined = np.flatnonzero(~run_ends(chain) | self.closed[chain])
-        segments.point[1, joined] = segments.point[0, cyclic_next(chain)[joined]]
-        return segments
-
-    @cached_property
-    def tree(self) -> BoxTree:
-        return BoxTree(self.segments.boxes())
-
-    def windings(self, points: Array, precision: float) -> tuple[Array, Array, Array]:
-        """(point, chain, number) for every closed chain that winds round one of the points."""
-        boxes = boxes_around(points)
-        # Rays leave across the region's longer side, where they meet less.
-        width, height = self.tree.top[2:].max(axis=1, initial=-np.inf) - self.tree.top[:2].min(axis=1, initial=np.inf)
-        ray = 1j if width > height else 1
-        boxes[3 if width > height else 2] = np.inf
-        probe, row = self.tree.query(boxes)
-        chain = self.chain[self.segments.index[row]]
-        probe, segments = probe[self.closed[chain]], self.segments[row[self.closed[chain]]]
-        keys, signs = [], []
-        for _ in range(MAX_ROUNDS):
-            doubt = (segments.nearest(points[probe])[1] <= 2 * segments.deviation) & (segments.deviation > precision)
-            start, end = (segments.point - points[probe]) / ray
-            sign = (end.imag > 0).astype(int) - (start.imag > 0)
-            keys.append(probe * len(self.closed) + self.chain[segments.index])
-            signs.append(sign * ((sign * cross(start, end) > 0) & ~doubt))
-            if not doubt.any():
-                break
-            segments, parent = segments[doubt].split(REFINEMENT)
-            probe = probe[doubt][parent]
-        key, inverse = np.unique(np.concatenate(keys), return_inverse=True)
-        number = np.bincount(inverse, np.concatenate(signs)).astype(int)
-        return *np.divmod(key[number != 0], max(len(self.closed), 1)), number[number != 0]
-
-    def contains(self, points: Array, precision: float) -> Array:
-        probe, _, number = self.windings(points, precision)
-        return np.bincount(probe, number, len(points)) + self.unbounded > 0
-
-    def near(self, points: Array, distance: float, precision: float) -> Array:
-        """Marks the points within `distance` of a chain."""
-        found = np.zeros(len(points), bool)
-        probe, row = self.tree.query(boxes_around(points, distance))
-        segments = self.segments[row]
-        for _ in range(MAX_ROUNDS):
-            margin = segments.nearest(points[probe])[1] - distance
-            slack = np.where(segments.deviation > precision, segments.deviation, 0)
-            found[probe[margin < -slack]] = True
-            doubt = (margin < slack) & ~found[probe]
-            if not doubt.any():
-                break
-            segments, parent = segments[doubt].split(REFINEMENT)
-            probe = probe[doubt][parent]
-        return found
-
-    def overlaps(self, other: Region, shifts: Array, precision: float) -> Array:
-        """Marks the shifts at which `other` shares a point with this region."""
-        found = _holds_anchor(self, other, shifts, precision)
-        found[~found] = _holds_anchor(other, self, -shifts[~found], precision)
-        few, many, sense = (other, self, 1) if len(other.segments) <= len(self.segments) else (self, other, -1)
-        found[~found] = _chains_meet(many, few, sense * shifts[~found], precision)
-        return found
-
-
-def _holds_anchor(region: Region, other: Region, shifts: Array, precision: float) -> Array:
-    """Marks the shifts at which the region holds the first point of one of the other's chains."""
-    points = shifts[:, None] + other.anchors
-    return region.contains(points.ravel(), precision).reshape(points.shape).any(axis=1)
-
-
-def _chains_meet(region: Region, other: Region, shifts: Array, precision: float) -> Array:
-    """Marks the shifts at which a chain of the other meets one of the region."""
-    boxes = other.tree.boxes[:, None] + boxes_around(shifts)[..., None]
-    query, row = region.tree.query(boxes.reshape(4, -1))
-    probe, other_row = np.divmod(query, len(other.segments))
-    a, b, found = region.segments[row], other.segments[other_row], np.zeros(len(shifts), bool)
-    for _ in range(MAX_ROUNDS):
-        b_ends = b.point + shifts[probe]
-        slack = a.deviation + b.deviation
-        near = chord_distance(a, b_ends[0], b.chord) <= slack + precision
-        through = _straddles(b_ends, a.point[0], a) & _straddles(a.point, b_ends[0], b)
-        found[probe[through | (near & (slack <= precision))]] = True
-        doubt = near & ~found[probe]
-        if not doubt.any():
-            break
-        a_counts, b_counts = (np.where(s.deviation[doubt] > slack[doubt] / 8, PAIR_REFINEMENT, 1) for s in (a, b))
-        pair, rank = spread(a_counts * b_counts)
-        a_rank, b_rank = np.divmod(rank, b_counts[pair])
-        a = a[doubt].split(a_counts)[0][(np.cumsum(a_counts) - a_counts)[pair] + a_rank]
-        b = b[doubt].split(b_counts)[0][(np.cumsum(b_counts) - b_counts)[pair] + b_rank]
-        probe = probe[doubt][pair]
-    return found
-
-
-def _straddles(ends: Array, start: Array, segments: Segments) -> Array:
-    """Whether two ends (2, n) lie on opposite sides of the strip that holds a segment's curve, laid at `start`."""
-    side = cross(unit(segments.chord), ends - start)
-    return (side.min(axis=0) < -segments.deviation - TINY) & (side.max(axis=0) > segments.deviation + TINY)
