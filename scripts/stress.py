@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(ROOT), str(ROOT / "tests")]
 
 import conftest  # noqa: E402, F401  (finds FreeCAD)
+
+# isort: split
 import coincidences  # noqa: E402
 
 import envelope_wb as env  # noqa: E402
