@@ -16,7 +16,7 @@ from ..geometry.pipes.radius import deciding, radius_limits
 from ..geometry.pipes.search import Contact
 from ..geometry.pipes.spine import SMOOTH_JOINT, Spine
 from ..geometry.pipes.vectors import angle, unit
-from ..shapes.markers import circles_marker, vector
+from ..shapes.markers import spoked_circle, vector
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry
 from .options import GAP, checked_gap
@@ -47,9 +47,10 @@ class SafeRadius:
         contact = self._contact
         if contact and self.cause in LOCAL_CAUSES:
             binormal = unit(np.cross(contact.tangents[0], contact.touch - contact.points[0]))
-            marks += circles_marker([contact.touch], [binormal], self.radius, contact.points[0])
+            marks += spoked_circle(contact.touch, binormal, self.radius, contact.points[0])
         elif contact:
-            marks += circles_marker(contact.points, contact.tangents, self.radius, contact.touch)
+            for point, tangent in zip(contact.points, contact.tangents):
+                marks += spoked_circle(point, tangent, self.radius, contact.touch)
         return Part.Compound(marks)
 
 

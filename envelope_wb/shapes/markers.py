@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import FreeCAD as App
 import Part
 
 from ..geometry.arrays import Array
 from ..geometry.splines.chaining import CONFUSION
 
+# OCC cannot tell the ends of a shorter edge apart, once their tolerances are counted.
+SHORTEST = 10 * CONFUSION
+
 
 def vector(point: Array) -> App.Vector:
     return App.Vector(*map(float, point))
 
 
-def circles_marker(centres: Iterable[Array], axes: Iterable[Array], radius: float, rim: Array) -> list[Part.Shape]:
-    """Circles through the point `rim`, each with its spoke to that point. Nothing, if they are too small for OCC."""
-    if radius < 10 * CONFUSION:
-        return []
-    return [
-        edge
-        for centre, axis in zip(map(vector, centres), map(vector, axes))
-        for edge in (Part.makeCircle(radius, centre, axis), Part.makeLine(centre, vector(rim)))
-    ]
+def spoked_circle(centre: Array, axis: Array, radius: float, tip: Array) -> list[Part.Edge]:
+    """A circle, and a line from its centre to `tip`. Either is left out if it is too small to draw."""
+    hub, end = vector(centre), vector(tip)
+    edges = [Part.makeCircle(radius, hub, vector(axis))] if radius > SHORTEST else []
+    return edges + ([Part.makeLine(hub, end)] if hub.distanceToPoint(end) > SHORTEST else [])

@@ -8,6 +8,7 @@ from math import radians
 
 import numpy as np
 
+from ...errors import InputError
 from ..arrays import TINY, Array, best_of_each, cut_intervals
 from ..splines import bernstein
 from ..splines.curves import Chain, hodograph, homogeneous
@@ -52,6 +53,10 @@ class Spine:
         weights = chain.spans[..., 3] / chain.spans[..., 3].max(axis=1, keepdims=True)
         spans = _with_true_arcs(homogeneous(poles - origin, weights), chain.centres - origin)
         spans, source = _cut_at_stops(spans, noise)
+        if not len(spans):
+            raise InputError(
+                "The spine at {at} is too small for its distance from the origin. Move it closer.", [origin]
+            )
         straight = _is_straight(spans, noise) & np.isnan(chain.centres[source, 0])
         spans[straight] = bernstein.elevate(homogeneous(cartesian(spans[straight][:, [0, -1]])), chain.degree)
 
