@@ -186,6 +186,19 @@ def test_faces_seen_edge_on_give_their_curves_once():
         assert kinds(result) == ["Line"] * 4 and result.Length == pytest.approx(length)
 
 
+def test_a_disc_seen_edge_on_reaches_as_far_as_the_middles_of_its_spans():
+    disc = Part.Face(Part.Wire(Part.makeCircle(5, V(), V(0, 1, 0)).toNurbs().Edges))
+    for degrees in (0, 30, 60, 90):
+        assert env.envelope(turned(disc, (0, 1, 0), degrees)).Length == pytest.approx(10)
+
+
+def test_many_layers_of_an_edge_on_sheet_are_one_line():
+    poles = crumpled(0, (8, 8))[0].real + 0j
+    result, samples = env.envelope(spline_face(poles)), spline_face(poles).Surface
+    xs = [samples.value(u, v).x for u in np.linspace(0, 1, 60) for v in np.linspace(0, 1, 60)]
+    assert kinds(result) == ["Line"] and 0 <= round(result.Length - np.ptp(xs), 9) < 0.05
+
+
 def test_the_sides_of_a_cone_meet_in_its_apex():
     result = env.envelope(turned(Part.makeCone(3, 0, 4), (1, 0, 0), 90).Faces[0])
     assert kinds(result) == ["Line", "Line"]

@@ -28,7 +28,7 @@ EXACT_ANGLE = 1e-10
 LEAST_SWEEP = 0.05
 
 # Only a piece this long, as a share of the longest on its branch, is trusted to tell a line or an arc.
-LEAST_WITNESS = 0.01
+LEAST_WITNESS = 1e-3
 
 
 def branches(pieces: Pieces, reach: float, speck: float, rounding: float) -> Paths:
@@ -103,6 +103,7 @@ def _with_lines_and_arcs(pieces: Pieces, path: Array, reach: float, rounding: fl
     # A circle, and a line too, meets each of its chords at the same angle at both ends.
     chords = point[1:] - point[0]
     circular = (abs((tangent[0] * tangent[1:] * chords.conj() ** 2).imag) <= slack * abs(chords) ** 2).all(axis=0)
+    flat = abs(turn(tangent[0], tangent)).max(axis=0) <= slack
     bounds = np.searchsorted(path, np.arange(path.max(initial=-1) + 2))
     longest = length[best_of_each(path, length)][path]
     witnesses = np.flatnonzero(circular & (length >= LEAST_WITNESS * longest) & (slack < 1e-6))
@@ -112,15 +113,15 @@ def _with_lines_and_arcs(pieces: Pieces, path: Array, reach: float, rounding: fl
         if seen[k]:
             continue
         rows = np.arange(bounds[path[k]], bounds[path[k] + 1])
-        is_line = abs(turn(tangent[0, k], tangent[:, k])).max() <= slack[k]
-        curvature = 0.0 if is_line else 2 * np.sin(sweep[k] / 2) / length[k]
+        curvature = 0.0 if flat[k] else 2 * np.sin(sweep[k] / 2) / length[k]
         away = point[:, rows] - point[0, k]
         fits = (abs(cross(tangent[0, k], away) - curvature * dot(away, away) / 2) <= reach).all(axis=0) & ~seen[rows]
         stretch = np.cumsum(run_starts(fits))
         run = rows[fits & (stretch == stretch[k - rows[0]])]
         seen[run] = True
-        if is_line:
-            straight[run] = True
+        if flat[k]:
+            # Around a very flat point, a curve stays near its tangent far longer than it stays parallel to it.
+            straight[run] = length[run] @ flat[run] > length[run].sum() / 2
         elif abs(sweep[run].sum()) >= LEAST_SWEEP or len(run) == len(rows):
             centres[run] = point[0, k] + 1j * tangent[0, k] / curvature
     return replace(pieces, straight=straight, centres=centres)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import TINY, Array, best_of_each, components, cut_intervals, dot, marked, spread, xy
+from ..arrays import TINY, Array, best_of_each, components, cut_intervals, dot, marked, run_ends, run_starts, spread, xy
 from ..splines.arcs import Arcs
 from ..splines.nearby import close_pairs, within
 from ..splines.surfaces import Trim
@@ -43,7 +43,8 @@ def clipped(arcs: Arcs, trim: Trim) -> tuple[Arcs, Array]:
     longest = best_of_each(run, abs(ends[: len(index)] - ends[len(index) :]))
     middle = arcs.at(index[longest], (low + high)[longest] / 2)[0]
     inside = trim.contains(trim.parameters(arcs.patch[index[longest]], middle))[run]
-    return arcs.parts(index[inside], low[inside], high[inside]), index[inside]
+    first, last = inside & run_starts(2 * index + inside), inside & run_ends(2 * index + inside)
+    return arcs.parts(index[first], low[first], high[last]), index[first]
 
 
 def cut_patches(trim: Trim) -> Array:

@@ -49,9 +49,13 @@ class Family:
 
     def at(self, patch: Array, uv: Array) -> tuple[Array, Array, Array]:
         """Points, with their derivatives by u and by v."""
-        (z, w), (z_u, w_u), (z_v, w_v) = (values.T for values in tensors.with_partials(self.net[patch], uv))
+        jets = tensors.in_blocks(tensors.with_partials, self.net, patch, uv)
+        (z, w), (z_u, w_u), (z_v, w_v) = (values.T for values in jets)
         point = z / w
         return self.origin[patch] + point, (z_u - point * w_u) / w, (z_v - point * w_v) / w
+
+    def point(self, patch: Array, uv: Array) -> Array:
+        return self.at(patch, uv)[0]
 
     @cached_property
     def speeds(self) -> Array:
@@ -82,7 +86,7 @@ class Family:
 
 def folds(family: Family) -> Arcs:
     """Arcs that cover the zeros of the Jacobian, or enough of them to cover their image."""
-    arcs = trace(family.jacobian, family.noise, lambda patch, uv: family.at(patch, uv)[0])
+    arcs = trace(family.jacobian, family.noise, family.point)
     return Arcs.joined([arcs, *_across_edge_on_patches(family)]) if family.edge_on.any() else arcs
 
 
@@ -113,7 +117,7 @@ def _across_edge_on_patches(family: Family) -> list[Arcs]:
     slope = np.zeros((len(family.net), 2 * x.shape[U] - 2, 2 * x.shape[V] - 1))
     slope[patch] = tensors.product(tensors.partial(x, U), w) - tensors.product(x, tensors.partial(w, U))
     noise = np.full(len(slope), x.shape[U] * family.rounding)
-    turns = trace(slope, noise, lambda patch, uv: family.at(patch, uv)[0])
+    turns = trace(slope, noise, family.point)
     return [*(Arcs.straight(patch, start, end) for _, _, start, end in SIDES), turns]
 
 

@@ -7,8 +7,9 @@ outline, and a circle seen edge-on runs there and back.
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..arrays import Array, cross, cut_intervals, dot, marked, run_starts, xy
+from ..arrays import Array, cross, cut_intervals, dot, marked, run_ends, run_starts, xy
 from ..splines.nearby import close_pairs, within
 from ..splines.roots import solve_rising
 from .pieces import Pieces, heading
@@ -17,30 +18,55 @@ from .pieces import Pieces, heading
 # long before they are so nearly parallel.
 PARALLEL = 1e-7
 
+# Where many layers lie on each other, every piece would be cut by the ends of all. So if a piece spans more than
+# this many ends on average, each half of the pieces is thinned to one layer first, down to a few pieces.
+MAX_CROWDING = 8
+FEW = 100
+
 
 def without_overlaps(pieces: Pieces, reach: float) -> Pieces:
     """The same curves, each covered once. Points within `reach` are one point, and pieces that short are dropped."""
     pieces, ends = _proper(pieces, reach)
-    # After these cuts, two pieces that overlap at all have the same ends.
+    if len(pieces) > FEW and _crowding(ends) > MAX_CROWDING:
+        halves = (pieces[np.arange(start, len(pieces), 2)] for start in (0, 1))
+        pieces = Pieces.joined([without_overlaps(half, reach) for half in halves])
+        pieces, ends = _proper(pieces, reach)
+    # After these cuts, two parts that overlap at all have the same ends.
     index, low, high = cut_intervals(len(pieces), *_ends_on_pieces(pieces, ends, reach))
-    start, end = pieces.t[:, index]
-    parts = Pieces.of(pieces.source, pieces.index[index], start + (end - start) * np.array([low, high]))
-    pieces, ends = _proper(parts, reach)
+    copy = _copies(pieces.parts(index, low, high), reach)
+    run = 2 * index + copy
+    first, last = run_starts(run) & ~copy, run_ends(run) & ~copy
+    return _proper(pieces.parts(index[first], low[first], high[last]), reach)[0]
 
-    first, second = close_pairs(xy(ends.mean(axis=0)), reach)
-    middle = ends[:, first].mean(axis=0)
-    a, b = (pieces.jet(k, _level_with(pieces, ends, k, middle)) for k in (first, second))
+
+def _copies(parts: Pieces, reach: float) -> Array:
+    """Marks each part that an earlier one has the ends, the middle and the direction of."""
+    ends = parts.ends().point
     chord = ends[1] - ends[0]
+    proper = np.flatnonzero(abs(chord) > reach)
+    first, second = (proper[k] for k in close_pairs(xy(ends[:, proper].mean(axis=0)), reach))
     same_ends = np.minimum(abs(chord[first] - chord[second]), abs(chord[first] + chord[second])) <= 2 * reach
-    copy = same_ends & (abs(a.point - b.point) <= reach) & (abs(cross(a.tangent, b.tangent)) <= PARALLEL)
-    return pieces[~marked(len(pieces), second[copy])]
+    first, second = first[same_ends], second[same_ends]
+    suspects, rank = np.unique(np.append(first, second), return_inverse=True)
+    point, tangent, _ = parts.jet(suspects, _level_with(parts, ends, suspects, ends[:, suspects].mean(axis=0)))
+    a, b = rank.reshape(2, -1)
+    same = (abs(point[a] - point[b]) <= 2 * reach) & (abs(cross(tangent[a], tangent[b])) <= PARALLEL)
+    return marked(len(parts), second[same])
 
 
 def _proper(pieces: Pieces, reach: float) -> tuple[Pieces, Array]:
-    """The pieces that are more than a point, and their ends (2, n)."""
+    """The pieces that are more than a point, and their ends (2, n). The longest come first, and so stay whole."""
     ends = pieces.ends().point
-    long = abs(ends[1] - ends[0]) > reach
+    length = abs(ends[1] - ends[0])
+    long = np.argsort(-length, kind="stable")[: np.count_nonzero(length > reach)]
     return pieces[long], ends[:, long]
+
+
+def _crowding(ends: Array) -> float:
+    """The mean number of ends that a piece spans, to judge by some hundreds of pieces."""
+    some = ends[:, :: len(ends.T) // 256 + 1]
+    tree = cKDTree(xy(ends.ravel()))
+    return tree.query_ball_point(xy(some.mean(axis=0)), abs(some[1] - some[0]) / 2, return_length=True).mean()
 
 
 def _ends_on_pieces(pieces: Pieces, ends: Array, reach: float) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,11 +34,21 @@ class Pieces:
     def of(cls, source: ExactCurves, index: Array, t: Array) -> Pieces:
         return cls(source, index, t, source.straight[index], source.centres[index])
 
+    @classmethod
+    def joined(cls, batches: Sequence[Pieces]) -> Pieces:
+        """Batches that were cut from one source, as one."""
+        return cls.of(batches[0].source, np.concatenate([b.index for b in batches]), np.hstack([b.t for b in batches]))
+
     def __len__(self) -> int:
         return len(self.index)
 
     def __getitem__(self, rows: Array) -> Pieces:
         return Pieces(self.source, self.index[rows], self.t[:, rows], self.straight[rows], self.centres[rows])
+
+    def parts(self, index: Array, low: Array, high: Array) -> Pieces:
+        """Each piece `index[k]` from `low[k]` to `high[k]`."""
+        (start, end), share = self.t[:, index], np.array([low, high])
+        return replace(self[index], t=start * (1 - share) + end * share)
 
     def reversed(self, where: Array) -> Pieces:
         return replace(self, t=np.where(where, self.t[::-1], self.t))

@@ -5,6 +5,7 @@ A batch is an array (n, degree in u + 1, degree in v + 1, ...). The place (u, v)
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,17 @@ from . import bernstein
 
 # The axes of a batch along which u and v run.
 U, V = 1, 2
+
+
+# The coefficients that are gathered for one block of places. Blocks bound the memory, and fit into the cache.
+BLOCK = 500_000
+
+
+def in_blocks(function: Callable[..., tuple[Array, ...]], batch: Array, index: Array, places: Array) -> list[Array]:
+    """The results of `function(batch[index], places)`, without ever holding all of `batch[index]`."""
+    rows = max(1, BLOCK // math.prod(batch.shape[1:]))
+    blocks = (function(batch[index[k : k + rows]], places[k : k + rows]) for k in range(0, len(index) or 1, rows))
+    return [np.concatenate(results) for results in zip(*blocks)]
 
 
 def along(axis: int, operation: Callable[..., Array], coefficients: Array, *arguments: Any) -> Array:

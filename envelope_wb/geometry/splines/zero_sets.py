@@ -171,7 +171,7 @@ def _graphs(cells: _Cells, values: Array, across_u: Array) -> tuple[Array, Arcs]
     graph = graph * np.sign(graph[:, :1, -1:] - graph[:, :1, :1])
     width, height = cells.size.real + 0j, 1j * cells.size.imag
     along, across = np.where(across_u, height, width), np.where(across_u, width, height)
-    boxes = Arcs(cells.patch, cells.corner, along, across, graph)
+    boxes = Arcs.whole(cells.patch, cells.corner, along, across, graph)
 
     # The graph is in the box wherever the polynomial is below zero on the floor and above it on the ceiling.
     walls = np.stack([-graph[..., 0], graph[..., -1]], axis=2)
@@ -213,7 +213,7 @@ def _repeated_factor(cells: _Cells, power: int) -> tuple[Array, list[Arcs], list
         owner = cells[rows[cell]]
         places = arcs.samples(bernstein.interpolation(6)[0])
         # A ridge that only clips a corner proves too little.
-        proven = marked(len(rows), cell[abs(arcs.along) > 0.1 * abs(owner.size)])
+        proven = marked(len(rows), cell[arcs.high - arcs.low > 0.14])
         proven[cell[~_is_multiple_root(owner, places, axis, power)]] = False
         settled[rows[proven]] = True
         kept = proven[cell]
