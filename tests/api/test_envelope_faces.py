@@ -267,7 +267,7 @@ def test_patches_agree_with_the_face_at_its_own_parameters(name, monkeypatch):
 
 
 def folds_by_bisection(poles, weights, lines=300):
-    """Points of the envelope: where the Jacobian changes sign along many parameter lines of both directions."""
+    """Points of the envelope, and their parameters: where the Jacobian changes sign along many parameter lines."""
     net = np.stack([poles.real * weights, poles.imag * weights, weights], axis=2)
     u_basis, v_basis = (BSpline(np.r_[[0] * 3, np.linspace(0, 1, n - 2), [1] * 3], np.eye(n), 3) for n in poles.shape)
 
@@ -286,7 +286,7 @@ def folds_by_bisection(poles, weights, lines=300):
         same = positive((low + high) / 2) == start
         low, high = np.where(same, (low + high) / 2, low), np.where(same, high, (low + high) / 2)
     x, y, w = value(low).T
-    return (x + 1j * y) / w
+    return (x + 1j * y) / w, low
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -294,11 +294,23 @@ def test_random_sheets_agree_with_brute_force(seed):
     poles, weights = crumpled(seed)
     found, truth = (
         polylines(env.envelope(spline_face(poles, weights), tolerance=1e-4), 5e-6),
-        folds_by_bisection(poles, weights),
+        folds_by_bisection(poles, weights)[0],
     )
     assert farthest(truth, found) < 1.1e-4
     # The true points are about half a millimetre apart at most.
     assert farthest(np.concatenate(found), [np.array([z, z]) for z in truth]) < 0.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_trim_keeps_the_folds_within_it_and_no_others(seed):
+    surface = spline_face(*crumpled(seed)).Surface
+    disc = Part.Geom2d.Circle2d(App.Base.Vector2d(0.55, 0.5), 0.44).toShape(surface)
+    face = Part.Face(surface, Part.Wire(disc))
+    truth, uv = folds_by_bisection(*crumpled(seed), lines=100)
+    beyond = abs(uv - (0.55 + 0.5j)) - 0.44
+    found = polylines(env.envelope(face, tolerance=1e-4), 5e-6)
+    assert farthest(truth[beyond < 0], found) < 1.1e-4
+    assert min(abs(np.concatenate(found) - point).min() for point in truth[beyond > 0.01]) > 1e-4
 
 
 CHANGES = {

@@ -92,7 +92,14 @@ def test_a_polynomial_that_is_zero_has_no_arcs():
     assert len(traced(np.zeros((3, 4, 4)))) == 0
 
 
-def test_branches_too_close_to_separate_are_an_error_with_a_place():
+def test_a_branch_that_noise_hides_is_an_error_and_not_lost():
+    with pytest.raises(ToleranceError, match="so flat") as caught:
+        traced(coefficients(lambda u, v: (v - 0.4 - u / 10) ** 9, (9, 9))[None])
+    assert caught.value.points[0][1] == pytest.approx(0.45, abs=0.15)
+
+
+def test_branches_too_close_to_separate_are_an_error_with_a_place(monkeypatch):
+    monkeypatch.setattr("envelope_wb.geometry.splines.zero_sets.MAX_COEFFICIENTS", 400_000)  # gives up sooner
     with pytest.raises(ToleranceError, match="too close") as caught:
         traced(coefficients(lambda u, v: circle(u, v) * circle(u, v, 0.300002), (4, 4))[None])
     assert circle(*caught.value.points[0][:2]) == pytest.approx(0, abs=1e-3)

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from ...errors import ToleranceError
 from ..arrays import Array, components, marked, xy
 from . import tensors
 from .arcs import Arcs
 from .nearby import close_pairs, within
 from .tensors import U, V
 
+# The points that an error should show, for patches and places in them.
+Locate = Callable[[Array, Array], Array]
+
 # Two arcs that continue one another end closer together than this, in the parameters of their patch.
 SAME_PLACE = 1e-9
 
 # Noise of 1e-13 makes v² + u⁸ look like v² over about this length. Nothing longer is put down to noise.
 LONGEST_SCRAP = 0.05
+
+# A cluster of blurs with a greater radius is no singular point: whole branches may hide in it.
+WIDEST_CLUSTER = 0.2
 
 # Newton's method reaches a crossing at once. At a higher singularity it gains only a bit or less with each step.
 POLISH_STEPS = 40
@@ -35,21 +42,22 @@ class Blurs(NamedTuple):
     at_end: Array
 
 
-def through_hubs(arcs: Arcs, blurs: Blurs, patches: Array, polynomials: Array) -> Arcs:
+def through_hubs(arcs: Arcs, blurs: Blurs, patches: Array, polynomials: Array, locate: Locate) -> Arcs:
     """The arcs, with straight spokes from their loose ends in each cluster of blurs to one hub.
 
     The hub is the singular point, if there is one. `polynomials` are those of the `patches`, whose numbers rise.
     """
-    if not len(arcs) or not len(blurs.patch):
+    if not len(blurs.patch):
         return arcs
     ends = arcs.samples(np.array([0.0, 1.0]))
     patch, end = arcs.patch.repeat(2), ends.ravel()
     first, second = close_pairs(_apart(patch, end), SAME_PLACE)
-    is_loose = ~marked(len(end), np.append(first, second))
-    loose = np.flatnonzero(is_loose)
-    _, nearest = cKDTree(_apart(patch, end)).query(_apart(blurs.patch, blurs.centre))
-    blurs = Blurs(*(column[~blurs.at_end | is_loose[nearest]] for column in blurs))
-    cluster, middle, reach = _clusters(patch[loose], end[loose], blurs)
+    loose = np.flatnonzero(~marked(len(end), np.append(first, second)))
+    at_loose, _ = within(
+        _apart(blurs.patch, blurs.centre), np.full(len(blurs.patch), SAME_PLACE), _apart(patch, end)[loose]
+    )
+    blurs = Blurs(*(column[~blurs.at_end | marked(len(column), at_loose)] for column in blurs))
+    cluster, middle, reach = _clusters(patch[loose], end[loose], blurs, locate)
 
     run = components(len(arcs), first // 2, second // 2)
     owner = run[loose // 2]
@@ -60,7 +68,7 @@ def through_hubs(arcs: Arcs, blurs: Blurs, patches: Array, polynomials: Array) -
     return Arcs.joined([arcs[~scrap[run]], Arcs.straight(patch[loose], end[loose], hub)])
 
 
-def _clusters(patch: Array, end: Array, blurs: Blurs) -> tuple[Array, Array, Array]:
+def _clusters(patch: Array, end: Array, blurs: Blurs, locate: Locate) -> tuple[Array, Array, Array]:
     """The cluster of each end, and the middle and the radius of each cluster. An end far from all blurs is alone."""
     place, radius = np.append(end, blurs.centre), np.append(np.zeros(len(end)), blurs.radius)
     points = _apart(np.append(patch, blurs.patch), place)
@@ -68,6 +76,12 @@ def _clusters(patch: Array, end: Array, blurs: Blurs) -> tuple[Array, Array, Arr
     middle = (np.bincount(cluster, place.real) + 1j * np.bincount(cluster, place.imag)) / np.bincount(cluster)
     reach = np.zeros(len(middle))
     np.maximum.at(reach, cluster, abs(place - middle[cluster]) + radius)
+    vague = np.flatnonzero(reach[cluster[len(end) :]] > WIDEST_CLUSTER)[:1]
+    if len(vague):
+        raise ToleranceError(
+            "The shape is so flat around {at} that rounding hides where the curves run. Move a pole there slightly.",
+            locate(blurs.patch[vague], blurs.centre[vague]),
+        )
     return cluster[: len(end)], middle, reach
 
 

@@ -11,7 +11,6 @@ Jüttler 2010, section 5.1, with that proof in place of their minimum depth, and
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cache
 
@@ -21,7 +20,7 @@ from ...errors import ToleranceError
 from ..arrays import Array, cut_intervals, marked, run_ends, run_starts
 from . import bernstein, tensors
 from .arcs import Arcs
-from .hubs import Blurs, through_hubs
+from .hubs import Blurs, Locate, through_hubs
 from .roots import sign_changes
 from .tensors import U, V
 
@@ -60,18 +59,18 @@ def vanishes(polynomials: Array, noise: Array) -> Array:
     return tensors.largest(polynomials) <= BLUR * noise
 
 
-def trace(polynomials: Array, noise: Array, locate: Callable[[Array, Array], Array]) -> Arcs:
+def trace(polynomials: Array, noise: Array, locate: Locate) -> Arcs:
     """Arcs that cover the curves on which each polynomial (n, ·, ·) is zero. Isolated zeros are left out.
 
     `noise` (n,) bounds the errors of the coefficients. The arcs come in no order or direction, and one along the
-    border of two patches comes from both. `locate(patch, uv)` gives the points that an error should show.
+    border of two patches comes from both.
     """
     patch = np.flatnonzero(~vanishes(polynomials, noise))
     square = tensors.elevate(polynomials[patch], max(2, *polynomials.shape[1:]) - 1)
     whole = _Cells(patch, np.zeros(len(patch), complex), np.full(len(patch), 1 + 1j), square, noise[patch])
     whole, borders = _without_border_factors(whole)
     arcs, blurs = _subdivide(whole, locate)
-    return Arcs.joined([through_hubs(arcs, blurs, patch, whole.values), *borders])
+    return Arcs.joined([through_hubs(arcs, blurs, patch, whole.values, locate), *borders])
 
 
 @dataclass(frozen=True)
@@ -127,7 +126,7 @@ def _without_border_factors(cells: _Cells) -> tuple[_Cells, list[Arcs]]:
     return replace(cells, values=values), borders
 
 
-def _subdivide(cells: _Cells, locate: Callable[[Array, Array], Array]) -> tuple[Arcs, Blurs]:
+def _subdivide(cells: _Cells, locate: Locate) -> tuple[Arcs, Blurs]:
     """The arcs of all cells that can be settled, and the places where noise leaves the zero set in doubt."""
     budget = MAX_COEFFICIENTS + 16 * cells.values.size
     plain, repeated, blurs = [], [], []
