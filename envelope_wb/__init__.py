@@ -10,18 +10,27 @@ from typing import TYPE_CHECKING, Any
 from .errors import EnvelopeError, InputError, ToleranceError
 
 if TYPE_CHECKING:
+    from .api.cutters import Reach as Reach
+    from .api.cutters import ToolReach as ToolReach
+    from .api.cutters import rest_material as rest_material
+    from .api.cutters import tool_reach as tool_reach
     from .api.envelopes import envelope as envelope
     from .api.pipes import SafeRadius as SafeRadius
     from .api.pipes import safe_radius as safe_radius
+    from .api.planar import minkowski_difference as minkowski_difference
     from .api.planar import minkowski_sum as minkowski_sum
+    from .api.planar import morph as morph
+    from .api.planar import no_fit as no_fit
     from .api.planar import offset as offset
+    from .api.planar import stroke as stroke
     from .features.envelopes import make_envelope as make_envelope
     from .features.pipes import make_safe_radius as make_safe_radius
     from .features.planar import make_minkowski_sum as make_minkowski_sum
     from .features.planar import make_offset as make_offset
 
 _EXPORTS = {
-    "api.planar": ("offset", "minkowski_sum"),
+    "api.planar": ("offset", "minkowski_sum", "minkowski_difference", "no_fit", "stroke", "morph"),
+    "api.cutters": ("tool_reach", "ToolReach", "Reach", "rest_material"),
     "api.envelopes": ("envelope",),
     "api.pipes": ("safe_radius", "SafeRadius"),
     "features.planar": ("make_offset", "make_minkowski_sum"),

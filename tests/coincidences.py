@@ -113,7 +113,7 @@ class Case:
 
 def case(seed):
     rng = np.random.default_rng(seed)
-    function = rng.choice(["offset"] * 4 + ["minkowski_sum"] * 2 + FITS)
+    function = rng.choice(["offset"] * 4 + ["minkowski_sum"] * 2 + ["no_fit", "minkowski_difference"])
     is_open = function != "minkowski_difference" and rng.random() < 0.15
     shape = stroke(rng) if is_open else region(rng)
     nudge = rng.choice([0, -1, 1]) * 10 ** rng.uniform(-12, -4)
@@ -128,6 +128,3 @@ def case(seed):
     shift = (*(rng.uniform(-1, 1, 2) * 10 ** rng.uniform(0, 6) * rng.integers(2)), 0)
     tolerance = max(1e-6, min(scale, 1) * rng.choice([1e-3, 1e-3, 1e-4]))
     return Case(str(function), shape, operand, scale, angle, shift, tolerance)
-
-
-FITS = [n for n in ["no_fit", "minkowski_difference"] if hasattr(env, n)]

@@ -87,3 +87,29 @@ def moved(shape, scale=1.0, angle=0.0, shift=(0, 0, 0), axis=(0, 0, 1)):
 def kinds(shape):
     """The curve types of a shape's edges, sorted."""
     return sorted(type(edge.Curve).__name__ for edge in shape.Edges)
+
+
+def _quadrature(edge):
+    """Parameters and weights that integrate along an edge to rounding. OCC's own sums are good to 1e-4 on splines."""
+    first, last = edge.ParameterRange
+    breaks = [first, *(k for k in getattr(edge.Curve, "getKnots", list)() if first < k < last), last]
+    breaks = np.interp(np.linspace(0, len(breaks) - 1, 8 * len(breaks) - 7), np.arange(len(breaks)), breaks)
+    nodes, weights = np.polynomial.legendre.leggauss(10)
+    half = np.diff(breaks)[:, None] / 2
+    return zip((breaks[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel())
+
+
+def length(shape):
+    return sum(weight * edge.derivative1At(u).Length for edge in shape.Edges for u, weight in _quadrature(edge))
+
+
+def area(shape):
+    total = 0.0
+    for region in shape.Faces:
+        twice, origin = V(), region.Vertexes[0].Point
+        for edge in region.Edges:
+            sense = -1 if edge.Orientation == "Reversed" else 1
+            for u, weight in _quadrature(edge):
+                twice += (edge.valueAt(u) - origin).cross(edge.derivative1At(u)) * (sense * weight)
+        total += twice.Length / 2
+    return total

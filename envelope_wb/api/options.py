@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from numbers import Real
 from typing import Any
 
@@ -48,3 +49,23 @@ def point(value: Any, name: str) -> Array:
     if not isinstance(value, (App.Vector, tuple, list, np.ndarray)) or np.shape(value) not in ((2,), (3,)):
         raise InputError(f"The {name} must be a vector, not {value!r}.")
     return np.array([number(x, name) for x in (*value, 0.0)[:3]])
+
+
+def between(value: Any, least: float, greatest: float, name: str) -> float:
+    checked = number(value, name)
+    if not least <= checked <= greatest:
+        raise InputError(f"The {name} must be from {least:g} to {greatest:g}, not {checked:g}.")
+    return checked
+
+
+def count(value: Any, greatest: int, name: str) -> int:
+    checked = between(value, 1, greatest, name)
+    if checked != int(checked):
+        raise InputError(f"The {name} must be a whole number, not {checked:g}.")
+    return int(checked)
+
+
+def choice(value: Any, choices: Collection[str | None], name: str) -> Any:
+    if not isinstance(value, (str, type(None))) or value not in choices:
+        raise InputError(f"The {name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value

@@ -1,56 +1,223 @@
-"""Offsets and Minkowski sums of planar shapes."""
+"""Offsets and Minkowski sums of planar shapes, and their kin."""
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import Part
 
 from ..errors import InputError
-from ..geometry.minkowski import sums
-from ..geometry.regions.faces import build_faces
+from ..geometry.minkowski import offsets, sums
+from ..geometry.minkowski.exact_fits import exact_fits as find_exact_fits
+from ..geometry.minkowski.joins import CAPS, JOINS, Style
+from ..geometry.regions.faces import region_of
+from ..geometry.regions.region import Region
+from ..geometry.regions.snapping import with_retries
 from ..geometry.regions.trimming import Candidates
+from ..geometry.splines.fitting import fit
+from ..geometry.splines.native import backwards
 from ..shapes import write
 from ..shapes.plane import Plane
-from ..shapes.regions import read_operands
+from ..shapes.regions import Operand, read_operands
 from ..shapes.sources import Geometry, placement
-from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, number, point
+from .options import GAP, TOLERANCE, at_least, between, checked_gap, choice, count, number, point
+from .output import Output, notice
+
+SIDES = (None, "left", "right")
+OUTPUTS = ("faces", "wires", "source", "band")
+MAX_PASSES = 1000
 
 
-def offset(shape: Geometry, distance: float, *, tolerance: float = TOLERANCE, gap: float = GAP) -> Part.Compound:
-    """The region within `distance` of a planar shape, or for a negative distance the part that is so deep inside it.
+def offset(
+    shape: Geometry,
+    distance: float,
+    *,
+    join: str = "round",
+    mitre_limit: float = 4.0,
+    cap: str = "round",
+    side: str | None = None,
+    output: str = "faces",
+    passes: int = 1,
+    step: float | None = None,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """A planar shape grown by `distance`, or shrunk if that is negative. The compound is empty if nothing is left.
 
-    An open wire gives its outline, with round caps. The result is a compound of faces, empty if nothing is left.
+    `join` is "round", "bevel" or "mitre"; a mitre is cut off `mitre_limit` times the distance from its corner.
+    An open wire gives its outline, with a "round", "flat" or "square" `cap`; or, with `side` "left" or "right", that
+    trimmed side as wires. `output` is "faces", "wires", "source" (faces only if faces came in), or "band" for the
+    faces between the shape and its offset. Each of the further `passes` goes `step` beyond the one before, by default
+    the distance again, until nothing is left. With `arcs`, tangent arcs take the place of splines.
     """
-    distance, tolerance = number(distance, "distance"), checked_tolerance(tolerance)
-    (source,) = read_operands({"shape": shape}, tolerance, checked_gap(gap))
-    if not source.region.closed.any():
-        distance = abs(distance)
-    elif distance < 0 and not source.region.closed.all():
-        raise InputError(
-            "The shape has closed outlines and also an open curve, from {at}, which has no inside to shrink. "
-            "Close it, leave it out, or raise Gap tolerance.",
-            map(source.plane.point, source.region.anchors[~source.region.closed]),
-        )
-    return _faces(sums.offset(source.region, distance, tolerance), source.plane, tolerance)
+    style = Style(choice(join, JOINS, "join"), choice(cap, CAPS, "cap"), at_least(mitre_limit, 1, "mitre limit"))
+    side, output, form = choice(side, SIDES, "side"), choice(output, OUTPUTS, "output"), Output.of(tolerance, arcs)
+    distances = _distances(number(distance, "distance"), count(passes, MAX_PASSES, "number of passes"), step)
+    (source,) = read_operands({"shape": shape}, form.tolerance, checked_gap(gap))
+    sense = _sense(source, distances[-1], side)
+    region, plane, results = source.region, source.plane, list[Part.Shape]()
+    for depth in (sense * distance for distance in distances):
+        if output == "band":
+            produce = offsets.side_band if side else offsets.band
+            result = form.faces(produce(region, depth, form.tolerance, style), plane).Faces
+        elif side:
+            result = _side(source, depth, style, form).Wires
+        else:
+            faces = form.faces(offsets.offset(region, depth, form.tolerance, style), plane)
+            result = faces.Faces if output == "faces" or (output == "source" and source.has_faces) else faces.Wires
+        if not result and depth:
+            break
+        results += result
+    return notice(Part.Compound(results), f"Nothing is left of the shape at an offset of {distances[0]:g} mm.")
 
 
 def minkowski_sum(
-    shape: Geometry, tool: Geometry, *, origin: Any = None, tolerance: float = TOLERANCE, gap: float = GAP
+    shape: Geometry,
+    tool: Geometry,
+    *,
+    origin: Any = None,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
 ) -> Part.Compound:
     """All that `tool` covers while its origin visits every point of `shape`, as a compound of faces.
 
     The origin is the base of the tool's placement, unless `origin` gives another point. Either operand may be open.
     """
-    tolerance = checked_tolerance(tolerance)
-    source, rider = read_operands({"shape": shape, "tool": tool}, tolerance, checked_gap(gap))
+    form = Output.of(tolerance, arcs)
+    source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
+    plane = source.plane.moved(_overhang(rider, tool, origin))
+    faces = form.faces(sums.minkowski_sum(source.region, rider.region, form.tolerance), plane)
+    return notice(faces, "The sum has no area.")
+
+
+def stroke(
+    path: Geometry,
+    nib: Geometry,
+    *,
+    origin: Any = None,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """The ink that a closed `nib` leaves while its origin follows `path`. A closed path is followed, not filled."""
+    form = Output.of(tolerance, arcs)
+    source, rider = read_operands({"path": path, "nib": nib}, form.tolerance, checked_gap(gap), as_curves="path")
+    plane = source.plane.moved(_overhang(rider, nib, origin))
+    return form.faces(sums.minkowski_sum(source.region, rider.closed_region("nib"), form.tolerance), plane)
+
+
+def minkowski_difference(
+    shape: Geometry,
+    tool: Geometry,
+    *,
+    origin: Any = None,
+    exact_fits: bool = False,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """The positions of the tool's origin at which `tool` lies inside `shape`, as a compound of faces.
+
+    With `exact_fits`, edges and vertices follow the faces, for the positions at which it fits with no clearance.
+    """
+    form = Output.of(tolerance, arcs)
+    source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
+    container, plane = source.closed_region("shape"), source.plane.moved(-_overhang(rider, tool, origin))
+    candidates = sums.minkowski_difference(container, rider.region, form.tolerance)
+    result = _positions(candidates, (container.complement(), rider.region) if exact_fits else None, plane, form)
+    return notice(result, "The tool has no room anywhere inside the shape.")
+
+
+def no_fit(
+    shape: Geometry,
+    tool: Geometry,
+    *,
+    origin: Any = None,
+    exact_fits: bool = False,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """The positions of the tool's origin at which `tool` overlaps `shape`, as a compound of faces.
+
+    With `exact_fits`, edges and vertices follow the faces, for the positions among them at which it only touches.
+    """
+    form = Output.of(tolerance, arcs)
+    source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
+    plane = source.plane.moved(-_overhang(rider, tool, origin))
+    candidates = sums.no_fit(source.region, rider.region, form.tolerance)
+    result = _positions(candidates, (source.region, rider.region) if exact_fits else None, plane, form)
+    return notice(result, "The positions at which the shapes overlap have no area.")
+
+
+def morph(
+    start: Geometry,
+    end: Geometry,
+    fraction: float,
+    *,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """The shape a `fraction` of the way from `start` to `end`: the sum (1 - fraction) start + fraction end."""
+    fraction, form = between(fraction, 0, 1, "fraction"), Output.of(tolerance, arcs)
+    first, last = read_operands({"start shape": start, "end shape": end}, form.tolerance, checked_gap(gap))
+    plane = first.plane.moved(fraction * complex(first.plane.coordinates(last.plane.origin)))
+    faces = form.faces(sums.morph(first.region, last.region, fraction, form.tolerance), plane)
+    return notice(faces, f"The morph has no area at a fraction of {fraction:g}.")
+
+
+def _distances(first: float, passes: int, step: Any) -> list[float]:
+    """A step goes on the way of the first distance. If that is 0, the step's own sign tells."""
+    step = first if step is None else number(step, "step")
+    if passes > 1 and not step:
+        raise InputError("Several passes need a step that is not 0.")
+    return [first + k * (np.copysign(step, first) if first else step) for k in range(passes)]
+
+
+def _sense(source: Operand, distance: float, side: str | None) -> float:
+    """The factor that turns the user's distance into the producers': outwards, or to the right of open curves."""
+    closed = source.region.closed
+    if side and closed.any():
+        raise InputError(
+            "Only open curves have a left and a right side, and the outline through {at} is closed. "
+            "Choose no side, and give the distance a sign.",
+            map(source.plane.point, source.region.anchors[closed]),
+        )
+    if side:
+        return -1 if side == "left" else 1
+    if distance < 0 and closed.any():
+        source.closed_region("shape")
+    return 1 if closed.any() else np.copysign(1, distance)
+
+
+def _side(source: Operand, distance: float, style: Style, form: Output) -> Part.Compound:
+    """Wires that run the way of the source."""
+    with source.plane.located():
+        paths = with_retries(
+            lambda snap: offsets.side(source.region, distance, form.tolerance, style, snap), form.tolerance
+        )
+        fitted = fit(paths, form.tolerance, arcs=form.arcs)
+    return write.wires([backwards(path) for path in fitted[::-1]] if distance < 0 else fitted, source.plane)
+
+
+def _overhang(rider: Operand, tool: Geometry, origin: Any) -> complex:
+    """From a tool's origin to the centre of its frame."""
     handle = np.array(placement(tool).Base) if origin is None else point(origin, "origin")
-    plane = source.plane.moved(-complex(rider.plane.coordinates(handle)))
-    return _faces(sums.minkowski_sum(source.region, rider.region, tolerance), plane, tolerance)
+    return -complex(rider.plane.coordinates(handle))
 
 
-def _faces(candidates: Candidates, plane: Plane, tolerance: float) -> Part.Compound:
+def _positions(
+    candidates: Candidates, touching: tuple[Region, Region] | None, plane: Plane, form: Output
+) -> Part.Compound:
+    """A region of positions, with the exact fits of an obstacle and a tool if those are given."""
+    faces, loops = form.faces_and_loops(candidates, plane)
+    if touching is None:
+        return faces
     with plane.located():
-        return build_faces(candidates, tolerance, partial(write.faces, plane=plane))
+        paths, points = find_exact_fits(*touching, region_of(loops) if loops else None, form.tolerance)
+        edges = write.curves(fit(paths, form.tolerance, arcs=form.arcs), plane)
+    return Part.Compound(faces.Faces + edges.Edges + write.vertices(points, plane))

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..errors import InputError
 from ..geometry.arrays import spread
 from ..geometry.regions.nesting import united
 from ..geometry.regions.region import Region
@@ -18,16 +19,43 @@ from .sources import Geometry, placement
 
 @dataclass(frozen=True)
 class Operand:
+    """`has_faces` tells whether any of it was given as a face, rather than as edges."""
+
     region: Region
     plane: Plane
+    has_faces: bool
+
+    def closed_region(self, role: str) -> Region:
+        """The region, for a tool that has no use for open curves."""
+        region = self.region
+        if region.closed.all():
+            return region
+        spans = np.flatnonzero(region.chain == region.closed.argmin())
+        start, end = region.curves.ends[0, spans[0]], region.curves.ends[1, spans[-1]]
+        raise InputError(
+            f"The {role} must be closed, but a curve of it ends at {{at}}, {abs(end - start):.3g} mm from its other end. "
+            "Close it, leave it out, or raise Gap tolerance.",
+            map(self.plane.point, (start, end)),
+        )
 
 
-def read_operands(arguments: dict[str, Geometry], tolerance: float, gap: float) -> list[Operand]:
-    """`arguments` maps the role of each, as messages name it, to its geometry. The first decides the plane."""
+def read_operands(arguments: dict[str, Geometry], tolerance: float, gap: float, as_curves: str = "") -> list[Operand]:
+    """`arguments` maps the role of each, as messages name it, to its geometry. The first decides the plane.
+
+    The one in the role `as_curves` has no interior, even where it is closed.
+    """
     drawings = [read_drawing(geometry, role, gap) for role, geometry in arguments.items()]
+    drawings = [_opened(drawing) if role == as_curves else drawing for role, drawing in zip(arguments, drawings)]
     curves = [concatenate(drawing.chains) for drawing in drawings]
     planes = planes_of(curves, placement(next(iter(arguments.values()))), tolerance)
-    return [Operand(_region(*parts, tolerance), parts[2]) for parts in zip(drawings, curves, planes)]
+    return [
+        Operand(_region(drawing, chain, plane, tolerance), plane, bool(drawing.faces))
+        for drawing, chain, plane in zip(drawings, curves, planes)
+    ]
+
+
+def _opened(drawing: Drawing) -> Drawing:
+    return Drawing([], [replace(chain, closed=False) for chain in drawing.chains])
 
 
 def _region(drawing: Drawing, curves: Chain, plane: Plane, tolerance: float) -> Region:

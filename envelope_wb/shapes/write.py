@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import FreeCAD as App
 import Part
@@ -18,6 +18,16 @@ def curves(fitted: Fitted, plane: Plane) -> Part.Compound:
     """A compound of edges."""
     writer = _Writer(plane)
     return Part.Compound([writer.edge(edge) for path in fitted for edge in path])
+
+
+def wires(fitted: Fitted, plane: Plane) -> Part.Compound:
+    """A compound with a wire for each path."""
+    writer = _Writer(plane)
+    return Part.Compound([writer.wire(path) for path in fitted if path])
+
+
+def vertices(points: Iterable[complex], plane: Plane) -> list[Part.Vertex]:
+    return [Part.Vertex(App.Vector(*plane.point(point))) for point in points]
 
 
 def faces(region: Sequence[Fitted], plane: Plane) -> Part.Compound:

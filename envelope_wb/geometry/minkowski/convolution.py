@@ -5,20 +5,29 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, spread, turn
+from ..regions.region import Region
 from ..regions.spans import Spans, concatenate
 from ..splines.exact import Batches, ExactCurves
 from ..splines.roots import solve_rising
-from .pieces import Matched, Parallel, unfolded
+from .pieces import Matched, Parallel
+from .tracing import tracing
 
 # Directions are counted in whole ticks, so that ranges of them are compared exactly and wrap round cleanly. Those of
 # the first operand are even and those of the second odd. That turns the second by 2e-14 radians and leaves no ties:
 # of two parallel edges, one always comes first.
 FULL_TURN = 2**48
 
+# A sum keeps even the corners that are mere rounding, as a whole edge of the other operand may head that way.
+ANY_TURN = -1e-13
 
-def convolve(first: Spans, second: Spans, noise: float) -> ExactCurves:
-    """The pieces of the convolution that can bound the sum. Each has the sum on its left."""
-    spans = concatenate([first, second])
+
+def convolve(shape: Region, tool: Region) -> tuple[ExactCurves, Array]:
+    """The pieces of the convolution that can bound the sum, and the numbers of those that may hold folds.
+
+    Wherever a piece runs forwards, it has the sum on its left.
+    """
+    first = tracing(shape, ANY_TURN)
+    spans = concatenate([first, tracing(tool, ANY_TURN)])
     headings = _Headings(spans, len(first))
     pair, low, high = headings.common_ranges()
 
@@ -39,8 +48,7 @@ def convolve(first: Spans, second: Spans, noise: float) -> ExactCurves:
     parallel = _parallel(spans, headings.bend, pair[:, closed_form], t[..., closed_form])
     matched = Matched(spans, pair[:, ~closed_form], t[..., ~closed_form], rising[~closed_form])
     may_fold = ~rising & ~headings.is_corner[pair[1]]
-    kinds = ((parallel, may_fold[closed_form]), (matched, may_fold[~closed_form]))
-    return Batches([unfolded(pieces, np.flatnonzero(suspects), noise) for pieces, suspects in kinds])
+    return Batches([parallel, matched]), np.flatnonzero(np.concatenate([may_fold[closed_form], may_fold[~closed_form]]))
 
 
 def _parallel(spans: Spans, bend: Array, pair: Array, t: Array) -> Parallel:

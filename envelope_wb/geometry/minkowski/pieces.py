@@ -1,6 +1,6 @@
-"""The two kinds of exact piece that a convolution is made of, and the removal of their folds.
+"""The exact pieces that convolutions and offsets are made of, and the removal of their folds.
 
-Both add up points of two spans at which the tangents agree. A piece's tangent is that common tangent, and its speed
+A convolution adds up points of two spans at which the tangents agree. A piece's tangent is that common tangent, and its speed
 is signed: it is negative where the piece runs backwards, in a fold.
 """
 
@@ -14,6 +14,9 @@ from ..splines.exact import ExactCurves, Jet, Portions
 from ..splines.roots import smooth_sign_changes, solve_rising
 from ..splines.segments import NEWTON_STEP
 
+# Pieces shorter than this share of the tolerance are left out: their ends are one node at any snap.
+NOISE = 1e-6
+
 
 class Parallel:
     """Spans plus arcs or points, in closed form: each is moved by `shift`, and by `radius` to its right.
@@ -24,6 +27,12 @@ class Parallel:
     def __init__(self, spans: Spans, index: Array, t: Array, shift: Array, radius: Array) -> None:
         self.spans, self.index, self.t, self.shift, self.radius = spans, index, t, shift, radius
         self.straight, self.centres = spans.straight[index], spans.centres[index] + shift
+
+    @classmethod
+    def of(cls, spans: Spans, radius: Array) -> Parallel:
+        """The offset of every span."""
+        count = len(spans)
+        return cls(spans, np.arange(count), np.repeat([[0.0], [1.0]], count, axis=1), np.zeros(count, complex), radius)
 
     def jet(self, index: Array, t: Array) -> Jet:
         (first, last), radius = self.t[:, index], self.radius[index]
@@ -62,15 +71,38 @@ class Matched:
         return Jet(point.sum(axis=0), tangent[0], (speed * (last - first) * pace).sum(axis=0))
 
 
-def unfolded(pieces: ExactCurves, suspects: Array, noise: float) -> Portions:
-    """The parts of pieces that run forwards and are longer than `noise`. Only the `suspects` can have cusps.
+class Evolutes:
+    """The centres of curvature of spans, away from their inflections. The tangent is the span's left normal."""
 
-    A fold lies inside the sum however it is probed (Lee, Kim and Elber 1998, section 6, rule 3).
+    def __init__(self, spans: Spans) -> None:
+        self.spans = spans
+        self.straight, self.centres = np.zeros(len(spans), bool), np.full(len(spans), complex(np.nan))
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        (point, tangent, speed), rate, speed_slope, rate_slope = self.spans.bending_jet(index, t)
+        rate = np.where(rate == 0, -TINY, rate)
+        radius = speed / rate
+        return Jet(point + 1j * tangent * radius, 1j * tangent, (speed_slope - radius * rate_slope) / rate)
+
+
+def between_cusps(pieces: ExactCurves, suspects: Array, noise: float) -> tuple[Array, Array, Array, Array]:
+    """The parts (index, low, high) of pieces, with rough lengths that are negative in folds.
+
+    Only the `suspects` are searched for cusps.
     """
     row, cusp = smooth_sign_changes(lambda k, t: pieces.jet(suspects[k], t).speed, len(suspects), noise)
     index, low, high = cut_intervals(len(pieces.straight), suspects[row], cusp)
     # The speed may touch zero without changing sign, but hardly at both of these places.
     t = low + (high - low) * np.array([[0.21], [0.79]])
     speed = pieces.jet(np.tile(index, 2), t.ravel()).speed.reshape(2, -1).mean(axis=0)
-    forwards = speed * (high - low) > noise
+    return index, low, high, speed * (high - low)
+
+
+def unfolded(pieces: ExactCurves, suspects: Array, noise: float) -> Portions:
+    """The parts of pieces that run forwards and are longer than `noise`.
+
+    A fold lies inside the sum however it is probed (Lee, Kim and Elber 1998, section 6, rule 3).
+    """
+    index, low, high, length = between_cusps(pieces, suspects, noise)
+    forwards = length > noise
     return Portions(pieces, index[forwards], low[forwards], high[forwards])

@@ -1,6 +1,8 @@
-"""The boundary of an operand as a tracing: a path whose heading turns through each convex corner as well."""
+"""The boundary of an operand as a tracing: a closed path whose heading also turns through each convex corner."""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,33 +15,58 @@ from ..regions.spans import Spans, concatenate, corners
 CUSP = 1e-5
 
 
+@dataclass(frozen=True)
+class RoundTrip:
+    """A region's chains as closed paths, the open ones there and back. `back` marks the spans of the way back.
+
+    Joint k is at the end of span k. There the heading turns left by `angle[k]`, onto span `following[k]`.
+    """
+
+    spans: Spans
+    chain: Array
+    back: Array
+    following: Array
+    angle: Array
+
+    @classmethod
+    def of(cls, region: Region) -> RoundTrip:
+        spans, chain, back = region.curves, region.chain, np.zeros(len(region.chain), bool)
+        if not region.closed.all():
+            again = np.flatnonzero(~region.closed[chain])[::-1]
+            chain = np.concatenate([chain, chain[again]])
+            order = np.argsort(chain, kind="stable")
+            spans, chain, back = concatenate([spans, spans[again].reversed()])[order], chain[order], order >= len(spans)
+        following = cyclic_next(chain)
+        angle = turn(spans.end_headings[1], spans.end_headings[0, following])
+        return cls(spans, chain, back, following, np.where(angle < CUSP - np.pi, angle + 2 * np.pi, angle))
+
+    @property
+    def caps(self) -> Array:
+        """Marks the joints at the ends of open chains."""
+        return self.back != self.back[self.following]
+
+    def fans(self, joints: Array) -> tuple[Spans, Array]:
+        """The marked joints as corners of a right angle at most, and the joint of each. Second halves come last."""
+        joint = np.flatnonzero(joints)
+        before = _rescaled(self.spans.end_headings[1, joint])
+        after = _rescaled(self.spans.end_headings[0, self.following[joint]])
+        wide = self.angle[joint] > 1.001 * np.pi / 2
+        middle = unit(before) * np.exp(0.5j * self.angle[joint])
+        joint = np.concatenate([joint, joint[wide]])
+        first, last = (
+            np.concatenate([before, middle[wide]]),
+            np.concatenate([np.where(wide, middle, after), after[wide]]),
+        )
+        return corners(self.spans.ends[1, joint], first, last), joint
+
+
 def tracing(region: Region, least_turn: float) -> Spans:
     """The region's spans, open chains both ways, and its corners that turn left by more than `least_turn`.
 
     A corner that turns right adds nothing to a sum's boundary (Lee, Kim and Elber 1998, section 6, rule 2).
     """
-    spans, chain = region.curves, region.chain
-    if not region.closed.all():
-        back = np.flatnonzero(~region.closed[chain])[::-1]
-        chain = np.concatenate([chain, chain[back]])
-        order = np.argsort(chain, kind="stable")
-        spans, chain = concatenate([spans, spans[back].reversed()])[order], chain[order]
-    before, after = spans.end_headings[1], spans.end_headings[0, cyclic_next(chain)]
-    angle = turn(before, after)
-    angle = np.where(angle < CUSP - np.pi, angle + 2 * np.pi, angle)
-    convex = angle > least_turn
-    return concatenate([spans, _fans(spans.ends[1, convex], before[convex], after[convex], angle[convex])])
-
-
-def _fans(points: Array, before: Array, after: Array, angle: Array) -> Spans:
-    """Corners of a right angle at most, whose outer headings point exactly as those given."""
-    before, after, wide = _rescaled(before), _rescaled(after), angle > 1.001 * np.pi / 2
-    middle = (unit(before) * np.exp(0.5j * angle))[wide]
-    last = after.copy()
-    last[wide] = middle
-    return corners(
-        np.concatenate([points, points[wide]]), np.concatenate([before, middle]), np.concatenate([last, after[wide]])
-    )
+    trip = RoundTrip.of(region)
+    return concatenate([trip.spans, trip.fans(trip.angle > least_turn)[0]])
 
 
 def _rescaled(headings: Array) -> Array:

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, cross, cyclic_next, run_ends, run_starts, spread, unit
+from ..arrays import TINY, Array, cross, cyclic_next, run_ends, run_starts, unit
 from ..splines.exact import ExactCurves
-from ..splines.segments import MAX_ROUNDS, Segments, chord_distance
+from ..splines.segments import MAX_ROUNDS, Segments, chord_distance, split_pairs
 from .boxes import BoxTree, boxes_around
 from .crossings import MAX_TURNING
 
@@ -36,16 +36,25 @@ class Boundary:
     @cached_property
     def anchors(self) -> Array:
         """The first point of each chain."""
-        return self.segments.point[0, run_starts(self.chain[self.segments.index])]
+        first = np.flatnonzero(run_starts(self.chain))
+        return self.curves.jet(first, np.zeros(len(first))).point
 
     @cached_property
     def segments(self) -> Segments:
         """Chords that join to the last bit, so that no ray slips between two."""
         segments, _ = Segments.whole(self.curves).refined(MAX_TURNING)
         chain = self.chain[segments.index]
-        joined = np.flatnonzero(~run_ends(chain) | self.closed[chain])
-        segments.point[1, joined] = segments.point[0, cyclic_next(chain)[joined]]
-        return segments
+        before = np.flatnonzero(~run_ends(chain) | self.closed[chain])
+        end, start = segments.point[1, before], segments.point[0, cyclic_next(chain)[before]]
+        wide = abs(end - start) > 1e-14 * abs(segments.point).max(initial=0)
+        segments.point[1, before[~wide]] = start[~wide]
+        if not wide.any():
+            return segments
+        # Moving an end by more than rounding would tilt its whole chord, so such a gap gets a chord of its own.
+        rows = np.array([before[wide]] * 2)
+        ends = np.array([end[wide], start[wide]])
+        bridges = Segments(self.curves, segments.index[rows[0]], segments.t[1, rows], ends, segments.tangent[1, rows])
+        return Segments.joined(segments, bridges)
 
     @cached_property
     def tree(self) -> BoxTree:
@@ -126,11 +135,8 @@ def _chains_meet(region: Boundary, other: Boundary, shifts: Array, precision: fl
         doubt = near & ~found[probe]
         if not doubt.any():
             break
-        a_counts, b_counts = (np.where(s.deviation[doubt] > slack[doubt] / 8, PAIR_REFINEMENT, 1) for s in (a, b))
-        pair, rank = spread(a_counts * b_counts)
-        a_rank, b_rank = np.divmod(rank, b_counts[pair])
-        a = a[doubt].split(a_counts)[0][(np.cumsum(a_counts) - a_counts)[pair] + a_rank]
-        b = b[doubt].split(b_counts)[0][(np.cumsum(b_counts) - b_counts)[pair] + b_rank]
+        counts = (np.where(s.deviation[doubt] > slack[doubt] / 8, PAIR_REFINEMENT, 1) for s in (a, b))
+        a, b, pair = split_pairs(a[doubt], b[doubt], *counts)
         probe = probe[doubt][pair]
     return found
 

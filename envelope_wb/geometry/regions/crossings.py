@@ -113,7 +113,7 @@ class _Gaps:
 
     def __init__(self, a: Segments, b: Segments) -> None:
         self.count, self.axis = len(a), a.direction
-        self.both = Segments(a.curves, *(np.concatenate(pair, axis=-1) for pair in zip(a.columns, b.columns)))
+        self.both = Segments.joined(a, b)
         self.sense = np.array([np.ones(len(a)), np.sign(dot(a.direction, b.direction))])
         x = dot(self.axis, np.array([a.point, b.point]))
         self.low, self.high = x.min(axis=1).max(axis=0), x.max(axis=1).min(axis=0)

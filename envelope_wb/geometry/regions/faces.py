@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from ...errors import ToleranceError
-from ..arrays import Array, best_of_each, spread
+from ..arrays import Array, best_of_each
 from ..splines.fitting import Fitted, fit
-from ..splines.native import Edge, Line
+from ..splines.native import Arc, Edge, Line, backwards
 from .arrangement import PROBE
 from .boxes import BoxTree
 from .crossings import find_crossings
@@ -28,19 +29,28 @@ PINCH_DEPTH = 4
 TOUCH = 1e-2
 
 
-def build_faces(candidates: Candidates, tolerance: float, write: Callable[[list[Fitted]], Result]) -> Result:
+def build_faces(
+    candidates: Candidates, tolerance: float, write: Callable[[list[Fitted]], Result], *, arcs: bool = False
+) -> Result:
     """Hands `write` the faces of a region, each as its outline and then its holes, with the material on the left.
 
     If a check fails, `write`'s included, all is done again with another snap.
     """
+    return with_retries(lambda snap: write(_fitted(candidates, tolerance, snap, arcs).faces()), tolerance)
 
-    def attempt(snap: float) -> Result:
-        paths = unpinched(trim(candidates, snap), PINCH_DEPTH * snap)
-        inspector = _Inspector(snap, candidates.inverted)
-        fit(paths, min(tolerance, snap / SNAP_SHARE), inspector.objections)
-        return write(inspector.faces())
 
-    return with_retries(attempt, tolerance)
+def build_region(candidates: Candidates, tolerance: float, unbounded: bool = False) -> Region | None:
+    """The fitted region as the operand of a further step, or None if it has no boundary."""
+    result = with_retries(lambda snap: _fitted(candidates, tolerance, snap, False), tolerance)
+    return replace(result.region, unbounded=unbounded) if result.loops else None
+
+
+def _fitted(candidates: Candidates, tolerance: float, snap: float, arcs: bool) -> _Inspector:
+    inspector = _Inspector(snap, candidates.inverted)
+    paths = unpinched(trim(candidates, snap), PINCH_DEPTH * snap)
+    # A retry with a smaller snap also keeps smaller detail, in case dropping it was what failed.
+    fit(paths, min(tolerance, snap / SNAP_SHARE), inspector.objections, arcs=arcs)
+    return inspector
 
 
 class _Inspector:
@@ -54,7 +64,7 @@ class _Inspector:
         """The points at which fitted loops meet, other than from one edge to the next."""
         self.loops = [loop for loop in fitted if not _collapsed(loop)]
         if self.inverted:
-            self.loops = [[edge.reversed() for edge in loop[::-1]] for loop in self.loops]
+            self.loops = [backwards(loop) for loop in self.loops]
         if not self.loops:
             return np.zeros(0)
         self.region = region_of(self.loops)
@@ -86,12 +96,16 @@ class _Inspector:
 
 def region_of(loops: Fitted) -> Region:
     """Closed loops of fitted edges as a region."""
-    cubics = [[cubic for edge in loop for cubic in edge.cubics()] for loop in loops]
-    poles, inner_weights = zip(*(cubic for loop in cubics for cubic in loop))
-    weights = np.ones((len(poles), 4))
+    rows = [
+        (*cubic, edge.centre if isinstance(edge, Arc) else complex(np.nan), number)
+        for number, loop in enumerate(loops)
+        for edge in loop
+        for cubic in edge.cubics()
+    ]
+    poles, inner_weights, centres, chain = map(np.array, zip(*rows))
+    weights = np.ones(poles.shape)
     weights[:, 1] = weights[:, 2] = inner_weights
-    spans, origin = convex_spans(np.array(poles), weights, np.full(len(poles), complex(np.nan)))
-    chain, _ = spread(np.array([len(loop) for loop in cubics]))
+    spans, origin = convex_spans(poles, weights, centres)
     return Region(spans, chain[origin], np.ones(len(loops), bool))
 
 

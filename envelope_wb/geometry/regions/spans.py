@@ -64,6 +64,11 @@ class Spans:
         """(2, n), not of unit length."""
         return self.table[:, [0, -1], HEADING].T
 
+    @property
+    def concave(self) -> Array:
+        """Marks the free-form spans that bend to the right: those whose offsets can have cusps."""
+        return np.isnan(self.centres) & (cross(*self.end_headings) < 0)
+
     def jet(self, index: Array, t: Array) -> Jet:
         return self.turning_jet(index, t)[0]
 
@@ -72,6 +77,16 @@ class Spans:
         numerator, weight, velocity, heading, rate = _evaluate(self._columns, index, t)
         scale = 1 / weight.real
         return Jet(numerator * scale, heading / abs(heading), abs(velocity) * scale**2), (rate / heading).imag
+
+    def bending_jet(self, index: Array, t: Array) -> tuple[Jet, Array, Array, Array]:
+        """The turning jet, and the derivatives of the speed and of the rate of turning."""
+        jet, rate = self.turning_jet(index, t)
+        _, weight, _, heading, heading_rate = _evaluate(self._columns, index, t)
+        _, weight_slope, velocity_slope, _, heading_bend = bernstein.evaluate(
+            bernstein.derivative(self.table[index]), t
+        ).T
+        speed_slope = dot(jet.tangent, velocity_slope) / weight.real**2 - 2 * jet.speed * (weight_slope / weight).real
+        return jet, rate, speed_slope, (heading_bend / heading - (heading_rate / heading) ** 2).imag
 
     def heading(self, index: Array, t: Array) -> tuple[Array, Array]:
         """A vector along the tangent, and the rate at which it turns to the left."""

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, cyclic_next, run_starts
 
 
 class Jet(NamedTuple):
@@ -72,6 +72,19 @@ class Portions:
         return Jet(point, tangent, speed * (high - low))
 
 
+class Forwards:
+    """Pieces whose speed keeps its sign, with the tangents of those that run backwards turned round."""
+
+    def __init__(self, curves: ExactCurves) -> None:
+        self.curves, self.straight, self.centres = curves, curves.straight, curves.centres
+        count = len(self.straight)
+        self.sense = np.where(curves.jet(np.arange(count), np.full(count, 0.5)).speed < 0, -1, 1)
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        point, tangent, speed = self.curves.jet(index, t)
+        return Jet(point, tangent * self.sense[index], speed * self.sense[index])
+
+
 @dataclass(frozen=True)
 class Paths:
     """Parts of exact curves, end to end: part k is piece `index[k]` from `t[0, k]` up to `t[1, k]`.
@@ -84,3 +97,22 @@ class Paths:
     t: Array
     path: Array
     closed: Array
+
+    def only(self, parts: Array) -> Paths:
+        """The marked parts. A path opens, or falls into several, where any are left out."""
+        heads, starts = run_starts(self.path), np.empty(len(parts), bool)
+        starts[cyclic_next(self.path)] = ~parts
+        order, starts = begin_at_starts(self.path, (starts | (heads & ~self.closed[self.path])) & parts)
+        kept, starts = order[parts[order]], starts[parts[order]]
+        whole = self.closed & (np.bincount(self.path, ~parts, len(self.closed)) == 0)
+        return Paths(
+            self.curves, self.index[kept], self.t[:, kept], np.cumsum(starts) - 1, whole[self.path[kept[starts]]]
+        )
+
+
+def begin_at_starts(path: Array, starts: Array) -> tuple[Array, Array]:
+    """The order that turns each cyclic path to begin at its first marked part, and the marks, with one on every head."""
+    heads, seen = run_starts(path), np.cumsum(starts)
+    before_first = seen == (seen - starts)[heads][np.cumsum(heads) - 1]
+    order = np.lexsort((before_first, path))
+    return order, starts[order] | heads

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import ToleranceError
 from ..arrays import Array, run_ends, run_starts, spread, turn
-from .cubics import distances, fit_cubics
+from . import biarcs, cubics
 from .exact import Jet, Paths
 from .native import Arc, Edge, Line, Spline
 from .stretches import VERTEX_SHIFT, Kind, Stretches, find_stretches
@@ -32,50 +32,67 @@ MAX_ROUNDS = 30
 MAX_OBJECTIONS = 8
 
 
-def fit(paths: Paths, tolerance: float, objections: Callable[[Fitted], Array] | None = None) -> Fitted:
+@dataclass(frozen=True)
+class _Form:
+    """What free-form stretches are fitted with. The error of a span falls with its length to the power `order`."""
+
+    fit: Callable[[Array, Array, Array], tuple[Array, Array, Array]]
+    distances: Callable[[Array, Array, Array], tuple[Array, Array]]
+    edges: Callable[[list[list[complex]]], list[Edge]]
+    order: int
+
+
+_CUBICS = _Form(cubics.fit_cubics, cubics.distances, lambda spans: [Spline(spans)], 6)
+_BIARCS = _Form(biarcs.fit_biarcs, biarcs.distances, biarcs.biarc_edges, 3)
+
+
+def fit(
+    paths: Paths, tolerance: float, objections: Callable[[Fitted], Array] | None = None, *, arcs: bool = False
+) -> Fitted:
     """One edge for each line, arc and smooth stretch of the paths. Neighbours share their ends exactly.
 
     `objections` gives the points at which a fit will not do, though it is within the tolerance. The fit is made
-    tighter there until there are none.
+    tighter there until there are none. With `arcs`, tangent arcs take the place of each spline.
     """
     if not len(paths.index):
         return [[] for _ in paths.closed]
     stretches = find_stretches(paths, tolerance)
-    ruler = _Ruler(stretches)
+    form = _BIARCS if arcs else _CUBICS
+    ruler = _Ruler(stretches, form)
     allowed = SAMPLED_SHARE * (1 - VERTEX_SHIFT) * tolerance
-    cubics = ruler.fitted(*ruler.first_try(), allowed)
+    spans = ruler.fitted(*ruler.first_try(), allowed)
     for _ in range(MAX_OBJECTIONS):
-        fitted = _edges(stretches, cubics, len(paths.closed))
+        fitted = _edges(stretches, spans, form, len(paths.closed))
         places = objections(fitted) if objections else np.zeros(0)
         if not len(places):
             return fitted
-        near = cubics.near(places, tolerance)
+        near = spans.near(places, tolerance)
         if not near.any():
             break
-        halves = ruler.divided(cubics.interval[:, near], cubics.stretch[near], np.full(near.sum(), 2))
-        cubics = _Cubics.joined([cubics[~near], ruler.fitted(*halves, allowed)])
+        halves = ruler.divided(spans.interval[:, near], spans.stretch[near], np.full(near.sum(), 2))
+        spans = _Spans.joined([spans[~near], ruler.fitted(*halves, allowed)])
     raise ToleranceError("The result touches itself at {at}. Change a size slightly, or lower the tolerance.", places)
 
 
 @dataclass(frozen=True)
-class _Cubics:
-    """Poles (n, 4), with the interval (2, n) of the ruler and the stretch that each cubic stands for."""
+class _Spans:
+    """Poles (n, 4), with the interval (2, n) of the ruler and the stretch that each span stands for."""
 
     poles: Array
     interval: Array
     stretch: Array
 
-    def __getitem__(self, rows: Array) -> _Cubics:
-        return _Cubics(self.poles[rows], self.interval[:, rows], self.stretch[rows])
+    def __getitem__(self, rows: Array) -> _Spans:
+        return _Spans(self.poles[rows], self.interval[:, rows], self.stretch[rows])
 
     @staticmethod
-    def joined(batches: list[_Cubics]) -> _Cubics:
+    def joined(batches: list[_Spans]) -> _Spans:
         poles, interval, stretch = zip(*((c.poles, c.interval, c.stretch) for c in batches))
-        cubics = _Cubics(np.concatenate(poles), np.hstack(interval), np.concatenate(stretch))
-        return cubics[np.argsort(cubics.interval[0])]
+        spans = _Spans(np.concatenate(poles), np.hstack(interval), np.concatenate(stretch))
+        return spans[np.argsort(spans.interval[0])]
 
     def near(self, places: Array, margin: float) -> Array:
-        """Marks the cubics that may pass within `margin` of one of the places."""
+        """Marks the spans that may pass within `margin` of one of the places."""
         middle = self.poles.mean(axis=1)
         reach = abs(self.poles - middle[:, None]).max(axis=1) + margin
         return np.any([abs(middle - place) <= reach for place in places], axis=0)
@@ -84,7 +101,8 @@ class _Cubics:
 class _Ruler:
     """One coordinate along all the free-form stretches. It runs faster in bends, where a fit needs more samples."""
 
-    def __init__(self, stretches: Stretches) -> None:
+    def __init__(self, stretches: Stretches, form: _Form) -> None:
+        self.form = form
         rows = np.flatnonzero(stretches.kind[stretches.owner] == Kind.FREE)
         self.table, owner = stretches.table[rows], stretches.owner[rows]
         self.stretch, self.first_row, self.last_row = owner[run_starts(owner)], *np.zeros((2, len(stretches.kind)), int)
@@ -93,7 +111,7 @@ class _Ruler:
         self.turning = np.bincount(owner, self.table.turning)[self.stretch]
         share = self.table.length / np.bincount(owner, self.table.length)[owner]
         self.marks = np.concatenate([[0.0], np.cumsum(np.sqrt(share * (self.table.turning + share)) + 1e-9)])
-        # The curvature may jump where two parts meet, so those are good places for two cubics to meet.
+        # The curvature may jump where two parts meet, so those are good places for two spans to meet.
         self.seams = np.append(self.marks[:-1][run_starts(stretches.part[rows])], self.marks[-1])
 
     def first_try(self) -> tuple[Array, Array]:
@@ -110,21 +128,21 @@ class _Ruler:
         interval[0, cut] = interval[1, cut - 1] = np.where(abs(seam - even) < 0.4 * step[cut], seam, even)
         return interval, stretch[parent]
 
-    def fitted(self, interval: Array, stretch: Array, allowed: float) -> _Cubics:
-        """Cubics for the intervals, which are divided until each is within `allowed` of its curve."""
-        accepted = [_Cubics(np.zeros((0, 4), complex), interval[:, :0], stretch[:0])]
+    def fitted(self, interval: Array, stretch: Array, allowed: float) -> _Spans:
+        """Spans for the intervals, which are divided until each is within `allowed` of its curve."""
+        accepted = [_Spans(np.zeros((0, 4), complex), interval[:, :0], stretch[:0])]
         share = np.linspace(0, 1, SAMPLES)
         for _ in range(MAX_ROUNDS):
             if not len(stretch):
-                return _Cubics.joined(accepted)
+                return _Spans.joined(accepted)
             jet = self._jet(interval[0, :, None] * (1 - share) + interval[1, :, None] * share, stretch)
-            poles, error, feet = fit_cubics(jet.point, jet.tangent[:, 0], jet.tangent[:, -1])
+            poles, error, feet = self.form.fit(jet.point, jet.tangent[:, 0], jet.tangent[:, -1])
             error = np.maximum(error, self._error_between_samples(poles, interval, feet, error <= allowed))
             good = error <= allowed
-            accepted.append(_Cubics(poles, interval, stretch)[good])
-            counts = np.ceil(np.minimum(error[~good] / allowed, 1e6) ** (1 / 6)).astype(int)
+            accepted.append(_Spans(poles, interval, stretch)[good])
+            counts = np.ceil(np.minimum(error[~good] / allowed, 1e6) ** (1 / self.form.order)).astype(int)
             interval, stretch = self.divided(interval[:, ~good], stretch[~good], np.maximum(counts, 2))
-        raise ToleranceError("No spline follows the curve at {at}. Raise the tolerance.", poles[~good, 0])
+        raise ToleranceError("No fit follows the curve at {at}. Raise the tolerance.", poles[~good, 0])
 
     def _jet(self, marks: Array, stretch: Array) -> Jet:
         """The exact curves at places (n, m) on the ruler. A row stays within its stretch, even at its end."""
@@ -135,24 +153,24 @@ class _Ruler:
         return Jet(*(values.reshape(marks.shape) for values in self.table.curves.jet(self.table.index[row], t)))
 
     def _error_between_samples(self, poles: Array, interval: Array, feet: Array, wanted: Array) -> Array:
-        """The error at every row of the table, for the cubics that cover so many that a bump could hide."""
+        """The error at every row of the table, for the spans that cover so many that a bump could hide."""
         first, beyond = np.searchsorted(self.marks, interval)
         counts = np.where(wanted & (beyond - first > SAMPLES // 2), beyond - first, 0)
         error = np.zeros(len(poles))
         if counts.any():
-            cubic, rank = spread(counts)
-            row = first[cubic] + rank
-            place = (self.marks[row] - interval[0, cubic]) / (interval[1] - interval[0])[cubic]
-            guess = np.interp((cubic + place * (1 - 1 / SAMPLES)) * SAMPLES, np.arange(feet.size), feet.ravel())
-            _, distance = distances(poles[cubic], self.table.point[0, row, None], guess[:, None])
-            np.maximum.at(error, cubic, distance[:, 0])
+            span, rank = spread(counts)
+            row = first[span] + rank
+            place = (self.marks[row] - interval[0, span]) / (interval[1] - interval[0])[span]
+            guess = np.interp((span + place * (1 - 1 / SAMPLES)) * SAMPLES, np.arange(feet.size), feet.ravel())
+            _, distance = self.form.distances(poles[span], self.table.point[0, row, None], guess[:, None])
+            np.maximum.at(error, span, distance[:, 0])
         return error
 
 
-def _edges(stretches: Stretches, cubics: _Cubics, path_count: int) -> Fitted:
+def _edges(stretches: Stretches, spans: _Spans, form: _Form, path_count: int) -> Fitted:
     count = len(stretches.kind)
     sweeps = np.bincount(stretches.owner, turn(*stretches.table.tangent), count).tolist()
-    bounds, spans = np.searchsorted(cubics.stretch, np.arange(count + 1)).tolist(), cubics.poles.tolist()
+    bounds, poles = np.searchsorted(spans.stretch, np.arange(count + 1)).tolist(), spans.poles.tolist()
     fitted: Fitted = [[] for _ in range(path_count)]
     columns = (column.tolist() for column in (stretches.kind, stretches.path, stretches.centre, *stretches.ends))
     for k, (kind, path, centre, start, end) in enumerate(zip(*columns)):
@@ -161,7 +179,7 @@ def _edges(stretches: Stretches, cubics: _Cubics, path_count: int) -> Fitted:
         elif kind == Kind.ARC:
             fitted[path] += _arcs(start, end, centre, sweeps[k])
         else:
-            fitted[path].append(_spline(start, end, spans[bounds[k] : bounds[k + 1]]))
+            fitted[path] += form.edges(_between(start, end, poles[bounds[k] : bounds[k + 1]]))
     return fitted
 
 
@@ -180,8 +198,8 @@ def _arcs(start: complex, end: complex, centre: complex, sweep: float) -> list[E
     return [Arc(start, end, centre, sweep)]
 
 
-def _spline(start: complex, end: complex, spans: list[list[complex]]) -> Spline:
+def _between(start: complex, end: complex, spans: list[list[complex]]) -> list[list[complex]]:
     """The spans between two vertices. A handle moves with its end, so that the tangent stays."""
     spans[0][:2] = start, spans[0][1] + (start - spans[0][0])
     spans[-1][2:] = spans[-1][2] + (end - spans[-1][3]), end
-    return Spline(spans)
+    return spans

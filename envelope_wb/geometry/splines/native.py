@@ -93,5 +93,9 @@ class Spline:
 Edge = Line | Arc | Spline
 
 
+def backwards(path: list[Edge]) -> list[Edge]:
+    return [edge.reversed() for edge in path[::-1]]
+
+
 def _length(span: list[complex]) -> float:
     return sum(abs(b - a) for a, b in zip(span, span[1:]))

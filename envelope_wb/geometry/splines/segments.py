@@ -42,6 +42,12 @@ class Segments:
         count = len(curves.straight)
         return cls.between(curves, np.arange(count), np.repeat([[0.0], [1.0]], count, axis=1))
 
+    @classmethod
+    def joined(cls, *batches: Segments) -> Segments:
+        """Segments of the same curves, as one batch."""
+        columns = zip(*(batch.columns for batch in batches))
+        return cls(batches[0].curves, *(np.concatenate(column, axis=-1) for column in columns))
+
     def __len__(self) -> int:
         return len(self.index)
 
@@ -148,3 +154,12 @@ def chord_distance(a: Segments, b_start: Array, b_chord: Array) -> Array:
     side = cross(chords, ends - starts)
     apart = (side[0] * side[1] >= 0) | (side[2] * side[3] >= 0)
     return nearest_on_chords(starts, chords, ends)[1].min(axis=0) * apart
+
+
+def split_pairs(a: Segments, b: Segments, a_counts: Array, b_counts: Array) -> tuple[Segments, Segments, Array]:
+    """Every part of each segment of `a` beside every part of its partner in `b`, and the pair that they came from."""
+    pair, rank = spread(a_counts * b_counts)
+    a_rank, b_rank = np.divmod(rank, b_counts[pair])
+    a = a.split(a_counts)[0][(np.cumsum(a_counts) - a_counts)[pair] + a_rank]
+    b = b.split(b_counts)[0][(np.cumsum(b_counts) - b_counts)[pair] + b_rank]
+    return a, b, pair

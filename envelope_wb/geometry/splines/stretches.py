@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Array, cross, cyclic_next, run_ends, run_starts, turn
-from .exact import Paths
+from .exact import Paths, begin_at_starts
 from .segments import Segments
 
 # Detail shorter than this share of the tolerance gets no edge of its own. Dropping it moves a vertex by up to
@@ -91,11 +91,8 @@ class _Parts:
         following, heads = cyclic_next(path), run_starts(path)
         starts = np.empty(len(chosen), bool)
         starts[following] = ~self._continues(chosen, chosen[following])
-        starts |= heads & ~self.closed[path]
-        seen = np.cumsum(starts)
-        before_first_joint = seen == (seen - starts)[heads][np.cumsum(heads) - 1]
-        order = np.lexsort((before_first_joint, path))
-        return chosen[order], starts[order] | heads
+        order, starts = begin_at_starts(path, starts | (heads & ~self.closed[path]))
+        return chosen[order], starts
 
     def _continues(self, a: Array, b: Array) -> Array:
         """Whether part `b` belongs to the same edge as part `a` before it."""

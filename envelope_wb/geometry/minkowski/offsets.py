@@ -1,0 +1,75 @@
+"""Offsets of regions and of open curves, as candidates for the trimmer."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..regions.region import Region
+from ..regions.trimming import Candidates, trim
+from ..splines.exact import Batches, Paths
+from .joins import Style, raw_outline
+from .pieces import NOISE, Parallel, unfolded
+from .tracing import RoundTrip, tracing
+
+ROUND = Style()
+
+
+def offset(shape: Region, distance: float, tolerance: float, style: Style = ROUND) -> Candidates:
+    """The shape grown; for a negative distance, what is left of it when its outside grows."""
+    if distance < 0:
+        return replace(offset(shape.complement(), -distance, tolerance, style), inverted=True)
+    if style.join == "round" and (style.cap == "round" or shape.closed.all()):
+        return _sum_with_disc(shape, distance, NOISE * tolerance)
+    trip = RoundTrip.of(shape)
+    outline, _ = raw_outline(trip, np.full(len(trip.chain), distance), style, NOISE * tolerance, shape.unbounded)
+    return Candidates(outline.curves, outline.contains)
+
+
+def band(shape: Region, distance: float, tolerance: float, style: Style = ROUND) -> Candidates:
+    """What lies between the shape and its offset."""
+    source = shape.complement() if distance < 0 else shape
+    grown = offset(source, abs(distance), tolerance, style)
+    if not source.closed.any():
+        return grown
+
+    def covers(points: Array, precision: float) -> Array:
+        return grown.covers(points, precision) & ~source.contains(points, precision)
+
+    return Candidates(Batches([grown.curves, source.only(source.closed).curves.reversed()]), covers, backed=False)
+
+
+def side_band(curves: Region, distance: float, tolerance: float, style: Style) -> Candidates:
+    """What lies between open curves and their offsets: to the right, or for a negative distance to the left."""
+    trip = RoundTrip.of(curves)
+    radius = np.where(trip.back == (distance < 0), abs(distance), 0.0)
+    outline, _ = raw_outline(trip, radius, replace(style, cap="flat"), NOISE * tolerance, False)
+    return Candidates(outline.curves, outline.contains)
+
+
+def side(curves: Region, distance: float, tolerance: float, style: Style, snap: float) -> Paths:
+    """The parts of the outline of open curves that are offsets to the right, or for a negative distance to the left.
+
+    So no point of them is nearer to any of the curves than the distance. On the left they run against the curves.
+    """
+    trip = RoundTrip.of(curves)
+    radius = np.full(len(trip.chain), abs(distance))
+    outline, span = raw_outline(trip, radius, replace(style, cap="round"), NOISE * tolerance, False)
+    paths = trim(Candidates(outline.curves, outline.contains), snap).paths
+    return paths.only(((span >= 0) & (trip.back[span] == (distance < 0)))[paths.index])
+
+
+def _sum_with_disc(shape: Region, radius: float, noise: float) -> Candidates:
+    """Round offsets need only the reduced convolution, as the distance from the shape tells what is covered."""
+    spans = tracing(shape, noise / max(radius, noise))
+    pieces = unfolded(Parallel.of(spans, np.full(len(spans), radius)), np.flatnonzero(spans.concave), noise)
+
+    def covers(points: Array, precision: float) -> Array:
+        # A probe lies a radius away from its own span, on the outside. If no chain is nearer than that, it is outside
+        # the shape too, unless its span is of an open chain that lies within the material.
+        covered = shape.near(points, radius, precision)
+        return covered if shape.closed.all() else covered | shape.contains(points, precision)
+
+    return Candidates(pieces, covers)

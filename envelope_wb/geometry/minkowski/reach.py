@@ -1,0 +1,158 @@
+"""Tool reach: the largest disc that rolls along one side of a boundary and touches all of it.
+
+That is also the largest offset on that side from which nothing has to be trimmed (Maekawa et al. 1998, Remark 3.1).
+A disc that touches at p, with normal n, reaches another point q at the radius |q - p|² / (2 n · (q - p)). The least
+of those radii is at a concave corner, in the tightest concave bend, across a neck, or at the end of an open curve.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from ..arrays import TINY, Array, cross, dot, run_ends, run_starts
+from ..regions.boxes import BoxTree
+from ..regions.crossings import MAX_TURNING
+from ..regions.region import Region
+from ..regions.spans import Spans, concatenate
+from ..splines.roots import smooth_sign_changes
+from ..splines.segments import MAX_ROUNDS, Segments, chord_distance, split_pairs
+from ..splines.stretches import MAX_KINK
+from .tracing import RoundTrip
+
+# A neck is bounded from below to this share of its width.
+PRECISION = 5e-7
+
+# Between segments that turn by less than this, the distance is that of the neck to within the precision.
+SETTLED_TURNING = np.sqrt(PRECISION / 2)
+
+# Segments that may hold the narrowest neck are cut into this many.
+REFINEMENT = 4
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The disc of this radius and centre is stopped at the `points`."""
+
+    radius: float = inf
+    cause: str | None = None
+    points: tuple[complex, ...] = ()
+    centre: complex = 0j
+
+
+def reach(shape: Region) -> Limit:
+    """The limit on the right of the chains, which for closed ones is outside the material."""
+    trip = RoundTrip.of(shape)
+    ahead, inner = ~trip.back, ~trip.back & ~trip.caps
+    if (concave := inner & (trip.angle < -MAX_KINK)).any():
+        corner = complex(trip.spans.ends[1, concave][trip.angle[concave].argmin()])
+        return Limit(0.0, "corner", (corner,), corner)
+    limit = min(_bend(shape.curves), _ends(shape), key=lambda limit: limit.radius)
+
+    fans, joint = trip.fans(trip.angle > 0)
+    everything = concatenate([trip.spans, fans])
+    neck = _neck(everything, np.concatenate([ahead, inner[joint]]), limit.radius)
+    return neck if neck.radius < limit.radius * (1 - 2 * PRECISION) else limit
+
+
+def _bend(spans: Spans) -> Limit:
+    concave = np.flatnonzero(spans.concave)
+
+    def tightening(row: Array, t: Array) -> Array:
+        jet, rate, speed_slope, rate_slope = spans.bending_jet(concave[row], t)
+        return (speed_slope * rate - jet.speed * rate_slope) / abs(np.diff(spans.ends[:, concave[row]], axis=0)[0])
+
+    row, t = smooth_sign_changes(tightening, len(concave), 1e-12)
+    # At a doubled pole the curvature is 0/0, so there are also places just inside the ends.
+    ends = np.array([0, 1e-7, 1 - 1e-7, 1])
+    index = np.concatenate([concave[row], np.repeat(np.arange(len(spans)), len(ends))])
+    jet, rate = spans.turning_jet(index, np.concatenate([t, np.tile(ends, len(spans))]))
+    return _least(np.where(rate < -1e-9, jet.speed / (abs(rate) + TINY), inf), "curvature", jet.point, jet.tangent)
+
+
+def _ends(shape: Region) -> Limit:
+    """The discs that touch open chains at their ends, against every span."""
+    spans, is_open = shape.curves, ~shape.closed[shape.chain]
+    end, own = np.nonzero([is_open & run_starts(shape.chain), is_open & run_ends(shape.chain)])
+    tips = spans.jet(own, end.astype(float))
+    size = abs(spans.ends - spans.ends[0, 0]).max()
+
+    def slope(pair: Array, t: Array) -> Array:
+        tip, span = np.divmod(pair, len(spans))
+        jet = spans.jet(span, t)
+        chord, tangent = (jet.point - tips.point[tip]) / size, tips.tangent[tip]
+        return cross(jet.tangent, tangent) * abs(chord) ** 2 - 2 * cross(chord, tangent) * dot(chord, jet.tangent)
+
+    every = np.arange(len(own) * len(spans))
+    pair, t = smooth_sign_changes(slope, len(every), 1e-15)
+    tip, span = np.divmod(np.concatenate([pair, every, every]), len(spans))
+    others = spans.jet(span, np.concatenate([t, np.zeros(len(every)), np.ones(len(every))])).point
+    radius = _touching_radius(tips.point[tip], tips.tangent[tip], others, size)
+    return _least(radius, "end", tips.point[tip], tips.tangent[tip], others)
+
+
+def _neck(spans: Spans, rolled: Array, bound: float) -> Limit:
+    """The shortest chord that is normal to a `rolled` span and to any other, if it is below twice the bound.
+
+    Pairs of segments are refined for as long as they may hold it.
+    """
+    segments, _ = Segments.whole(spans).refined(MAX_TURNING)
+    size = abs(spans.ends - spans.ends[0, 0]).max() + segments.deviation.max()
+    ours = segments[rolled[segments.index]]
+    first, second = BoxTree(segments.boxes()).query(ours.boxes(2 * min(bound, size)))
+    a, b, best = ours[first], segments[second], Limit()
+    for _ in range(MAX_ROUNDS):
+        chords = b.point[:, None] - a.point
+        bound = min(bound, _touching_radius(a.point, a.tangent, b.point[:, None], size).min(initial=inf))
+        slack = a.deviation + b.deviation
+        half = np.maximum(chord_distance(a, b.point[0], b.chord) - slack, 0) / 2
+        alive = (half <= bound * (1 + PRECISION)) & _may_face(a, b, chords, 1e-12 * size)
+        settled = alive & (a.turning + b.turning <= SETTLED_TURNING) & (slack <= PRECISION * half + 1e-15 * size)
+        if settled.any() and half[settled].min() < best.radius:
+            k = np.flatnonzero(settled)[[half[settled].argmin()]]
+            best = _neck_between(a[k], b[k], float(half[k[0]]))
+        alive &= ~settled
+        if not alive.any():
+            break
+        a, b = a[alive], b[alive]
+        # A segment is cut if it is the more bent of the two, or not far short of that.
+        bent = [(s.turning * 8 > a.turning + b.turning) | (s.deviation * 8 > slack[alive]) for s in (a, b)]
+        a, b, _pair = split_pairs(a, b, *(np.where(marks, REFINEMENT, 1) for marks in bent))
+    return best
+
+
+def _may_face(a: Segments, b: Segments, chords: Array, noise: float) -> Array:
+    """Marks the pairs that may hold a chord which leaves both on their right and at right angles."""
+    cones = (a.turning + b.turning) / 2
+    possible = abs(np.angle(-a.direction.conj() * b.direction)) <= cones + 1e-9
+    slack = a.deviation + b.deviation + noise
+    for own, outward in ((a, chords), (b, -chords)):
+        local = (outward * own.direction.conj()).reshape(4, -1)
+        depth = -local.imag.min(axis=0)
+        aside = np.maximum(local.real.min(axis=0), -local.real.max(axis=0))
+        possible &= (depth + slack > 2 * noise) & (aside - slack <= (depth + slack) * np.tan(own.turning / 2))
+    return possible
+
+
+def _neck_between(a: Segments, b: Segments, radius: float) -> Limit:
+    """The disc between two segments that face each other, in the middle of the stretch along which they do."""
+    shares, _ = a.nearest(b.point)
+    start = complex((a.point[0] + shares.mean() * a.chord)[0])
+    end = complex((b.point[0] + b.nearest(np.array([start]))[0] * b.chord)[0])
+    return Limit(radius, "neck", (start, end), (start + end) / 2)
+
+
+def _touching_radius(points: Array, tangents: Array, others: Array, size: float) -> Array:
+    """Of the disc on the right of each point that passes through the other. Rounding blurs those of near points."""
+    depth = cross(others - points, tangents)
+    return np.where(depth > 1e-8 * size, abs(others - points) ** 2 / (2 * abs(depth) + TINY), inf)
+
+
+def _least(radius: Array, cause: str, points: Array, tangents: Array, *others: Array) -> Limit:
+    if not np.isfinite(radius).any():
+        return Limit()
+    k = radius.argmin()
+    places = tuple(complex(column[k]) for column in (points, *others))
+    return Limit(float(radius[k]), cause, places, complex(points[k] - 1j * radius[k] * tangents[k]))
