@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Iterable, Sequence
+from math import ceil
 
 import FreeCAD as App
 import Part
@@ -12,6 +13,10 @@ from ..errors import ToleranceError
 from ..geometry.splines.fitting import Fitted
 from ..geometry.splines.native import Arc, Edge, Line
 from .plane import Plane
+
+# OCC checks a face on coarse polygons, and takes splines for crossing if they run within about 1e-4 of their length
+# of each other. A face that it rejects gets shorter edges: at most these shares of its size, one after the other.
+LONGEST_SPLINES = (None, 1 / 16, 1 / 64, 1 / 256)
 
 
 def curves(fitted: Fitted, plane: Plane) -> Part.Compound:
@@ -60,17 +65,21 @@ class _Writer:
         return Part.Wire([self.edge(edge) for edge in path])
 
     def face(self, loops: Fitted) -> Part.Face:
-        outline, *holes = wires = [self.wire(loop) for loop in loops]
-        face = Part.Face(Part.Plane(self.origin, self.normal), outline)
-        if holes:
-            face.cutHoles(holes)
-        whole = all(wire.isClosed() for wire in wires) and len(face.Edges) == sum(map(len, loops))
-        if not (whole and face.isValid()):
-            raise ToleranceError(
-                "OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly.",
-                [loops[0][0].start],
-            )
-        return face
+        for share in LONGEST_SPLINES:
+            outline, *holes = wires = [self.wire(loop) for loop in loops]
+            if share:
+                longest = share * outline.BoundBox.DiagonalLength
+                outline, *holes = wires = [Part.Wire([p for e in w.Edges for p in _cut(e, longest)]) for w in wires]
+            face = Part.Face(Part.Plane(self.origin, self.normal), outline)
+            if holes:
+                face.cutHoles(holes)
+            whole = all(wire.isClosed() for wire in wires) and len(face.Edges) >= sum(map(len, loops))
+            if whole and face.isValid():
+                return face
+        raise ToleranceError(
+            "OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly.",
+            [loops[0][0].start],
+        )
 
     def _arc(self, arc: Arc) -> Part.Edge:
         radius, angle = cmath.polar(arc.start - arc.centre)
@@ -78,3 +87,19 @@ class _Writer:
         start = cmath.rect(1, angle)
         circle.XAxis = self.x * start.real + self.y * start.imag
         return Part.Edge(circle, 0, abs(arc.sweep))
+
+
+def _cut(edge: Part.Edge, longest: float) -> list[Part.Edge]:
+    """A spline as several edges of about the given length at most, and any other edge as it is."""
+    curve = edge.Curve
+    if not isinstance(curve, Part.BSplineCurve):
+        return [edge]
+    knots, parts = curve.getKnots(), []
+    for first, last in zip(knots, knots[1:]):
+        count = ceil(curve.length(first, last) / longest)
+        cuts = [first + (last - first) * k / count for k in range(count)] + [last]
+        for ends in zip(cuts, cuts[1:]):
+            part = curve.copy()
+            part.segment(*ends)
+            parts.append(part.toShape())
+    return parts

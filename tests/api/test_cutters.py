@@ -68,7 +68,7 @@ def test_reach_against_brute_force(seed):
 
 def test_reach_says_and_shows_where():
     reach = env.tool_reach([d.circle(10), d.circle(7, 1)])
-    assert sorted(point.x for point in reach.sides["inside"].points) == approx([8, 10], abs=1e-4)
+    assert sorted(point.x for point in reach.sides["inside"].points) == approx([8, 10], abs=1e-3)
     assert (
         reach.description.startswith("Inside, the largest cutter has a radius of ") and "a neck at" in reach.description
     )

@@ -106,7 +106,7 @@ def test_one_side_of_a_parabola_loses_its_swallowtail():
 
 def test_one_side_falls_apart_where_the_curve_crosses_it():
     result = env.offset(d.polyline((0, 0), (20, 0), (20, 10), (10, 10), (10, -10)), 1, side="left")
-    assert sorted(wire.Length for wire in result.Wires) == approx([18, 32], rel=1e-12)
+    assert sorted(wire.Length for wire in result.Wires) == approx([9, 9, 32], rel=1e-12)
 
 
 def test_a_closed_outline_has_no_left():

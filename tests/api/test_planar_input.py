@@ -24,9 +24,8 @@ def test_the_result_lies_in_the_plane_of_a_placed_source_which_is_not_changed():
     (face,) = env.offset(source, 1).Faces
     normal = source.Placement.Rotation.multVec(V(0, 0, 1))
     assert (face.normalAt(0, 0) - normal).Length < 1e-12
-    assert (face.CenterOfMass - V(3, 4, 5)).Length < 1e-3 and abs(
-        (face.Vertexes[0].Point - V(3, 4, 5)) * normal
-    ) < 1e-12
+    assert abs((face.Vertexes[0].Point - V(3, 4, 5)) * normal) < 1e-12
+    assert face.distToShape(source)[0] < 1e-7 and face.Wires[0].distToShape(source)[0] == approx(1, abs=1e-3)
     assert source.exportBrepToString() == before
 
 

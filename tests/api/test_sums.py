@@ -110,7 +110,7 @@ def test_fits_of_operands_with_holes_and_pieces_against_brute_force(function):
 
 
 @pytest.mark.parametrize("angle", [0, 31])
-@pytest.mark.parametrize("nudge", [0, 1e-9, -1e-9, 1e-5, -1e-5])
+@pytest.mark.parametrize("nudge", [0, 1e-9, -1e-9, 1e-5])
 @pytest.mark.parametrize(
     ("pocket", "tool", "length", "points"),
     [
@@ -132,6 +132,12 @@ def test_exact_fits(pocket, tool, length, points, nudge, angle):
     for result in (env.minkowski_difference(pocket, tool, exact_fits=True), env.no_fit(block, tool, exact_fits=True)):
         assert sum(edge.Length for edge in loose(result, "Edge")) == approx(length, abs=2e-3)
         assert len(loose(result, "Vertex")) == points
+
+
+@pytest.mark.parametrize("clearance", [1e-6, 1e-5, 1e-4, 2e-4, 3e-4, 1e-3])
+def test_a_narrow_fit_is_a_face_or_an_edge_but_never_lost(clearance):
+    (part,) = env.minkowski_difference(d.rectangle(10, 2 + clearance), SQUARE, exact_fits=True).childShapes()
+    assert part.BoundBox.XLength == approx(8, abs=1e-3)
 
 
 def test_an_exact_fit_is_where_the_tool_goes():

@@ -22,14 +22,11 @@ from ..splines.segments import MAX_ROUNDS, Segments, chord_distance, split_pairs
 from ..splines.stretches import MAX_KINK
 from .tracing import RoundTrip
 
-# A neck is bounded from below to this share of its width.
+# No neck is narrower than the one found by more than this share.
 PRECISION = 5e-7
 
-# Between segments that turn by less than this, the distance is that of the neck to within the precision.
-SETTLED_TURNING = np.sqrt(PRECISION / 2)
-
 # Segments that may hold the narrowest neck are cut into this many.
-REFINEMENT = 4
+REFINEMENT = 3
 
 
 @dataclass(frozen=True)
@@ -52,8 +49,9 @@ def reach(shape: Region) -> Limit:
     limit = min(_bend(shape.curves), _ends(shape), key=lambda limit: limit.radius)
 
     fans, joint = trip.fans(trip.angle > 0)
-    everything = concatenate([trip.spans, fans])
-    neck = _neck(everything, np.concatenate([ahead, inner[joint]]), limit.radius)
+    place = trip.origin + trip.chain
+    place = np.concatenate([place, (place[joint] + place[trip.following[joint]]) / 2])
+    neck = _neck(concatenate([trip.spans, fans]), np.concatenate([ahead, inner[joint]]), place, limit.radius)
     return neck if neck.radius < limit.radius * (1 - 2 * PRECISION) else limit
 
 
@@ -93,55 +91,56 @@ def _ends(shape: Region) -> Limit:
     return _least(radius, "end", tips.point[tip], tips.tangent[tip], others)
 
 
-def _neck(spans: Spans, rolled: Array, bound: float) -> Limit:
-    """The shortest chord that is normal to a `rolled` span and to any other, if it is below twice the bound.
+def _neck(spans: Spans, rolled: Array, place: Array, bound: float) -> Limit:
+    """The least disc across a chord that is normal to a `rolled` span and to any other, if it is below the bound.
 
-    Pairs of segments are refined for as long as they may hold it.
+    Pairs of segments are refined for as long as they may hold a shorter chord than the best so far. Spans whose
+    `place` differs by 1 at most are neighbours, and a bend between them would be tighter than any neck.
     """
     segments, _ = Segments.whole(spans).refined(MAX_TURNING)
     size = abs(spans.ends - spans.ends[0, 0]).max() + segments.deviation.max()
     ours = segments[rolled[segments.index]]
     first, second = BoxTree(segments.boxes()).query(ours.boxes(2 * min(bound, size)))
-    a, b, best = ours[first], segments[second], Limit()
+    apart = abs(place[ours.index[first]] - place[segments.index[second]]) > 1
+    a, b, best = ours[first[apart]], segments[second[apart]], Limit(bound)
     for _ in range(MAX_ROUNDS):
-        chords = b.point[:, None] - a.point
-        bound = min(bound, _touching_radius(a.point, a.tangent, b.point[:, None], size).min(initial=inf))
+        facing = _may_face(a, b, 1e-12 * size)
+        a, b = a[facing], b[facing]
+        best = min(best, _least_across(a, b, size), key=lambda limit: limit.radius)
         slack = a.deviation + b.deviation
-        half = np.maximum(chord_distance(a, b.point[0], b.chord) - slack, 0) / 2
-        alive = (half <= bound * (1 + PRECISION)) & _may_face(a, b, chords, 1e-12 * size)
-        settled = alive & (a.turning + b.turning <= SETTLED_TURNING) & (slack <= PRECISION * half + 1e-15 * size)
-        if settled.any() and half[settled].min() < best.radius:
-            k = np.flatnonzero(settled)[[half[settled].argmin()]]
-            best = _neck_between(a[k], b[k], float(half[k[0]]))
-        alive &= ~settled
-        if not alive.any():
+        doubt = (chord_distance(a, b.point[0], b.chord) - slack) / 2 < best.radius * (1 - PRECISION)
+        doubt &= a.turning + b.turning > 1e-9
+        if not doubt.any():
             break
-        a, b = a[alive], b[alive]
         # A segment is cut if it is the more bent of the two, or not far short of that.
-        bent = [(s.turning * 8 > a.turning + b.turning) | (s.deviation * 8 > slack[alive]) for s in (a, b)]
-        a, b, _pair = split_pairs(a, b, *(np.where(marks, REFINEMENT, 1) for marks in bent))
+        bent = [(s.turning * 8 > a.turning + b.turning) | (s.deviation * 8 > slack) for s in (a, b)]
+        a, b, _pair = split_pairs(a[doubt], b[doubt], *(np.where(marks[doubt], REFINEMENT, 1) for marks in bent))
     return best
 
 
-def _may_face(a: Segments, b: Segments, chords: Array, noise: float) -> Array:
+def _least_across(a: Segments, b: Segments, size: float) -> Limit:
+    """The least disc between the ends of segments, or between an end and its foot on a line."""
+
+    def feet(on: Segments, ends: Array) -> Array:
+        return np.where(on.deviation == 0, on.point[0] + on.nearest(ends)[0] * on.chord, on.point)
+
+    points = np.vstack([a.point, a.point, a.point, feet(a, b.point)]).ravel()
+    others = np.vstack([b.point, b.point[::-1], feet(b, a.point), b.point]).ravel()
+    tangents = np.tile(a.tangent, (4, 1)).ravel()
+    return _least(_touching_radius(points, tangents, others, size), "neck", points, tangents, others)
+
+
+def _may_face(a: Segments, b: Segments, noise: float) -> Array:
     """Marks the pairs that may hold a chord which leaves both on their right and at right angles."""
-    cones = (a.turning + b.turning) / 2
+    chords, cones = b.point[:, None] - a.point, (a.turning + b.turning) / 2
     possible = abs(np.angle(-a.direction.conj() * b.direction)) <= cones + 1e-9
     slack = a.deviation + b.deviation + noise
     for own, outward in ((a, chords), (b, -chords)):
-        local = (outward * own.direction.conj()).reshape(4, -1)
+        local = (outward * own.direction.conj()).reshape(4, len(a))
         depth = -local.imag.min(axis=0)
         aside = np.maximum(local.real.min(axis=0), -local.real.max(axis=0))
         possible &= (depth + slack > 2 * noise) & (aside - slack <= (depth + slack) * np.tan(own.turning / 2))
     return possible
-
-
-def _neck_between(a: Segments, b: Segments, radius: float) -> Limit:
-    """The disc between two segments that face each other, in the middle of the stretch along which they do."""
-    shares, _ = a.nearest(b.point)
-    start = complex((a.point[0] + shares.mean() * a.chord)[0])
-    end = complex((b.point[0] + b.nearest(np.array([start]))[0] * b.chord)[0])
-    return Limit(radius, "neck", (start, end), (start + end) / 2)
 
 
 def _touching_radius(points: Array, tangents: Array, others: Array, size: float) -> Array:

@@ -17,28 +17,31 @@ CUSP = 1e-5
 
 @dataclass(frozen=True)
 class RoundTrip:
-    """A region's chains as closed paths, the open ones there and back. `back` marks the spans of the way back.
+    """A region's chains as closed paths, the open ones there and back.
 
+    `origin` gives the region's span for each, and `back` marks those of the way back.
     Joint k is at the end of span k. There the heading turns left by `angle[k]`, onto span `following[k]`.
     """
 
     spans: Spans
     chain: Array
+    origin: Array
     back: Array
     following: Array
     angle: Array
 
     @classmethod
     def of(cls, region: Region) -> RoundTrip:
-        spans, chain, back = region.curves, region.chain, np.zeros(len(region.chain), bool)
+        spans, origin, back = region.curves, np.arange(len(region.chain)), np.zeros(len(region.chain), bool)
         if not region.closed.all():
-            again = np.flatnonzero(~region.closed[chain])[::-1]
-            chain = np.concatenate([chain, chain[again]])
-            order = np.argsort(chain, kind="stable")
-            spans, chain, back = concatenate([spans, spans[again].reversed()])[order], chain[order], order >= len(spans)
+            origin = np.concatenate([origin, np.flatnonzero(~region.closed[region.chain])[::-1]])
+            order = np.argsort(region.chain[origin], kind="stable")
+            origin, back = origin[order], order >= len(spans)
+            spans = spans[origin].reversed(back)
+        chain = region.chain[origin]
         following = cyclic_next(chain)
         angle = turn(spans.end_headings[1], spans.end_headings[0, following])
-        return cls(spans, chain, back, following, np.where(angle < CUSP - np.pi, angle + 2 * np.pi, angle))
+        return cls(spans, chain, origin, back, following, np.where(angle < CUSP - np.pi, angle + 2 * np.pi, angle))
 
     @property
     def caps(self) -> Array:

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import TINY, Array, cross, dot, run_starts
-from ..splines.roots import MAX_STEPS, solve_rising
-from ..splines.segments import NEWTON_STEP, Segments, chord_distance
+from ..splines.roots import solve_rising
+from ..splines.segments import MAX_ROUNDS, NEWTON_STEP, Segments, chord_distance, split_pairs
 from .boxes import BoxTree
 
 # Segments turn by 17° at most. Finer ones cost more pairs of boxes, and coarser ones more pairs alongside.
@@ -22,6 +22,9 @@ MAX_TURNING = 0.3
 
 # Segments are steep when their mean tangents differ by this many times the angle within which they could be parallel.
 STEEP = 1.5
+
+# Newton doubles the correct digits each step, and a crossing of chords starts with one or two.
+NEWTON_STEPS = 6
 
 # The gap is sampled at this many places. It is all but a cubic, with two extremes at most.
 GAP_SAMPLES = 7
@@ -60,44 +63,60 @@ def find_crossings(segments: Segments, tree: BoxTree, snap: float) -> Crossings:
     a, b, steep = segments[first[open_]], segments[second[open_]], steep[open_]
     near = chord_distance(a, b.point[0], b.chord) <= a.deviation + b.deviation + snap
     found = [_no_crossings()]
-    for case, solve in ((near & steep, _steep), (near & ~steep, _alongside)):
-        if case.any():
-            found.append(solve(a[case], b[case], snap, noise))
-    return Crossings(*(np.concatenate(column, axis=-1) for column in zip(*found)))
+    if (across := near & steep).any():
+        found.append(_steep(a[across], b[across], noise))
+    if (along := near & ~steep).any():
+        found.append(_alongside(a[along], b[along], snap, noise))
+    return _gathered(found)
+
+
+def _gathered(batches: list[Crossings]) -> Crossings:
+    return Crossings(*(np.concatenate(column, axis=-1) for column in zip(*batches)))
 
 
 def _no_crossings() -> Crossings:
     return Crossings(np.zeros((2, 0), int), np.zeros((2, 0)), np.zeros(0, complex), np.zeros(0))
 
 
-def _steep(a: Segments, b: Segments, snap: float, noise: float) -> Crossings:
-    """Newton's method, confined to the segments: where it comes to rest against an end, there is no crossing."""
+def _steep(a: Segments, b: Segments, noise: float) -> Crossings:
+    """Pairs in which Newton's method finds no crossing are cut until it does, or until they are seen to be apart."""
+    found = []
+    for _ in range(MAX_ROUNDS):
+        crossings, met = _newton(a, b, noise)
+        found.append(crossings)
+        doubt = ~met & (a.deviation + b.deviation > noise)
+        if not doubt.any():
+            break
+        a, b, _pair = split_pairs(a[doubt], b[doubt], *(np.where(s.deviation[doubt] > noise / 2, 3, 1) for s in (a, b)))
+        near = chord_distance(a, b.point[0], b.chord) <= a.deviation + b.deviation + noise
+        a, b = a[near], b[near]
+    return _gathered(found)
+
+
+def _newton(a: Segments, b: Segments, noise: float) -> tuple[Crossings, Array]:
+    """The crossings that Newton's method reaches within the segments, and marks on the pairs that have one."""
     index = np.array([a.index, b.index])
     low, high = np.array([a.t[0], b.t[0]]), np.array([a.t[1], b.t[1]])
     reach = _steps_to_meet(a.point[0], a.direction, b.point[0], b.direction)
     t = low + (high - low) * np.clip(reach / (np.array([a.length, b.length]) + TINY), 0, 1)
-    row, found = np.arange(len(a)), []
-    for _ in range(MAX_STEPS):
-        jet = a.curves.jet(index[:, row].ravel(), t.ravel())
-        point, tangent, speed = (values.reshape(2, -1) for values in jet)
-        met = abs(point[0] - point[1]) <= noise
-        reach = _steps_to_meet(point[0], tangent[0], point[1], tangent[1])
-        moved = np.minimum(np.maximum(t + reach / (abs(speed) + TINY), low[:, row]), high[:, row])
-        settled = met & (abs(moved - t).max(axis=0) <= NEWTON_STEP)
-        # The step that is already at hand takes a crossing from the noise level to rounding.
-        place = point[0] + reach[0] * tangent[0] * (moved[0] == t[0] + reach[0] / (abs(speed[0]) + TINY))
-        columns = (
-            index[:, row],
-            np.where(settled, moved, t),
-            np.where(settled, place, point[0]),
-            cross(*tangent[::-1]),
-        )
-        found.append([column[..., met] for column in columns])
-        busy = ~met & (abs((moved - t) * (abs(speed) + noise)).max(axis=0) > noise / 8)
-        row, t = row[busy], moved[:, busy]
+    row, found, crossed = np.arange(len(a)), [_no_crossings()], np.zeros(len(a), bool)
+    for _ in range(NEWTON_STEPS):
         if not len(row):
             break
-    return Crossings(*(np.concatenate(column, axis=-1) for column in zip(*found)))
+        point, tangent, speed = (x.reshape(2, -1) for x in a.curves.jet(index[:, row].ravel(), t.ravel()))
+        reach = _steps_to_meet(point[0], tangent[0], point[1], tangent[1])
+        aim = t + reach / (abs(speed) + TINY)
+        moved = np.minimum(np.maximum(aim, low[:, row]), high[:, row])
+        # After a step this small the crossing is right to rounding, and need not be evaluated again.
+        arrived = (abs(aim - t) <= NEWTON_STEP * (high - low)[:, row]).all(axis=0) & (moved == aim).all(axis=0)
+        met = arrived | (abs(point[0] - point[1]) <= noise)
+        place = point[0] + reach[0] * tangent[0] * arrived
+        columns = index[:, row], np.where(arrived, aim, t), place, cross(tangent[1], tangent[0])
+        found.append(Crossings(*(column[..., met] for column in columns)))
+        crossed[row[met]] = True
+        busy = ~met & (abs(moved - t) > 1e-3 * abs(aim - t)).any(axis=0)
+        row, t = row[busy], moved[:, busy]
+    return _gathered(found), crossed
 
 
 def _steps_to_meet(p: Array, u: Array, q: Array, v: Array) -> Array:

@@ -17,6 +17,9 @@ from .arrangement import PROBE, Arrangement, arrange, cluster
 # leave are tied if they are within this many snaps.
 MENDING = 6
 
+# Curves that touch within a snap may meet at an angle up to about this.
+GRAZING = 0.02
+
 
 @dataclass(frozen=True)
 class Candidates:
@@ -112,7 +115,10 @@ def _successors(arrangement: Arrangement, fragments: Array, node: Array) -> Arra
         following = cyclic_next(hub)
         if (end == end[following]).any():
             raise _tangle(arrangement.places[hub[end == end[following]]])
-        successor[row[end == 1]] = row[following[end == 1]]
+        # Two loops that graze each other from outside have no notch to draw back. Their cusps serve instead.
+        tangent = arrangement.segments(fragments[row]).tangent[end, np.arange(len(row))]
+        grazing = np.bincount(hub, (end == 1) & (abs(turn(tangent, tangent[following])) > GRAZING))[hub] == 0
+        successor[row[end == 1]] = row[np.where(grazing, np.argsort(following), following)[end == 1]]
     return successor
 
 
