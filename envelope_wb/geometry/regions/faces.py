@@ -10,20 +10,19 @@ import numpy as np
 
 from ...errors import ToleranceError
 from ..arrays import Array, best_of_each
+from ..splines.exact import Paths
 from ..splines.fitting import Fitted, fit
 from ..splines.native import Arc, Edge, Line, backwards
 from .arrangement import PROBE
 from .boxes import BoxTree
 from .crossings import find_crossings
+from .pinches import blunted, unpinched
 from .region import Region
 from .snapping import SNAP_SHARE, with_retries
 from .spans import convex_spans
-from .trimming import Candidates, trim, unpinched
+from .trimming import Candidates, trim
 
 Result = TypeVar("Result")
-
-# Loops that meet in a point are drawn back from it by this many snaps.
-PINCH_DEPTH = 4
 
 # Fitted curves that come this close, as a share of the snap, are taken to touch.
 TOUCH = 1e-2
@@ -34,23 +33,34 @@ def build_faces(
 ) -> Result:
     """Hands `write` the faces of a region, each as its outline and then its holes, with the material on the left.
 
-    If a check fails, `write`'s included, all is done again with another snap.
+    If a check fails, `write`'s included, the cusps are blunted, and then all is done again with another snap.
     """
-    return with_retries(lambda snap: write(_fitted(candidates, tolerance, snap, arcs).faces()), tolerance)
+    return _built(candidates, tolerance, arcs, lambda inspector: write(inspector.faces()))
 
 
 def build_region(candidates: Candidates, tolerance: float, unbounded: bool = False) -> Region | None:
     """The fitted region as the operand of a further step, or None if it has no boundary."""
-    result = with_retries(lambda snap: _fitted(candidates, tolerance, snap, False), tolerance)
+    result = _built(candidates, tolerance, False, lambda inspector: inspector)
     return replace(result.region, unbounded=unbounded) if result.loops else None
 
 
-def _fitted(candidates: Candidates, tolerance: float, snap: float, arcs: bool) -> _Inspector:
-    inspector = _Inspector(snap, candidates.inverted)
-    paths = unpinched(trim(candidates, snap), PINCH_DEPTH * snap)
-    # A retry with a smaller snap also keeps smaller detail, in case dropping it was what failed.
-    fit(paths, min(tolerance, snap / SNAP_SHARE), inspector.objections, arcs=arcs)
-    return inspector
+def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callable[[_Inspector], Result]) -> Result:
+    def fitted(paths: Paths, snap: float) -> Result:
+        inspector = _Inspector(snap, candidates.inverted)
+        # A retry with a smaller snap also keeps smaller detail, in case dropping it was what failed.
+        fit(paths, min(tolerance, snap / SNAP_SHARE), inspector.objections, arcs=arcs)
+        return finish(inspector)
+
+    def attempt(snap: float) -> Result:
+        paths = unpinched(trim(candidates, snap), snap)
+        try:
+            return fitted(paths, snap)
+        except ToleranceError:
+            if (blunt := blunted(paths, snap)) is paths:
+                raise
+            return fitted(blunt, snap)
+
+    return with_retries(attempt, tolerance)
 
 
 class _Inspector:

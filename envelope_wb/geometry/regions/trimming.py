@@ -10,7 +10,6 @@ import numpy as np
 from ...errors import ToleranceError
 from ..arrays import Array, best_of_each, cyclic_next, dot, marked, run_starts, turn
 from ..splines.exact import ExactCurves, Paths
-from ..splines.segments import Segments
 from .arrangement import PROBE, Arrangement, arrange, cluster
 
 # Where several curves all but meet in a point, fragments a few snaps long cannot be judged. Loose ends that they
@@ -142,23 +141,6 @@ def _cycles(successor: Array) -> tuple[Array, Array]:
             first.append(start)
             following[item], item = -1, following[item]
     return np.array(order, int), np.cumsum(run_starts(np.array(first))) - 1
-
-
-def unpinched(loops: Loops, depth: float) -> Paths:
-    """The loops drawn back by `depth` from each place where they meet, since OCC wants a face's wires apart."""
-    paths, before = loops.paths, np.flatnonzero(loops.pinched)
-    if not len(before):
-        return paths
-    after = cyclic_next(paths.path)[before]
-    arriving, leaving = (Segments.between(paths.curves, paths.index[k], paths.t[:, k]) for k in (before, after))
-    bend = turn(arriving.tangent[1], leaving.tangent[0])
-    # Only a notch is drawn back, and that makes room for a wedge wider than a straight angle. At a cusp the turn's
-    # sign is rounding.
-    notch, t = (bend < -1e-6) | (abs(bend) > 3), paths.t.copy()
-    for end, rows, segments in ((1, before[notch], arriving[notch]), (0, after[notch], leaving[notch])):
-        axis, step = segments.tangent[end], np.minimum(depth, segments.length / 3)
-        t[end, rows], _ = segments.reaching(axis, dot(axis, segments.point[end]) + (-step if end else step))
-    return Paths(paths.curves, paths.index, t, paths.path, paths.closed)
 
 
 def _tangle(places: Array) -> ToleranceError:
