@@ -23,17 +23,33 @@ if TYPE_CHECKING:
     from .api.planar import no_fit as no_fit
     from .api.planar import offset as offset
     from .api.planar import stroke as stroke
+    from .features.cutters import make_rest_material as make_rest_material
+    from .features.cutters import make_tool_reach as make_tool_reach
     from .features.envelopes import make_envelope as make_envelope
     from .features.pipes import make_safe_radius as make_safe_radius
+    from .features.planar import make_minkowski_difference as make_minkowski_difference
     from .features.planar import make_minkowski_sum as make_minkowski_sum
+    from .features.planar import make_morph as make_morph
+    from .features.planar import make_no_fit as make_no_fit
     from .features.planar import make_offset as make_offset
+    from .features.planar import make_stroke as make_stroke
+    from .features.sketch import to_sketch as to_sketch
 
 _EXPORTS = {
     "api.planar": ("offset", "minkowski_sum", "minkowski_difference", "no_fit", "stroke", "morph"),
     "api.cutters": ("tool_reach", "ToolReach", "Reach", "rest_material"),
     "api.envelopes": ("envelope",),
     "api.pipes": ("safe_radius", "SafeRadius"),
-    "features.planar": ("make_offset", "make_minkowski_sum"),
+    "features.planar": (
+        "make_offset",
+        "make_minkowski_sum",
+        "make_minkowski_difference",
+        "make_no_fit",
+        "make_stroke",
+        "make_morph",
+    ),
+    "features.sketch": ("to_sketch",),
+    "features.cutters": ("make_tool_reach", "make_rest_material"),
     "features.envelopes": ("make_envelope",),
     "features.pipes": ("make_safe_radius",),
 }

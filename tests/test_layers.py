@@ -26,7 +26,7 @@ LAYERS = [
     {"gui"},
 ]
 HEIGHT = {layer: height for height, layers in enumerate(LAYERS) for layer in layers}
-NUMERIC, FREECAD, GUI = {"numpy", "scipy"}, {"FreeCAD", "Part"}, {"FreeCADGui", "PySide", "pivy"}
+NUMERIC, FREECAD, GUI = {"numpy", "scipy"}, {"FreeCAD", "Part", "Sketcher"}, {"FreeCADGui", "PySide", "pivy"}
 LIBRARIES = {
     "errors": set(),
     "geometry": NUMERIC,

@@ -11,6 +11,7 @@ from ..shapes.families import read_family
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
 from .options import GAP, TOLERANCE, checked_tolerance
+from .output import notice
 
 
 def envelope(family: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound:
@@ -25,4 +26,5 @@ def envelope(family: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound
     centre = families.middle(sheets)
     plane = Plane.xy(centre)
     with plane.located():
-        return write.curves(fit(families.envelope(sheets, centre, tolerance), tolerance), plane)
+        curves = write.curves(fit(families.envelope(sheets, centre, tolerance), tolerance), plane)
+    return notice(curves, "This family has no envelope: seen along Z, it never folds over.")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import FreeCAD as App
 import Part
 
 from ..geometry.regions.faces import build_faces
@@ -13,6 +12,7 @@ from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import Fitted
 from ..shapes import write
 from ..shapes.plane import Plane
+from .notices import tell
 from .options import checked_tolerance
 
 
@@ -37,7 +37,7 @@ class Output:
 
 
 def notice(result: Part.Compound, if_empty: str) -> Part.Compound:
-    """The result as it is. An empty one is no error, but the report view says why it is empty."""
+    """The result as it is. An empty one is no error, but the user is told why it is empty."""
     if not result.childShapes():
-        App.Console.PrintWarning(f"Envelope: {if_empty}\n")
+        tell(if_empty)
     return result

@@ -1,10 +1,18 @@
 """Every tool, by toolbar. Importing this also lets FreeCAD restore their objects."""
 
-from . import envelopes, pipes, planar
+from . import cutters, envelopes, pipes, planar
 from .feature import Feature
 
 TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
-    "Planar": (planar.Offset, planar.MinkowskiSum),
+    "Planar": (
+        planar.Offset,
+        planar.MinkowskiSum,
+        planar.MinkowskiDifference,
+        planar.NoFit,
+        planar.Stroke,
+        planar.Morph,
+    ),
+    "Cutters": (cutters.ToolReach, cutters.RestMaterial),
     "Envelopes": (envelopes.Envelope,),
     "Pipes": (pipes.SafeRadius,),
 }

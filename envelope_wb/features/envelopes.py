@@ -13,7 +13,6 @@ class Envelope(Feature):
     inputs = (Geometry("Source", "A face, whose parameter lines are the family, or edges in order", caption="Family"),)
     options = (TOLERANCE,)
     look = Look.CURVES
-    if_empty = "This family has no envelope: seen along Z, it never folds over."
 
 
 make_envelope = maker(Envelope)

@@ -11,6 +11,7 @@ import FreeCAD as App
 
 import envelope_wb
 
+from ..api import notices
 from ..errors import EnvelopeError, InputError
 from . import links
 from .fields import Field, Geometry
@@ -33,10 +34,16 @@ class Look(enum.Enum):
 
 @dataclass(frozen=True)
 class Result:
-    """A shape in global coordinates, and a value for each of the tool's outputs, by name."""
+    """A shape in global coordinates, and the values of the tool's outputs, by name. The rest get their defaults."""
 
     shape: Any
     outputs: Mapping[str, Any] = field(default_factory=dict)
+    error: EnvelopeError | None = None
+
+    @classmethod
+    def refused(cls, error: EnvelopeError, outputs: Mapping[str, Any]) -> Result:
+        """A failure, with the outputs that hold all the same and help to mend it, such as a limit that was passed."""
+        return cls(None, outputs, error)
 
 
 class Stateless:
@@ -67,11 +74,12 @@ class Feature(Stateless):
     options: ClassVar[tuple[Field, ...]] = ()
     outputs: ClassVar[tuple[Field, ...]] = ()
     look: ClassVar[Look] = Look.REGION
-    if_empty: ClassVar[str] = ""  # What to tell the user when the result has no geometry.
 
     # Of the last recompute, and not saved: why it failed, and where the containers stood.
-    error: EnvelopeError | None = None
+    refusal: Result | None = None
     frames: list[tuple[float, ...]] | None = None
+    # While a panel shows the notices, the report view does without them.
+    in_panel = False
 
     def compute(self, *geometry: Any, **options: Any) -> Result:
         """Calls the tool's function. A tool with outputs overrides this."""
@@ -83,17 +91,15 @@ class Feature(Stateless):
             _add_hidden(obj, "App::PropertyInteger", "FormatVersion", "The version of Envelope's file format")
             _add_hidden(obj, "App::PropertyMap", "DeletedSources", "The label of a deleted source, by input")
             obj.FormatVersion = FORMAT_VERSION
+        if "Notice" not in obj.PropertiesList:
+            _add_hidden(obj, "App::PropertyString", "Notice", "What to know about the result, such as why it is empty")
         for group, fields in (("Input", self.inputs), ("Options", self.options), ("Result", self.outputs)):
             for each in fields:
                 each.install(obj, group)
-        for output in self.outputs:
-            obj.setPropertyStatus(output.name, ["ReadOnly", "Output"])
+        for name in ("Notice", *(name for output in self.outputs for name in output.properties)):
+            obj.setPropertyStatus(name, ["ReadOnly", "Output"])
         for callback in on_attach:
             callback(obj)
-
-    def notice(self, obj: App.DocumentObject) -> str:
-        """What the user should know about a result that is no failure."""
-        return self.if_empty if obj.Shape.isNull() else ""
 
     def _result(self, obj: App.DocumentObject) -> Result:
         if obj.FormatVersion > FORMAT_VERSION:
@@ -118,18 +124,23 @@ class Feature(Stateless):
 
     def execute(self, obj: App.DocumentObject) -> None:
         """An error marks the object in the tree with its message, and the last good result stays."""
-        self.error, self.frames = None, _frames(obj)
+        self.refusal, self.frames = None, _frames(obj)
         try:
-            result = self._result(obj)
+            with notices.collected() as told:
+                result = self._result(obj)
         except EnvelopeError as error:
-            self.error = error
-            # FreeCAD prints the traceback, and ours says nothing that helps a user.
-            raise error.with_traceback(None) from None
-        obj.Shape = _as_seen_from_container(result.shape, obj)
+            result = Result.refused(error, {})
         for output in self.outputs:
-            output.write(obj, result.outputs[output.name])
-        if notice := self.notice(obj):
-            App.Console.PrintWarning(f"{obj.Label}: {notice}\n")
+            if output.name in result.outputs or not result.error:
+                output.write(obj, result.outputs.get(output.name, output.default))
+        if result.error:
+            self.refusal = result
+            # FreeCAD prints the traceback, and ours says nothing that helps a user.
+            raise result.error.with_traceback(None) from None
+        obj.Shape = _as_seen_from_container(result.shape, obj)
+        if told and not obj.Notice and not self.in_panel:
+            notices.tell(" ".join(told), obj.Label)
+        obj.Notice = " ".join(told)
 
     def onBeforeChange(self, obj: App.DocumentObject, name: str) -> None:
         """Notes a deleted source. FreeCAD drops its link in silence, and the rest alone would give a wrong result."""

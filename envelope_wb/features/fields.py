@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
@@ -19,13 +20,19 @@ from . import links
 
 @dataclass(frozen=True)
 class Field:
-    """`name` is the property, in CamelCase. The keyword and the label follow from it."""
+    """`name` is the property, in CamelCase. The keyword and the label follow from it.
+
+    The last three attributes only arrange the panel: a field that it hides still reaches the function.
+    """
 
     name: str
     tip: str
     _: KW_ONLY
     default: Any = None
     caption: str = ""
+    shown_if: Callable[[App.DocumentObject], bool] = lambda obj: True
+    rare: bool = False  # An option that is folded away.
+    beside: str = ""  # For an output, the option next to which it stands.
 
     property_type: ClassVar[str]
 
@@ -77,17 +84,21 @@ class Geometry(Field):
 
     property_type = "App::PropertyLinkSubListGlobal"
 
-    def reset(self, obj: App.DocumentObject) -> None:
-        self.write(obj, [])
+    @property
+    def required(self) -> bool:
+        return self.default is None
 
-    def checked(self, value: Any) -> list[links.Pick]:
+    def reset(self, obj: App.DocumentObject) -> None:
+        self.write(obj, [] if self.required else self.default)
+
+    def checked(self, value: Any) -> Any:
         return self._present(links.picks(value))
 
     def picks(self, obj: App.DocumentObject) -> list[links.Pick]:
         return links.picks(getattr(obj, self.name))
 
     def read(self, obj: App.DocumentObject) -> Any:
-        return links.as_placed(self._present(self.picks(obj)))
+        return links.as_written(self._present(self.picks(obj)))
 
     def _present(self, picked: list[links.Pick]) -> list[links.Pick]:
         if not picked:
@@ -146,6 +157,15 @@ class Integer(Number):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Slider(Number):
+    """A number that is best found by dragging, such as a fraction or a time. Both of its bounds are finite."""
+
+    minimum: float = 0.0
+    maximum: float = 1.0
+    step: float = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
 class Distance(Number):
     """A signed length in millimetres. Outputs use it for any length, because it can hold infinity."""
 
@@ -160,6 +180,33 @@ class Length(Distance):
     minimum: float = 0.0
 
     property_type = "App::PropertyLength"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lengths(Field):
+    """A list of at least `fewest` lengths in millimetres."""
+
+    default: tuple[float, ...] = (1.0,)
+    fewest: int = 1
+    minimum: float = 0.0
+    step: float = 1.0
+
+    property_type = "App::PropertyFloatList"
+
+    @property
+    def item(self) -> Length:
+        return Length(self.name, self.tip, caption=self.caption, minimum=self.minimum, step=self.step)
+
+    def checked(self, value: Any) -> list[float]:
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            raise self._refusal(value, "a list of lengths")
+        lengths = [self.item.checked(each) for each in value]
+        if len(lengths) < self.fewest:
+            raise self._refusal(lengths, f"a list of {self.fewest} or more lengths")
+        return lengths
+
+    def write(self, obj: App.DocumentObject, value: Iterable[float]) -> None:
+        setattr(obj, self.name, list(value))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -220,62 +267,88 @@ class Choice(Field):
         setattr(obj, self.name, next(text for text, meaning in self.choices.items() if meaning == value))
 
 
-@dataclass(frozen=True)
-class OptionalPoint(Field):
-    """A point in global coordinates, or None. A second property switches it on."""
+@dataclass(frozen=True, kw_only=True)
+class Point(Field):
+    """A point in global coordinates."""
+
+    default: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     property_type = "App::PropertyVectorDistance"
 
-    @property
-    def switch(self) -> str:
-        return "Use" + self.name
-
-    @property
-    def properties(self) -> dict[str, str]:
-        return {self.switch: Boolean.property_type, self.name: self.property_type}
-
-    def checked(self, value: Any) -> App.Vector | None:
-        if value is None:
-            return None
+    def checked(self, value: Any) -> App.Vector:
         try:
             point = App.Vector(*value)
         except TypeError:
-            raise self._refusal(value, "a point or None") from None
+            raise self._refusal(value, "a point") from None
         if not math.isfinite(point.Length):
             raise self._refusal(value, "a finite point")
         return point
 
-    def read(self, obj: App.DocumentObject) -> App.Vector | None:
-        return App.Vector(getattr(obj, self.name)) if getattr(obj, self.switch) else None
-
-    def write(self, obj: App.DocumentObject, value: App.Vector | None) -> None:
-        setattr(obj, self.switch, value is not None)
-        if value is not None:
-            setattr(obj, self.name, value)
+    def read(self, obj: App.DocumentObject) -> App.Vector:
+        return App.Vector(getattr(obj, self.name))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Text(Field):
-    """A word or two, for outputs."""
+class Switched(Field):
+    """The value of `inner`, or None while a second property switches it off. `optional` makes one."""
 
-    default: str = ""
+    inner: Field
 
-    property_type = "App::PropertyString"
+    @property
+    def switch(self) -> Boolean:
+        return Boolean("Use" + self.name, self.tip)
 
+    @property
+    def properties(self) -> dict[str, str]:
+        return self.switch.properties | self.inner.properties
 
-@dataclass(frozen=True)
-class Sentence(Text):
-    """An output that speaks for itself. The panel gives it a whole row, without a label."""
+    def reset(self, obj: App.DocumentObject) -> None:
+        self.inner.reset(obj)
+        super().reset(obj)
 
+    def checked(self, value: Any) -> Any:
+        return None if value is None else self.inner.checked(value)
 
-@dataclass(frozen=True)
-class Points(Field):
-    """Places in global coordinates, for outputs. They are marked in the 3D view while the panel is open."""
-
-    property_type = "App::PropertyVectorList"
+    def read(self, obj: App.DocumentObject) -> Any:
+        return self.inner.read(obj) if self.switch.read(obj) else None
 
     def write(self, obj: App.DocumentObject, value: Any) -> None:
-        setattr(obj, self.name, list(value or ()))
+        self.switch.write(obj, value is not None)
+        if value is not None:
+            self.inner.write(obj, value)
+
+
+def optional(inner: Field, *, on: bool = False) -> Switched:
+    """An option that may also be None, which is its default unless it starts `on`."""
+    arrangement: dict[str, Any] = {"caption": inner.caption, "shown_if": inner.shown_if, "rare": inner.rare}
+    return Switched(inner.name, inner.tip, inner=inner, default=inner.default if on else None, **arrangement)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeometryOrRadius(Geometry):
+    """A shape, or else the radius of a round one. It comes last among the inputs, since it needs no selection."""
+
+    default: float = 1.0
+
+    @property
+    def radius(self) -> Length:
+        return Length(self.name + "Radius", self.tip, step=0.5)
+
+    @property
+    def properties(self) -> dict[str, str]:
+        return super().properties | self.radius.properties
+
+    def checked(self, value: Any) -> Any:
+        is_radius = isinstance(value, numbers.Real | App.Units.Quantity)
+        return self.radius.checked(value) if is_radius else super().checked(value)
+
+    def read(self, obj: App.DocumentObject) -> Any:
+        return super().read(obj) if self.picks(obj) else self.radius.checked(self.radius.read(obj))
+
+    def write(self, obj: App.DocumentObject, value: Any) -> None:
+        super().write(obj, value if isinstance(value, list) else [])
+        if not isinstance(value, list):
+            self.radius.write(obj, value)
 
 
 TOLERANCE = Length(
@@ -284,6 +357,7 @@ TOLERANCE = Length(
     default=1e-3,
     minimum=1e-9,  # Above zero, so that the panel waits while "0.0001" is being typed.
     step=1e-3,
+    rare=True,
 )
 GAP = Length(
     "Gap",
@@ -291,4 +365,11 @@ GAP = Length(
     caption="Gap tolerance",
     default=1e-3,
     step=1e-3,
+    rare=True,
+)
+ARCS = Boolean(
+    "Arcs",
+    "Gives tangent arcs in place of splines, within the tolerance, for G-code and DXF",
+    caption="Lines and arcs only",
+    rare=True,
 )

@@ -28,13 +28,9 @@ def picks(geometry: Any) -> list[Pick]:
 
 
 def as_written(picked: list[Pick]) -> Any:
-    """The picks as one would write them in a macro."""
-    return _argument(runs_by_object(picked))
-
-
-def as_placed(picked: list[Pick]) -> Any:
-    """The picks as a geometry argument, by paths through their containers, which place them globally."""
-    return _argument([[_outermost(*pick) for pick in run] for run in runs_by_object(picked)])
+    """The picks as a geometry argument, as one would write it. One object stands alone: a list has no placement."""
+    runs = runs_by_object(picked)
+    return _link(runs[0]) if len(runs) == 1 else [_link(run) for run in runs]
 
 
 def runs_by_object(picked: list[Pick]) -> list[list[Pick]]:
@@ -60,11 +56,6 @@ def _is_link(value: list[Any] | tuple[Any, ...]) -> bool:
     return isinstance(value[1], str | list | tuple) and all(isinstance(name, str) for name in value[1])
 
 
-def _argument(runs: list[list[Pick]]) -> Any:
-    """One object stands alone, because a list has no placement."""
-    return _link(runs[0]) if len(runs) == 1 else [_link(run) for run in runs]
-
-
 def _link(run: list[Pick]) -> Any:
     owner, names = run[0][0], tuple(name for _, name in run)
     if names == ("",):
@@ -81,8 +72,3 @@ def _innermost(owner: App.DocumentObject, name: str) -> Pick:
     head, dot, rest = name.partition(".")
     child = owner.Document.getObject(head) if dot and owner.hasExtension("App::GroupExtension") else None
     return (owner, name) if child is None else _innermost(child, rest)
-
-
-def _outermost(owner: App.DocumentObject, name: str) -> Pick:
-    container = owner.getParentGeoFeatureGroup()
-    return (owner, name) if container is None else _outermost(container, f"{owner.Name}.{name}")

@@ -2,34 +2,30 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from inspect import Parameter, Signature
 from typing import Any
 
 import FreeCAD as App
 
 from ..errors import InputError
 from .feature import Feature
+from .fields import Field, Geometry
 
 
 def maker(tool: type[Feature]) -> Callable[..., App.DocumentObject]:
     """The function that adds an object of this tool to the document of its sources."""
     fields = (*tool.inputs, *tool.options)
-    signature = inspect.Signature(
-        [inspect.Parameter(source.keyword, inspect.Parameter.POSITIONAL_OR_KEYWORD) for source in tool.inputs]
-        + [
-            inspect.Parameter(each.keyword, inspect.Parameter.KEYWORD_ONLY, default=each.default)
-            for each in tool.options
-        ]
-    )
+    signature = Signature([_parameter(each) for each in fields])
 
     def make(*geometry: Any, **options: Any) -> App.DocumentObject:
         given = signature.bind(*geometry, **options)
         given.apply_defaults()
         values = {each.name: each.checked(given.arguments[each.keyword]) for each in fields}
-        document = _home([owner for source in tool.inputs for owner, _ in values[source.name]])
-        with _one_undo_step(document, tool.title):
+        picked = [values[source.name] for source in tool.inputs if isinstance(values[source.name], list)]
+        document = home([owner for picks in picked for owner, _ in picks])
+        with one_undo_step(document, tool.title):
             obj = document.addObject("Part::FeaturePython", tool.__name__)
             obj.Proxy = tool()
             obj.Proxy.attach_to(obj)
@@ -48,7 +44,15 @@ def maker(tool: type[Feature]) -> Callable[..., App.DocumentObject]:
     return make
 
 
-def _home(sources: list[App.DocumentObject]) -> App.Document:
+def _parameter(field: Field) -> Parameter:
+    if not isinstance(field, Geometry):
+        return Parameter(field.keyword, Parameter.KEYWORD_ONLY, default=field.default)
+    default = Parameter.empty if field.required else field.default
+    return Parameter(field.keyword, Parameter.POSITIONAL_OR_KEYWORD, default=default)
+
+
+def home(sources: list[App.DocumentObject]) -> App.Document:
+    """The document for what is made from these objects."""
     documents = {source.Document.Name for source in sources}
     if len(documents) > 1:
         raise InputError("The sources lie in several documents. Bring them into one with Links, and use those.")
@@ -56,7 +60,7 @@ def _home(sources: list[App.DocumentObject]) -> App.Document:
 
 
 @contextmanager
-def _one_undo_step(document: App.Document, title: str) -> Iterator[None]:
+def one_undo_step(document: App.Document, title: str) -> Iterator[None]:
     """A transaction of its own, unless the caller has one open."""
     if document.HasPendingTransaction or App.getActiveTransaction():
         yield

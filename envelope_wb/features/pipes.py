@@ -5,8 +5,9 @@ from typing import Any
 import envelope_wb
 
 from .feature import Feature, Look, Result
-from .fields import GAP, Distance, Geometry, Points, Sentence, Text
+from .fields import GAP, Distance, Geometry
 from .make import maker
+from .outputs import Points, Sentence, Text
 
 _LIMITS = {
     "curvature": Distance("CurvatureLimit", "The radius of the tightest bend"),

@@ -1,11 +1,11 @@
-"""A widget for each kind of field. It writes to the document at once, and `refresh` reads the document back."""
+"""A widget for each kind of input and option. It writes to the document at once, and `refresh` reads the document back."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import singledispatch
+from functools import partial, singledispatch
 from typing import Any
 
 import FreeCAD as App
@@ -14,6 +14,7 @@ from PySide import QtCore, QtGui
 
 from ..features import fields
 from . import selection
+from .widgets import button, column, row
 
 # An integer property holds 32 bits, and no model is a thousand kilometres long.
 SPIN_LIMIT = 10**9
@@ -21,6 +22,8 @@ SPIN_LIMIT = 10**9
 SHOWN_ACCURACY = 1e-6
 MOST_DECIMALS = 9
 LISTED_PICKS = 4
+# About one for each pixel of a slider, and a round number, so that the values are round too.
+SLIDER_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -37,35 +40,85 @@ def editor(field: fields.Field, obj: App.DocumentObject) -> Editor:
 
 @editor.register
 def _geometry(field: fields.Geometry, obj: App.DocumentObject) -> Editor:
-    listing, button = QtGui.QListWidget(), QtGui.QPushButton("Use selection")
-    listing.setSelectionMode(QtGui.QAbstractItemView.NoSelection)
-    listing.setSizePolicy(QtGui.QSizePolicy.Expanding, QtGui.QSizePolicy.Fixed)
-    listing.setFocusPolicy(QtCore.Qt.NoFocus)
-    button.setToolTip("Replaces the list by what is selected now")
+    listing = _listing(field, obj)
+    return Editor(row(listing.widget, _selection_button(field, obj)), listing.refresh)
 
-    def use_selection() -> None:
-        downstream = [obj, *obj.InListRecursive]
-        picked = [pick for pick in selection.selected_geometry(obj.Document) if pick[0] not in downstream]
-        if picked:
-            field.write(obj, picked)
-            Gui.Selection.clearSelection()
-        else:
-            hint = "First select edges, faces or objects that do not depend on this result."
-            QtGui.QToolTip.showText(button.mapToGlobal(button.rect().center()), hint, button)
+
+@editor.register
+def _geometry_or_radius(field: fields.GeometryOrRadius, obj: App.DocumentObject) -> Editor:
+    listing = _listing(field, obj)
+    radius = _quantity_box(
+        field.radius, obj, field.radius.name, partial(field.radius.read, obj), partial(field.write, obj)
+    )
+    circle = _labelled("Radius", radius.widget)
+    to_radius = button("Use a radius", "Replaces the shape by a circle", lambda: field.write(obj, []))
 
     def refresh() -> None:
-        listing.clear()
-        listing.addItems([selection.describe(pick) for pick in field.picks(obj)] or ["(nothing)"])
-        rows = min(listing.count(), LISTED_PICKS)
-        listing.setFixedHeight(rows * listing.sizeHintForRow(0) + 2 * listing.frameWidth() + 4)
+        listing.refresh()
+        radius.refresh()
+        has_shape = bool(field.picks(obj))
+        listing.widget.setVisible(has_shape)
+        to_radius.setVisible(has_shape)
+        circle.setVisible(not has_shape)
 
-    button.clicked.connect(lambda *_: use_selection())
-    return Editor(_column(listing, button), refresh)
+    return Editor(column(row(listing.widget, circle, _selection_button(field, obj)), to_radius), refresh)
 
 
 @editor.register
 def _number(field: fields.Number, obj: App.DocumentObject) -> Editor:
-    return _quantity_box(field, obj, field.name, lambda: field.read(obj), lambda value: field.write(obj, value))
+    return _quantity_box(field, obj, field.name, partial(field.read, obj), partial(field.write, obj))
+
+
+@editor.register
+def _slider(field: fields.Slider, obj: App.DocumentObject) -> Editor:
+    box, slider = _number(field, obj), QtGui.QSlider(QtCore.Qt.Horizontal)
+    extent = field.maximum - field.minimum
+    slider.setRange(0, SLIDER_STEPS)
+    slider.setPageStep(round(SLIDER_STEPS * field.step / extent))
+    slider.valueChanged.connect(lambda steps: field.write(obj, field.minimum + extent * steps / SLIDER_STEPS))
+
+    def refresh() -> None:
+        box.refresh()
+        _set_quietly(slider, "value", round(SLIDER_STEPS * (field.read(obj) - field.minimum) / extent))
+        slider.setEnabled(field.name not in dict(obj.ExpressionEngine))
+
+    return Editor(column(box.widget, slider), refresh)
+
+
+@editor.register
+def _lengths(field: fields.Lengths, obj: App.DocumentObject) -> Editor:
+    boxes: list[Editor] = []
+    stack = column()
+
+    def item(index: int) -> Editor:
+        def write(value: float) -> None:
+            field.write(obj, [value if k == index else old for k, old in enumerate(field.read(obj))])
+
+        return _quantity_box(field.item, obj, f"{field.name}[{index}]", lambda: field.read(obj)[index], write)
+
+    def add() -> None:
+        lengths = field.read(obj)
+        field.write(obj, lengths + (lengths[-1:] or [field.step]))
+
+    def remove() -> None:
+        if len(lengths := field.read(obj)) > field.fewest:
+            obj.setExpression(f"{field.name}[{len(lengths) - 1}]", None)
+            field.write(obj, lengths[:-1])
+
+    more, fewer = button("Add", "Repeats the last value", add), button("Remove", "Removes the last value", remove)
+
+    def refresh() -> None:
+        count = len(field.read(obj))
+        while len(boxes) < count:
+            boxes.append(item(len(boxes)))
+            stack.layout().addWidget(boxes[-1].widget)
+        for index, box in enumerate(boxes):
+            box.widget.setVisible(index < count)
+        for box in boxes[:count]:
+            box.refresh()
+        fewer.setEnabled(count > field.fewest)
+
+    return Editor(column(stack, row(more, fewer)), refresh)
 
 
 @editor.register
@@ -84,26 +137,66 @@ def _choice(field: fields.Choice, obj: App.DocumentObject) -> Editor:
 
 
 @editor.register
-def _optional_point(field: fields.OptionalPoint, obj: App.DocumentObject) -> Editor:
-    switch = editor(fields.Boolean(field.switch, field.tip), obj)
-    switch.widget.setText("Custom")
-    coordinates = [_coordinate(obj, field.name, axis) for axis in "xyz"]
+def _point(field: fields.Point, obj: App.DocumentObject) -> Editor:
+    boxes = {axis: _coordinate(obj, field.name, axis) for axis in "xyz"}
+
+    def refresh() -> None:
+        for box in boxes.values():
+            box.refresh()
+
+    return Editor(column(*(_labelled(axis.upper(), box.widget) for axis, box in boxes.items())), refresh)
+
+
+@editor.register
+def _switched(field: fields.Switched, obj: App.DocumentObject) -> Editor:
+    switch, inner = editor(field.switch, obj), editor(field.inner, obj)
+    switch.widget.setObjectName(field.switch.name)
+    both = row(switch.widget, inner.widget)
+    both.layout().setStretch(1, 1)
+    is_one_line = isinstance(field.inner, fields.Number)
+    if not is_one_line:
+        both.layout().setAlignment(switch.widget, QtCore.Qt.AlignTop | QtCore.Qt.AlignLeft)
 
     def refresh() -> None:
         switch.refresh()
-        for coordinate in coordinates:
-            coordinate.refresh()
-            coordinate.widget.setVisible(getattr(obj, field.switch))
+        inner.refresh()
+        inner.widget.setEnabled(field.switch.read(obj))
+        inner.widget.setVisible(field.switch.read(obj) or is_one_line)
 
-    return Editor(_column(switch.widget, *(coordinate.widget for coordinate in coordinates)), refresh)
+    switch.widget.toggled.connect(lambda *_: refresh())  # At once, for a hand that is quicker than the preview.
+    return Editor(both, refresh)
 
 
-def shown(field: fields.Field, obj: App.DocumentObject) -> str:
-    """The text for an output."""
-    value = field.read(obj)
-    if not isinstance(field, fields.Number):
-        return str(value) or "none"
-    return "no limit" if math.isinf(value) else _legible(field, value).UserString.strip()
+def _listing(field: fields.Geometry, obj: App.DocumentObject) -> Editor:
+    listing = QtGui.QListWidget()
+    listing.setSelectionMode(QtGui.QAbstractItemView.NoSelection)
+    listing.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+    listing.setHorizontalScrollBarPolicy(QtCore.Qt.ScrollBarAlwaysOff)
+    listing.setFocusPolicy(QtCore.Qt.NoFocus)
+
+    def refresh() -> None:
+        listing.clear()
+        listing.addItems([selection.describe(pick) for pick in field.picks(obj)] or ["(nothing)"])
+        rows = min(listing.count(), LISTED_PICKS)
+        listing.setFixedHeight(rows * listing.sizeHintForRow(0) + 2 * listing.frameWidth() + 4)
+
+    return Editor(listing, refresh)
+
+
+def _selection_button(field: fields.Geometry, obj: App.DocumentObject) -> Any:
+    def use_selection() -> None:
+        downstream = [obj, *obj.InListRecursive]
+        picked = [pick for pick in selection.selected_geometry(obj.Document) if pick[0] not in downstream]
+        if picked:
+            field.write(obj, picked)
+            Gui.Selection.clearSelection()
+        else:
+            hint = "First select edges, faces or objects that do not depend on this result."
+            QtGui.QToolTip.showText(use.mapToGlobal(use.rect().center()), hint, use)
+
+    use = button("Use selection", f"Takes what is selected now as the {field.noun}", use_selection)
+    use.setSizePolicy(QtGui.QSizePolicy.Fixed, QtGui.QSizePolicy.Fixed)
+    return use
 
 
 def _coordinate(obj: App.DocumentObject, name: str, axis: str) -> Editor:
@@ -112,14 +205,9 @@ def _coordinate(obj: App.DocumentObject, name: str, axis: str) -> Editor:
         setattr(point, axis, value)
         setattr(obj, name, point)
 
-    field = fields.Distance(axis, "")
-    box = _quantity_box(field, obj, f"{name}.{axis}", lambda: getattr(getattr(obj, name), axis), write)
-    box.widget.setObjectName(f"{name}.{axis}")
-    row = QtGui.QWidget()
-    layout = QtGui.QFormLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.addRow(axis.upper(), box.widget)
-    return Editor(row, box.refresh)
+    return _quantity_box(
+        fields.Distance(axis, ""), obj, f"{name}.{axis}", lambda: getattr(getattr(obj, name), axis), write
+    )
 
 
 def _quantity_box(
@@ -127,6 +215,7 @@ def _quantity_box(
 ) -> Editor:
     """FreeCAD's spin box, which takes any unit, and an expression after "=". On 0.20 no other box takes those."""
     box = Gui.UiLoader().createWidget("Gui::QuantitySpinBox")
+    box.setObjectName(path)
     box.setProperty("unit", field.unit)
     box.setProperty("minimum", float(max(field.minimum, -SPIN_LIMIT)))
     box.setProperty("maximum", float(min(field.maximum, SPIN_LIMIT)))
@@ -136,13 +225,13 @@ def _quantity_box(
     def refresh() -> None:
         being_typed = box.findChild(QtGui.QLineEdit).isModified() and box.property("rawValue") == read()
         if not being_typed:
-            _set_quietly(box, "value", _legible(field, read()))
+            _set_quietly(box, "value", legible(field, read()))
 
     box.valueChanged.connect(lambda *_: write(box.property("rawValue")))
     return Editor(box, refresh)
 
 
-def _legible(field: fields.Number, value: float) -> App.Units.Quantity:
+def legible(field: fields.Number, value: float) -> App.Units.Quantity:
     """The value with as many decimals as it needs in the user's units."""
     quantity = field.quantity(value)
     number = value / quantity.getUserPreferred()[1]
@@ -159,10 +248,7 @@ def _set_quietly(widget: Any, name: str, value: Any) -> None:
     widget.blockSignals(False)
 
 
-def _column(*widgets: Any) -> Any:
-    column = QtGui.QWidget()
-    layout = QtGui.QVBoxLayout(column)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        layout.addWidget(widget)
-    return column
+def _labelled(label: str, widget: Any) -> Any:
+    both = row(QtGui.QLabel(label), widget)
+    both.layout().setStretch(1, 1)
+    return both

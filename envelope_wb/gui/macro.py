@@ -10,8 +10,6 @@ from typing import Any
 import FreeCAD as App
 import FreeCADGui as Gui
 
-from ..features import links
-
 
 def literal(value: Any) -> str:
     """Python source for a value."""
@@ -37,9 +35,15 @@ def call(target: Any, method: str, *arguments: Any) -> None:
     Gui.doCommand(f"{literal(target)}.{method}({_listed(arguments)})")
 
 
-def make(function: str, inputs: list[list[links.Pick]]) -> None:
+def assign(target: Any, name: str, value: Any) -> None:
+    Gui.doCommand(f"{literal(target)}.{name} = {literal(value)}")
+
+
+def run(function: str, *arguments: Any, **options: Any) -> None:
+    """Calls one of Envelope's functions."""
+    spelled = [*map(literal, arguments), *(f"{keyword}={literal(value)}" for keyword, value in options.items())]
     Gui.addModule("envelope_wb")
-    Gui.doCommand(f"envelope_wb.make_{function}({_listed([links.as_written(picked) for picked in inputs])})")
+    Gui.doCommand(f"envelope_wb.{function}({', '.join(spelled)})")
 
 
 class Changes:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import FreeCAD as App
 import FreeCADGui as Gui
 
 from ..features import links
+from ..features.fields import Geometry
 from ..features.links import Pick
 
 
@@ -22,14 +25,16 @@ def selected_geometry(document: App.Document) -> list[Pick]:
     ]
 
 
-def shared_out(picked: list[Pick], count: int) -> list[list[Pick]] | None:
-    """The picks for each of `count` inputs, or None if they are too few.
+def shared_out(picked: list[Pick], inputs: Sequence[Geometry]) -> list[list[Pick]] | None:
+    """The picks for each input that gets some, or None if they are too few.
 
     The last objects are one input each, and all before them the first. Within one object, each pick is an input.
+    An input that is not required gets only an object that is left over.
     """
+    runs = links.runs_by_object(picked)
+    count = max(sum(each.required for each in inputs), min(len(runs), len(inputs)))
     if count == 0:
         return []
-    runs = links.runs_by_object(picked)
     if len(runs) < count:
         return [[pick] for pick in picked] if len(picked) == count else None
     cut = len(runs) - count + 1

@@ -5,7 +5,7 @@ import FreeCADGui as Gui
 from ..features import feature
 from ..features.catalogue import TOOLBARS
 from . import icon
-from .commands import add_command
+from .commands import CopyToSketch, ToolCommand
 from .view_provider import dress
 
 
@@ -17,7 +17,9 @@ class EnvelopeWorkbench(Gui.Workbench):
     def Initialize(self) -> None:
         menu: list[str] = []
         for title, tools in TOOLBARS.items():
-            commands = [add_command(tool) for tool in tools]
+            commands = [ToolCommand(tool).register() for tool in tools]
+            if title == "Planar":
+                commands.append(CopyToSketch().register())
             self.appendToolbar(f"Envelope: {title}", commands)
             menu += ["Separator", *commands]
         self.appendMenu("E&nvelope", menu[1:])

@@ -47,8 +47,15 @@ def placement(geometry: Geometry) -> App.Placement:
         geometry = (geometry, ())
     if not _is_link(geometry):
         return App.Placement()
-    path, _ = _split(_sub_names(geometry)[0])
-    return Part.getShape(geometry[0], path).Placement
+    root, sub_name = _from_the_top(geometry[0], _sub_names(geometry)[0])
+    return Part.getShape(root, _split(sub_name)[0]).Placement
+
+
+def owners(geometry: Geometry) -> list[App.DocumentObject]:
+    """The document objects that an argument names."""
+    if isinstance(geometry, (list, tuple)):
+        return [owner for item in geometry for owner in owners(item)]
+    return [geometry] if _is_object(geometry) else []
 
 
 def _resolve(geometry: Geometry, role: str, owner: str = "") -> Iterator[Source]:
@@ -67,7 +74,8 @@ def _resolve(geometry: Geometry, role: str, owner: str = "") -> Iterator[Source]
         raise InputError(f"The {role} must be a shape, a document object or a list, not {type(geometry).__name__}.")
 
 
-def _linked(root: App.DocumentObject, sub_name: str, role: str) -> Source:
+def _linked(owner: App.DocumentObject, name: str, role: str) -> Source:
+    root, sub_name = _from_the_top(owner, name)
     path, element = _split(sub_name)
     label = f"'{((root.getSubObject(path, 1) if path else None) or root).Label}'"
     try:
@@ -78,6 +86,12 @@ def _linked(root: App.DocumentObject, sub_name: str, role: str) -> Source:
         fault = f"has no {element.lstrip('?')}" if element else "has no shape"
         raise InputError(f"The {role}, {label}, {fault}. Recompute it, or select the {role} again.")
     return Source(shape, label, element)
+
+
+def _from_the_top(owner: App.DocumentObject, sub_name: str) -> tuple[App.DocumentObject, str]:
+    """The same link by its path through the Parts and Bodies around it, which put it where the user sees it."""
+    container = owner.getParentGeoFeatureGroup()
+    return (owner, sub_name) if container is None else _from_the_top(container, f"{owner.Name}.{sub_name}")
 
 
 def _split(sub_name: str) -> tuple[str, str]:

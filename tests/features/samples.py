@@ -1,13 +1,21 @@
-"""A tool with every kind of field, and sources to try tools on."""
+"""Two small tools with every kind of field between them, and sources to try tools on."""
+
+import math
+import shutil
+from pathlib import Path
 
 import FreeCAD as App
 import Part
 
 from envelope_wb import InputError
-from envelope_wb.features import fields
+from envelope_wb.api.output import notice
+from envelope_wb.features import fields, outputs
 from envelope_wb.features.feature import Feature, Result
 from envelope_wb.features.make import maker
 from envelope_wb.shapes.sources import sources
+
+# Each was saved by a release, and every later one must open it. Add to them, and never replace one.
+SAVED_DOCUMENTS = sorted((Path(__file__).parent / "documents").glob("*.FCStd"))
 
 
 class Fan(Feature):
@@ -24,10 +32,9 @@ class Fan(Feature):
         fields.Number("Scale", "Of each copy", default=1.0, minimum=0.1, step=0.1),
         fields.Boolean("Clockwise", "Which way to turn"),
         fields.Choice("Keep", "What to copy", choices={"Everything": None, "Vertices": "vertices"}),
-        fields.OptionalPoint("Pivot", "What to turn about"),
+        fields.optional(fields.Point("Pivot", "What to turn about")),
     )
     outputs = (fields.Distance("TotalLength", "Of all copies"), fields.Integer("Pieces", "In the source"))
-    if_empty = "No copies."
 
     def compute(self, source, *, copies, step_angle, lift, reach, scale, clockwise, keep, pivot):
         pivot = pivot or App.Vector()
@@ -39,10 +46,54 @@ class Fan(Feature):
         shape = shape.scaled(scale, pivot).translated(App.Vector(0, 0, lift))
         axis = App.Vector(0, 0, -1 if clockwise else 1)
         fan = Part.makeCompound([shape.rotated(pivot, axis, step_angle * k) for k in range(copies)])
-        return Result(fan, {"TotalLength": fan.Length, "Pieces": len(pieces)})
+        return Result(notice(fan, f"No copies at {lift:g} mm."), {"TotalLength": fan.Length, "Pieces": len(pieces)})
 
 
-make_fan = maker(Fan)
+class Beads(Feature):
+    title = "Beads"
+    tip = "Threads circles on an edge"
+    prompt = "Select an edge."
+    function = "beads"
+    inputs = (fields.Geometry("Source", "The thread"),)
+    options = (
+        fields.Lengths("Radii", "Of the beads", default=(0.5, 0.25), fewest=2),
+        fields.optional(fields.Length("Hole", "The radius of a hole in each", default=0.1)),
+        fields.optional(
+            fields.Number("Scale", "Of the radii", default=1.0, shown_if=lambda obj: not obj.UseHole), on=True
+        ),
+        fields.Slider("Spread", "How much of the thread they take", default=1.0),
+        fields.Distance("Lift", "Along Z", rare=True),
+    )
+    outputs = (
+        fields.Distance("Largest", "The radius that the thread can bear", beside="Radii"),
+        fields.Lengths("Places", "Along the thread"),
+        outputs.Plot(
+            "Sizes", "Along the thread", x=fields.Length("Place", ""), y=fields.Length("Radius", ""), headroom=8
+        ),
+    )
+
+    def compute(self, source, *, radii, hole, scale, spread, lift):
+        thread = sources(source, "source")[0].shape.Edges[0]
+        radii = [radius * (scale or 1) for radius in radii]
+        if max(radii) > thread.Length:
+            return Result.refused(InputError("A bead is too large."), {"Largest": thread.Length})
+        places = [spread * thread.Length * k / (len(radii) - 1) for k in range(len(radii))]
+        sizes = {"Bead": (places, radii), "Hole": (places, [hole or math.inf] * len(radii))}
+        circles = [
+            Part.makeCircle(radius, thread.valueAt(place) + App.Vector(0, 0, lift))
+            for curve in sizes.values()
+            for place, radius in zip(*curve)
+            if radius < math.inf
+        ]
+        return Result(Part.makeCompound(circles), {"Largest": thread.Length, "Places": places, "Sizes": sizes})
+
+
+make_fan, make_beads = maker(Fan), maker(Beads)
+
+
+def saved_objects(path, folder):
+    """Envelope's objects in a copy of a saved document."""
+    return App.openDocument(str(shutil.copy(path, folder))).findObjects("Part::FeaturePython")
 
 
 def add(document, shape, name="Source"):

@@ -11,7 +11,7 @@ from pytest import approx
 from envelope_wb import InputError
 from envelope_wb.features import fields
 from envelope_wb.features.feature import FORMAT_VERSION
-from features.samples import Fan, add, add_line, add_rectangle, bounds, make_fan
+from features.samples import Fan, add, add_line, add_rectangle, bounds, make_beads, make_fan
 
 
 def reopened(document, folder):
@@ -57,7 +57,7 @@ def test_make_takes_quantities(document):
         ("lift", App.Units.Quantity("2 deg"), "in mm"),
         ("clockwise", 1, "True or False"),
         ("keep", "edges", "one of None, 'vertices'"),
-        ("pivot", 3, "a point or None"),
+        ("pivot", 3, "a point"),
         ("pivot", (math.inf, 0, 0), "finite point"),
     ],
 )
@@ -66,6 +66,60 @@ def test_a_wrong_option_is_refused_and_adds_nothing(document, option, value, com
     with pytest.raises(InputError, match=complaint):
         make_fan(line, **{option: value})
     assert document.Objects == [line]
+
+
+def test_an_optional_number_is_none_while_it_is_off(document):
+    beads = make_beads(add_line(document), radii=[1, App.Units.Quantity("0.2 cm")], scale=None)
+    assert (beads.UseHole, beads.Hole.Value, beads.UseScale, beads.Scale) == (False, 0.1, False, 1)
+    assert [edge.Curve.Radius for edge in beads.Shape.Edges] == [1, 2]
+    beads.UseHole, beads.Scale = True, 0.5
+    document.recompute()
+    assert [edge.Curve.Radius for edge in beads.Shape.Edges] == [1, 2, 0.1, 0.1]
+    assert make_beads(document.Line).UseScale
+
+
+@pytest.mark.parametrize(
+    "options, complaint",
+    [
+        ({"radii": 2}, "a list of lengths"),
+        ({"radii": "12"}, "a list of lengths"),
+        ({"radii": [1]}, "2 or more"),
+        ({"radii": [1, -1]}, "at least 0"),
+        ({"hole": -1}, "at least 0"),
+        ({"spread": 1.1}, "at most 1"),
+    ],
+)
+def test_wrong_lists_and_optional_numbers_are_refused(document, options, complaint):
+    with pytest.raises(InputError, match=complaint):
+        make_beads(add_line(document), **options)
+
+
+def test_a_refusal_updates_only_the_outputs_that_it_brings(document):
+    line = add_line(document)
+    beads = make_beads(line)
+    line.Shape = Part.makeLine((0, 0, 0), (0.3, 0, 0))
+    document.recompute()
+    assert beads.getStatusString() == "A bead is too large."
+    assert (beads.Largest.Value, beads.Places, len(beads.Shape.Edges)) == (approx(0.3), [0, 2], 2)
+
+
+def test_a_plot_is_saved_with_its_gaps(document, tmp_path):
+    make_beads(add_line(document), radii=(0.1, 0.2, 0.3))
+    beads = reopened(document, tmp_path).Beads
+    series = {"Bead": ([0, 1, 2], [0.1, 0.2, 0.3]), "Hole": ([0, 1, 2], [math.inf] * 3)}
+    assert beads.Proxy.outputs[-1].read(beads) == series
+    assert beads.State == ["Up-to-date"]
+
+
+def test_a_notice_is_kept_with_its_result(document, tmp_path):
+    fan = make_fan(add_line(document), copies=0)
+    fan.Lift = 2
+    document.recompute()
+    fan = reopened(document, tmp_path).Fan
+    assert fan.Notice == "No copies at 2 mm."
+    fan.Copies = 1
+    fan.recompute()
+    assert fan.Notice == ""
 
 
 def test_wrong_sources_are_refused(document):

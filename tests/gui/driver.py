@@ -5,14 +5,17 @@ import FreeCADGui as Gui
 from pivy import coin
 from PySide import QtCore, QtGui
 
-from envelope_wb.gui.panel import PREVIEW_DELAY_MS
 
-
-def wait(milliseconds=2 * PREVIEW_DELAY_MS):
+def wait(milliseconds=None):
+    """Lets events happen: for a time, or else until the panel's preview is up to date."""
     loop = QtCore.QEventLoop()
-    QtCore.QTimer.singleShot(milliseconds, loop.quit)
+    QtCore.QTimer.singleShot(milliseconds or 0, loop.quit)
     (loop.exec if hasattr(loop, "exec") else loop.exec_)()
     QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
+    if milliseconds is None:
+        while any(timer.isActive() for timer in Gui.getMainWindow().findChildren(QtCore.QTimer, "EnvelopePreview")):
+            wait(5)
+        wait(0)
 
 
 def select(*picks):
@@ -53,8 +56,40 @@ def text(name):
     return widget(name).property("text") if widget(name).isVisible() else None
 
 
+def spin_box(name):
+    return widget(name).findChild(QtGui.QAbstractSpinBox) or widget(name)
+
+
+def click(name, caption=None):
+    """Clicks a field, or the button in it that has this caption."""
+    buttons = [each for each in widget(name).findChildren(QtGui.QAbstractButton) if each.text() == caption]
+    (buttons[0] if caption else widget(name)).click()
+    wait()
+
+
+def choose(name, choice):
+    assert widget(name).isVisible()
+    widget(name).setCurrentText(choice)
+    wait()
+
+
+def pixels(name, colour):
+    """Where a field is painted in this colour."""
+    image, wanted = widget(name).grab().toImage(), QtGui.QColor(colour).rgb()
+    return [(x, y) for x in range(image.width()) for y in range(image.height()) if image.pixel(x, y) == wanted]
+
+
+def enter_expression(name, expression):
+    key(spin_box(name), QtCore.Qt.Key_Equal, "=")
+    wait(0)
+    (dialog,) = [each for each in widget(name).findChildren(QtGui.QDialog) if each.isVisible()]
+    dialog.findChild(QtGui.QLineEdit, "expression").setText(expression)
+    dialog.accept()
+    wait()
+
+
 def type_into(name, characters):
-    box = widget(name)
+    box = spin_box(name)
     box.setFocus()
     box.selectAll()
     for character in characters:
@@ -72,6 +107,13 @@ def press(button):
     (box,) = [each for each in boxes if each.isVisible()]
     box.button(getattr(QtGui.QDialogButtonBox, button)).click()
     wait(0)
+
+
+def request():
+    """What a command asks for in its message box, which is then closed."""
+    (box,) = [each for each in Gui.getMainWindow().findChildren(QtGui.QMessageBox) if each.isVisible()]
+    box.close()
+    return box.text()
 
 
 def console():

@@ -1,7 +1,6 @@
 """The workbench and its commands, from selection to OK."""
 
 import math
-import shutil
 
 import FreeCAD as App
 import FreeCADGui as Gui
@@ -15,9 +14,17 @@ from envelope_wb.features.catalogue import TOOLS
 from envelope_wb.gui import icon
 from envelope_wb.gui.view_provider import ViewProvider
 from envelope_wb.gui.workbench import register
-from features.samples import add, add_circle, add_line, add_rectangle, add_tangents, bounds
-from features.test_tools import SAVED_DOCUMENTS
-from gui.driver import console, edit, marked_points, press, run, text, type_into, wait, widget
+from features.samples import (
+    SAVED_DOCUMENTS,
+    add,
+    add_circle,
+    add_line,
+    add_rectangle,
+    add_tangents,
+    bounds,
+    saved_objects,
+)
+from gui.driver import console, edit, marked_points, press, request, run, text, type_into, wait, widget
 
 
 def test_the_workbench_registers_once(document):
@@ -26,22 +33,24 @@ def test_the_workbench_registers_once(document):
     assert Gui.listWorkbenches() == workbenches
 
 
-@pytest.mark.parametrize("tool", TOOLS)
-def test_each_command_is_on_a_toolbar_and_in_the_menu_with_its_icon(document, tool):
-    (action,) = Gui.Command.get(f"Envelope_{tool.__name__}").getAction()
-    for kind in (QtGui.QToolBar, QtGui.QMenu):
-        assert any(action in each.actions() for each in Gui.getMainWindow().findChildren(kind))
-    assert not QtGui.QImage(icon(tool.__name__)).isNull()
+# Tests of all tools loop over them: a document with its 3D view costs far more than what they check.
 
 
-@pytest.mark.parametrize("tool", TOOLS)
-def test_without_a_fitting_selection_a_command_says_what_to_select(document, tool):
-    point = add(document, Part.Vertex(0, 0, 0))
-    run(f"Envelope_{tool.__name__}", point)
-    (box,) = [each for each in Gui.getMainWindow().findChildren(QtGui.QMessageBox) if each.isVisible()]
-    assert box.text() == tool.prompt
-    box.close()
-    assert document.Objects == [point]
+def test_each_command_is_on_a_toolbar_and_in_the_menu_with_its_icon(document):
+    for name in [*(tool.__name__ for tool in TOOLS), "CopyToSketch"]:
+        (action,) = Gui.Command.get(f"Envelope_{name}").getAction()
+        for kind in (QtGui.QToolBar, QtGui.QMenu):
+            assert any(action in each.actions() for each in Gui.getMainWindow().findChildren(kind)), name
+        assert not QtGui.QImage(icon(name)).isNull(), name
+
+
+def test_without_a_fitting_selection_a_command_says_what_to_select(document):
+    empty = document.addObject("App::DocumentObjectGroup", "Empty")
+    for tool in TOOLS:
+        if any(each.required for each in tool.inputs):
+            run(f"Envelope_{tool.__name__}", empty)
+            assert request() == tool.prompt
+    assert document.Objects == [empty]
 
 
 def test_offset_is_previewed_and_is_one_undo_step(document):
@@ -60,7 +69,7 @@ def test_offset_is_previewed_and_is_one_undo_step(document):
     document.redo()
     edit(document.Offset)
     type_into("Distance", "-3.5")
-    assert text("Message") == "Nothing is left at this distance."
+    assert text("Message") == "Nothing is left of the shape at an offset of -3.5 mm."
 
 
 def test_cancel_leaves_no_trace(document):
@@ -154,12 +163,17 @@ def test_the_echo_replays_as_a_macro_whatever_the_labels(document):
 
 
 @pytest.mark.parametrize("path", SAVED_DOCUMENTS, ids=lambda path: path.stem)
-def test_saved_objects_can_be_seen_and_edited(document, path, tmp_path):
-    for obj in App.openDocument(str(shutil.copy(path, tmp_path))).findObjects("Part::FeaturePython"):
+def test_saved_objects_can_be_seen_edited_and_made_again(document, path, tmp_path):
+    for obj in saved_objects(path, tmp_path):
         assert isinstance(obj.ViewObject.Proxy, ViewProvider)
         assert obj.ViewObject.DisplayMode == "Flat Lines"
         obj.ViewObject.show()  # FreeCAD hides everything in a document that was saved without a GUI.
         assert obj.ViewObject.getBoundingBox().isValid()
         edit(obj)
-        assert text("Message") is None
+        assert text("Message") is None, obj.Name
+        press("Cancel")
+
+        picks = [source.picks(obj) for source in obj.Proxy.inputs]
+        again = run(f"Envelope_{type(obj.Proxy).__name__}", *(pick for each in picks for pick in each))
+        assert (again != obj, [source.picks(again) for source in again.Proxy.inputs]) == (True, picks)
         press("Cancel")

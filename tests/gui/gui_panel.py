@@ -1,21 +1,28 @@
 """The task panel, tried on a small tool with every kind of field."""
 
+import math
+
 import FreeCAD as App
 import FreeCADGui as Gui
 import pytest
 from PySide import QtCore, QtGui
 from pytest import approx
 
-from features.samples import add_line, add_rectangle, bounds, make_fan
+from envelope_wb.gui.plot import COLOURS, axes
+from features.samples import Beads, add_line, add_rectangle, bounds, make_beads, make_fan
 from gui.driver import (
+    click,
     console,
     double_click_in_tree,
     edit,
+    enter_expression,
     key,
     marked_points,
+    pixels,
     press,
     report_view,
     select,
+    spin_box,
     text,
     type_into,
     wait,
@@ -50,6 +57,72 @@ def test_every_kind_of_field_drives_the_preview(fan):
     wait()
     assert fan.Keep == "Vertices"
     assert not fan.Shape.Edges
+
+
+def test_a_list_of_lengths_grows_shrinks_and_takes_expressions(document):
+    beads = edit(make_beads(add_line(document)))
+    click("Radii", "Add")
+    type_into("Radii[2]", "0.1 cm")
+    assert (beads.Radii, text("Places")) == ([0.5, 0.25, 1], "0.00 mm; 1.00 mm; 2.00 mm")
+    enter_expression("Radii[2]", "Line.Shape.Length / 5")
+    assert beads.Shape.Edges[2].Curve.Radius == approx(0.4)
+    for _ in range(2):
+        click("Radii", "Remove")
+    assert (beads.Radii, text("Radii[2]"), beads.ExpressionEngine) == ([0.5, 0.25], None, [])
+    type_into("Radii[0]", "1")
+    press("Ok")
+    assert any(line.endswith(".Radii = [1.0, 0.25]") for line in console()[-4:])
+
+
+def test_a_field_shows_only_while_it_applies_and_rare_ones_are_folded(document):
+    beads = edit(make_beads(add_line(document)))
+    assert [widget(name).isVisible() for name in ("Hole", "Scale", "Lift")] == [True, True, False]
+    assert not spin_box("Hole").isEnabled()
+    click("UseHole")
+    type_into("Hole", "0.2")
+    click("MoreOptions")
+    assert [widget(name).isVisible() for name in ("Hole", "Scale", "Lift")] == [True, False, True]
+    type_into("Lift", "3")
+    assert (beads.Shape.Edges[-1].Curve.Radius, bounds(beads.Shape)[2]) == approx((0.2, 3))
+    press("Ok")
+    edit(beads)
+    assert text("Lift") == "3.00 mm"
+
+
+def test_a_slider_and_its_box_follow_each_other(document):
+    beads = edit(make_beads(add_line(document)))
+    slider = widget("Spread").findChild(QtGui.QSlider)
+    slider.setValue(slider.maximum() // 4)
+    wait()
+    assert (beads.Places, spin_box("Spread").text().strip()) == ([0, 0.5], "0.25")
+    type_into("Spread", "0.5")
+    assert slider.value() == slider.maximum() // 2
+    enter_expression("Spread", "1 / 10")
+    assert (slider.value(), slider.isEnabled()) == (slider.maximum() // 10, False)
+
+
+def test_an_output_stands_by_its_option_and_outlasts_a_refusal(document):
+    edit(make_beads(add_line(document)))
+    assert widget("Radii").y() < widget("Largest").y() < widget("Hole").y()
+    type_into("Radii[0]", "5")
+    assert (text("Message"), text("Largest"), text("Places")) == ("A bead is too large.", "Largest: 2.00 mm", None)
+
+
+def test_a_plot_paints_each_series_where_it_is_finite(document):
+    edit(make_beads(add_line(document), radii=(0.2, 1)))
+    bead, hole = (pixels("Sizes", colour) for colour in COLOURS[:2])
+    assert len({y for _, y in hole}) <= 2  # Only its key in the legend.
+    assert max(bead)[1] < min(y for x, y in bead if x < widget("Sizes").width() / 3)
+    click("UseHole")
+    assert len(pixels("Sizes", COLOURS[1])) > 5 * len(hole)
+
+
+def test_a_plot_has_round_ticks_in_the_users_units(document):
+    App.Units.setSchema(INCHES)
+    x, y = axes(Beads.outputs[-1], {"Bend": ([0, 50, 110], [10, 1e9, math.inf])})
+    assert (x.title, list(x.ticks.values()), list(x.ticks)[1]) == ("Place (in)", list("01234"), approx(25.4))
+    assert (y.low, y.high) == (0, 80)
+    assert all(axis.high > axis.low for axis in axes(Beads.outputs[-1], {}))
 
 
 def test_typing_is_not_disturbed_by_the_preview(fan):
@@ -92,12 +165,7 @@ def test_a_small_length_stays_legible_after_typing(fan):
 
 def test_an_expression_is_entered_with_the_equals_key(fan):
     edit(fan)
-    key(widget("Lift"), QtCore.Qt.Key_Equal, "=")
-    wait(0)
-    (dialog,) = [each for each in widget("Lift").findChildren(QtGui.QDialog) if each.isVisible()]
-    dialog.findChild(QtGui.QLineEdit, "expression").setText("Line.Shape.Length * 3 mm")
-    dialog.accept()
-    wait()
+    enter_expression("Lift", "Line.Shape.Length * 3 mm")
     assert bounds(fan.Shape)[2] == approx(6)
     assert text("Lift") == "6.00 mm"
     press("Ok")
@@ -189,13 +257,26 @@ def test_a_failed_source_is_named(fan):
     assert text("TotalLength") is None
 
 
-def test_an_empty_result_is_a_notice(fan):
+def test_an_empty_result_is_a_notice_in_the_panel_alone(fan):
     edit(fan)
     type_into("Copies", "0")
     assert fan.isValid()
     assert fan.Shape.isNull()
-    assert text("Message") == "No copies."
-    assert "Fan: No copies." in report_view().toPlainText()
+    type_into("Lift", "2")
+    assert text("Message") == "No copies at 2 mm."
+    press("Ok")
+    wait()
+    assert "No copies" not in report_view().toPlainText()
+    edit(fan)
+    assert text("Message") == "No copies at 2 mm."
+
+
+def test_without_a_panel_a_notice_is_reported_once(document):
+    fan = make_fan(add_line(document), copies=0)
+    for fan.Lift in range(5):
+        document.recompute()
+    wait()
+    assert report_view().toPlainText().count("Fan: No copies") == 1
 
 
 def test_the_selection_replaces_a_source_but_never_makes_a_cycle(document, fan):

@@ -1,0 +1,42 @@
+"""Copies a planar shape into a sketch, where it can be edited. The copy does not follow its source."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD as App
+
+from ..errors import InputError
+from .fields import GAP, TOLERANCE
+from .make import home, one_undo_step
+
+TITLE = "Copy to sketch"
+
+
+def to_sketch(shape: Any, *, body: App.DocumentObject | None = None, gap: float = GAP.default) -> App.DocumentObject:
+    """Adds a sketch with the edges of a planar shape, where the shape lies, and returns it.
+
+    Lines, arcs, circles, ellipses and B-splines stay what they are, and other curves become B-splines. Ends within
+    `gap` of each other get a coincident constraint. The sketch goes into `body`, if one is given.
+    """
+    import Sketcher
+
+    from ..shapes.sketches import trace
+    from ..shapes.sources import owners
+
+    if body is not None and not (isinstance(body, App.DocumentObject) and body.isDerivedFrom("PartDesign::Body")):
+        raise InputError(f"The body must be a PartDesign Body or None, not {body!r}.")
+    tracing = trace(shape, TOLERANCE.default, GAP.checked(gap))
+    document = home([body] if body else owners(shape))
+    with one_undo_step(document, TITLE):
+        sketch = document.addObject("Sketcher::SketchObject", "Sketch")
+        if body:
+            body.addObject(sketch)
+        sketch.Placement = (body.getGlobalPlacement().inverse() if body else App.Placement()) * tracing.placement
+        # In whole lists, because Sketcher solves after each call.
+        sketch.addGeometry(tracing.curves, False)
+        if tracing.points:
+            sketch.addGeometry(tracing.points, True)  # As construction, since a Pad has no use for them.
+        sketch.addConstraint([Sketcher.Constraint("Coincident", *joint) for joint in tracing.joints])
+        document.recompute([sketch])
+    return sketch

@@ -1,0 +1,140 @@
+"""Lays out a tool's fields: inputs and options, the rare options folded away, a message, and the outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import FreeCAD as App
+from PySide import QtCore, QtGui
+
+from ..features.fields import Field, Geometry
+from ..features.outputs import Plot, Points, Sentence
+from . import icon
+from .displays import display
+from .editors import Editor, editor
+from .widgets import button, column, text_label
+
+# Dark text on its own pale ground reads the same under light and dark themes.
+_BANNER = "padding: 6px; border-radius: 3px; color: #202020;"
+_ERROR_STYLE = _BANNER + "background: #fbdcdc; border: 1px solid #cc0000;"
+_NOTICE_STYLE = _BANNER + "background: #fff4ce; border: 1px solid #c4a000;"
+
+
+class _Table:
+    """Rows with a label and a widget. It is a grid, because Qt 5's form layout leaves a gap for each hidden row."""
+
+    def __init__(self, widget: Any) -> None:
+        self.widget = widget
+        self._grid = QtGui.QGridLayout(widget)
+        self._grid.setColumnStretch(1, 1)
+
+    def add(self, widget: Any, label: str | None = None) -> list[Any]:
+        """Adds a row, and returns its widgets. Without a label, the widget gets the whole width."""
+        number = self._grid.rowCount()
+        if label is None:
+            self._grid.addWidget(widget, number, 0, 1, 2)
+            return [widget]
+        caption = QtGui.QLabel(label)
+        self._grid.addWidget(caption, number, 0)
+        self._grid.addWidget(widget, number, 1)
+        return [caption, widget]
+
+
+class Form:
+    def __init__(self, obj: App.DocumentObject) -> None:
+        self._obj, tool = obj, obj.Proxy
+        self._rows: list[tuple[Field, Editor, list[Any]]] = []
+        self._fold, self._message = _fold_button(), text_label(wrapped=True)
+        self._message.setObjectName("Message")
+        self._results = _Table(QtGui.QGroupBox("Result"))
+        table = _Table(QtGui.QWidget())
+
+        self._add_options(table, tool.inputs)
+        if len(tool.inputs) == 2 and all(each.required for each in tool.inputs):
+            table.add(_swap_button(obj, *tool.inputs), "")
+        self._add_options(table, [each for each in tool.options if not each.rare])
+        if rare := [each for each in tool.options if each.rare]:
+            table.add(self._fold)
+            self._add_options(table, rare)
+            self._fold.setChecked(any(each.read(obj) != each.default for each in rare))
+        self._fold.toggled.connect(lambda *_: self._arrange())
+        for output in tool.outputs:
+            if not output.beside and not isinstance(output, Points):
+                self._add(self._results, output, display(output, obj), None if _is_wide(output) else output.label)
+
+        table.widget.layout().setContentsMargins(0, 0, 0, 0)
+        self.widget = column(table.widget, self._message, self._results.widget)
+        self.widget.layout().setContentsMargins(6, 6, 6, 6)
+        self.widget.setObjectName("EnvelopePanel")
+        self.widget.setWindowTitle(tool.title)
+        self.widget.setWindowIcon(QtGui.QIcon(icon(type(tool).__name__)))
+        self._applying: set[str] = set()
+
+    def refresh(self, failure: str, outputs: Sequence[Field]) -> None:
+        """Reads the object. Of its outputs, only those given are shown."""
+        obj, tool = self._obj, self._obj.Proxy
+        self._applying = {each.name for each in (*tool.inputs, *tool.options, *outputs) if each.shown_if(obj)}
+        for _, control, _ in self._rows:
+            control.refresh()
+        self._arrange()
+        self._message.setText(failure or obj.Notice)
+        self._message.setStyleSheet(_ERROR_STYLE if failure else _NOTICE_STYLE)
+        self._message.setVisible(bool(failure or obj.Notice))
+
+    def disconnect(self) -> None:
+        for box in self.widget.findChildren(QtGui.QAbstractSpinBox):
+            box.blockSignals(True)  # It writes its value once more when it loses the focus, even after Cancel.
+
+    def _add_options(self, table: _Table, options: Sequence[Field]) -> None:
+        for option in options:
+            self._add(table, option, editor(option, self._obj), option.label)
+            for output in self._obj.Proxy.outputs:
+                if output.beside == option.name:
+                    self._add(table, output, display(output, self._obj), "")
+
+    def _add(self, table: _Table, field: Field, control: Editor, label: str | None) -> None:
+        control.widget.setObjectName(field.name)
+        widgets = table.add(control.widget, label)
+        for widget in widgets:
+            widget.setToolTip(field.tip)
+        self._rows.append((field, control, widgets))
+
+    def _arrange(self) -> None:
+        unfolded = self._fold.isChecked()
+        self._fold.setArrowType(QtCore.Qt.DownArrow if unfolded else QtCore.Qt.RightArrow)
+        shown = {
+            field.name for field, _, _ in self._rows if field.name in self._applying and (unfolded or not field.rare)
+        }
+        for field, _, widgets in self._rows:
+            for widget in widgets:
+                widget.setVisible(field.name in shown and (not field.beside or field.beside in shown))
+        self._results.widget.setVisible(any(each.name in shown and not each.beside for each in self._obj.Proxy.outputs))
+
+
+def _is_wide(output: Field) -> bool:
+    return isinstance(output, Sentence | Plot)
+
+
+def _fold_button() -> Any:
+    fold = QtGui.QToolButton()
+    fold.setObjectName("MoreOptions")
+    fold.setText("More options")
+    fold.setToolButtonStyle(QtCore.Qt.ToolButtonTextBesideIcon)
+    fold.setStyleSheet("QToolButton { border: none; }")
+    fold.setCheckable(True)
+    return fold
+
+
+def _swap_button(obj: App.DocumentObject, first: Geometry, second: Geometry) -> Any:
+    def swap() -> None:
+        former, latter = first.picks(obj), second.picks(obj)
+        deleted = obj.DeletedSources  # Writing an input forgets them, and here nothing has replaced them.
+        first.write(obj, latter)
+        second.write(obj, former)
+        other = {first.name: second.name, second.name: first.name}
+        obj.DeletedSources = {other[name]: label for name, label in deleted.items()}
+
+    widget = button("Swap", f"Exchanges the {first.noun} and the {second.noun}", swap)
+    widget.setObjectName("Swap")
+    return widget

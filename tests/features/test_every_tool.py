@@ -1,0 +1,37 @@
+"""What holds for every tool in the catalogue. A new tool joins these tests by being in a saved document."""
+
+import inspect
+
+import Part
+import pytest
+from pytest import approx
+
+import envelope_wb as env
+from envelope_wb.features.catalogue import TOOLS
+from features.samples import SAVED_DOCUMENTS, bounds, saved_objects
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_the_description_agrees_with_the_function(tool):
+    parameters = inspect.signature(getattr(env, tool.function)).parameters
+    assert len(parameters) == len(tool.inputs) + len(tool.options)
+    for option in tool.options:
+        assert parameters[option.keyword].default in (option.default, inspect.Parameter.empty)
+    assert getattr(env, f"make_{tool.function}").__module__ == tool.__module__
+    assert {output.beside for output in tool.outputs} <= {"", *(each.name for each in (*tool.inputs, *tool.options))}
+
+
+@pytest.mark.parametrize("path", SAVED_DOCUMENTS, ids=lambda path: path.stem)
+def test_a_saved_document_recomputes_to_what_it_holds(document, path, tmp_path):
+    saved = {obj: bounds(obj.Shape) for obj in saved_objects(path, tmp_path)}
+    for obj in saved:
+        obj.Shape = Part.Shape()
+    obj.Document.recompute()
+    for obj, box in saved.items():
+        assert isinstance(obj.Proxy, TOOLS)
+        assert obj.State == ["Up-to-date"]
+        assert bounds(obj.Shape) == approx(box, abs=2e-3)
+
+
+def test_every_tool_is_in_a_saved_document(document, tmp_path):
+    assert {type(obj.Proxy) for path in SAVED_DOCUMENTS for obj in saved_objects(path, tmp_path)} == set(TOOLS)
