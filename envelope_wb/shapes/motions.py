@@ -1,0 +1,52 @@
+"""Motions as the tools see them: matrices for whole arrays of times."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import FreeCAD as App
+import numpy as np
+
+from ..errors import InputError
+from ..geometry.arrays import Array
+
+
+class Motion:
+    """A piecewise smooth motion over the times 0 to 1, in global coordinates. Call it for the pose at one time.
+
+    `matrices` takes times (n,) to affine maps (n, 3, 4). `breaks` are the times at which it is known not to be
+    analytic; others are found by sampling, at more cost.
+    """
+
+    def __init__(self, matrices: Callable[[Array], Array], breaks: Iterable[float] = ()) -> None:
+        self._matrices, self._breaks = matrices, np.unique([0.0, *breaks, 1.0])
+
+    def __call__(self, time: float) -> App.Placement | App.Matrix:
+        """A placement, or a matrix if the pose is scaled or sheared."""
+        (pose,) = self._matrices(np.array([time], float))
+        matrix = App.Matrix(*pose.ravel().tolist(), 0, 0, 0, 1)
+        linear = pose[:, :3]
+        rigid = abs(linear.T @ linear - np.eye(3)).max() < 1e-12 and np.linalg.det(linear) > 0
+        return App.Placement(matrix) if rigid else matrix
+
+
+def read_motion(motion: Any) -> tuple[Callable[[Array], Array], Array]:
+    """The matrices and the breaks of a `Motion`, or of any function from a time to a placement or a matrix."""
+    if isinstance(motion, Motion):
+        return motion._matrices, motion._breaks
+    if not callable(motion):
+        raise InputError(f"The motion must be a function of a time from 0 to 1, not {type(motion).__name__}.")
+    return lambda times: np.array([_pose(motion, t) for t in times.tolist()]).reshape(-1, 3, 4), np.array([0.0, 1.0])
+
+
+def _pose(function: Callable[[float], Any], time: float) -> tuple[float, ...]:
+    try:
+        pose = function(time)
+    except Exception as error:
+        raise InputError(f"The motion fails at time {time:.6g}: {type(error).__name__}: {error}") from error
+    if isinstance(pose, App.Placement):
+        pose = pose.toMatrix()
+    if not isinstance(pose, App.Matrix):
+        raise InputError(f"The motion must give a Placement or a Matrix, not {type(pose).__name__} at time {time:.6g}.")
+    return pose.A[:12]
