@@ -26,8 +26,8 @@ import numpy as np
 from ..arrays import TINY, Array
 from ..splines import bernstein
 from .discs import SEAMLESS, Discs
-from .search import CHILDREN, SQUARE, Contact, Search, least_ratio
-from .vectors import cartesian, dot, dot_product, length, relative_to, subdivide, unit
+from .search import CHILDREN, SQUARE, Contact, Frame, Search, least_ratio
+from .vectors import cartesian, dot, dot_product, length, lowered, relative_to, subdivide, unit
 
 # Newton doubles the correct digits each step, and the middle of a cell has about one. Smaller cells try again.
 NEWTON_STEPS = 3
@@ -45,15 +45,22 @@ class Strands(NamedTuple):
     span: Array
     poles: Array
     planes: Array
+    padding: Array  # (n,): a length that is added to each chord from the piece
 
     @classmethod
-    def of(cls, discs: Discs) -> Strands:
+    def of(cls, discs: Discs, padding: Array | float, frame: Frame) -> Strands:
+        """Short pieces of a high degree have a far lower one but for rounding, and a pair costs the degree squared."""
         normals = bernstein.product(discs.poles[..., 3:], discs.tangents)
         offsets = dot_product(discs.poles[..., :3], discs.tangents)
-        return cls(discs.span, discs.poles, np.concatenate([normals, -offsets[..., None]], axis=2))
+        planes = np.concatenate([normals, -offsets[..., None]], axis=2)
+        extent = np.append(abs(cartesian(discs.poles)).max(axis=(0, 1)), 1)
+        poles = lowered(discs.poles, np.array([1, 1, 1, frame.size / 2]), frame.rounding / 4)
+        planes = lowered(planes, extent, frame.rounding / 4)
+        planes = bernstein.elevate(planes, max(planes.shape[1], poles.shape[1]) - 1)
+        return cls(discs.span, poles, planes, np.broadcast_to(padding, len(poles)))
 
     def take(self, index: Array) -> Strands:
-        return Strands(self.span[index], self.poles[index], self.planes[index])
+        return Strands(*(field.take(index, axis=0) for field in self))
 
     def heights(self, other: Strands) -> Array:
         """The coefficients (n, i, j) of how far `other` at its j lies above the normal plane at our i."""
@@ -89,24 +96,28 @@ class Chords:
 
     def floors(self, search: Search) -> Array:
         floors = np.full(len(self.a.span), np.inf)
-        system, slack = self._system(), SEAMLESS * self._distance() + search.spine.noise / 4
+        system, slack = self._system(), SEAMLESS * self._distance() + search.spine.noise * 3 / 4
         live = np.flatnonzero(_may_vanish(system, slack))
         if len(live):
             floors[live] = self._take(live)._slab_floors(system[live], search)
-            live = live[floors[live] < search.cutoff]
+            live = live[floors[live] + self._padding[live] < search.cutoff]
         if len(live):
             apart = _run_apart(system[live], slack[live])
             floors[live[apart]], live = np.inf, live[~apart]
         if len(live):
             in_step = self._take(live)._in_step_floors(system[live, 1], slack[live])
             floors[live] = np.maximum(floors[live], in_step)
-        return floors
+        return floors + self._padding
 
     def split(self, index: Array) -> Chords:
         return self._take(index)._split_larger()._split_larger()
 
     def place(self, index: int) -> Array:
         return cartesian(self.a.poles[index, 0])
+
+    @property
+    def _padding(self) -> Array:
+        return (self.a.padding + self.b.padding) / 2
 
     def _take(self, index: Array) -> Chords:
         return Chords(self.a.take(index), self.b.take(index))
@@ -120,8 +131,10 @@ class Chords:
         count = len(lever)
         both = Strands(*map(np.concatenate, zip(self.a, self.b)))
         larger = np.arange(count) + count * both.sweep(np.tile(lever, 2)).reshape(2, count).argmax(axis=0)
-        span, poles, planes = both.take(larger)
-        pieces = Strands(np.repeat(span, parts), subdivide(poles, parts), subdivide(planes, parts))
+        span, poles, planes, padding = both.take(larger)
+        pieces = Strands(
+            np.repeat(span, parts), subdivide(poles, parts), subdivide(planes, parts), np.repeat(padding, parts)
+        )
         return Chords(pieces, both.take(np.repeat(larger - count, parts)))
 
     def _system(self) -> Array:
@@ -140,11 +153,12 @@ class Chords:
         tangents = unit(np.stack([at_start, at_end], axis=1))
         normal = abs(dot(tangents, chord[:, None])).max(axis=1) <= SQUARE * length(chord) + search.spine.noise
         if normal.any():
-            row = np.where(normal, length(chord), np.inf).argmin()
+            radii = np.where(normal, length(chord) / 2 + self._padding, np.inf)
+            row = radii.argmin()
             points, spans = np.array([start[row], end[row]]), (int(self.a.span[row]), int(self.b.span[row]))
-            search.offer(Contact(float(length(chord[row])) / 2, points, tangents[row], spans, points.mean(axis=0)))
+            search.offer(Contact(float(radii[row]), points, tangents[row], spans, points.mean(axis=0)))
         near, far = (dot(cartesian(piece.poles), unit(chord)[:, None]) for piece in (self.a, self.b))
-        return (far.min(axis=1) - near.max(axis=1)) / 2
+        return np.maximum(far.min(axis=1) - near.max(axis=1), 0) / 2
 
     def _in_step_floors(self, g: Array, slack: Array) -> Array:
         """Measures the chords along a line in (s, t) that follows g = 0, and allows for the way from there to a zero.

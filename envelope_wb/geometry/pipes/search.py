@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sized
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -10,7 +11,6 @@ import numpy as np
 
 from ...errors import ToleranceError
 from ..arrays import TINY, Array
-from .spine import Spine
 
 # A limit lies this share below the contact that attains it. The promise is 1e-6; the rest is left for ties and noise.
 PRECISION = 1e-7
@@ -52,6 +52,21 @@ class Contact:
         return cls(radius, np.array([point, point]), np.array([tangent, tangent]), (span, span), centre)
 
 
+class Frame(Protocol):
+    """What a search must know of a `Spine`, or of several in one frame."""
+
+    @property
+    def spans(self) -> Sized: ...
+    @property
+    def origin(self) -> Array: ...
+    @property
+    def size(self) -> float: ...
+    @property
+    def noise(self) -> float: ...
+    @property
+    def rounding(self) -> float: ...
+
+
 class Cells(Protocol):
     """A batch of parameter intervals, or of pairs of them, in which discs may meet."""
 
@@ -75,10 +90,10 @@ class Search:
     It goes depth first, lowest floors first, so a good contact turns up early and prunes the rest.
     """
 
-    def __init__(self, spine: Spine) -> None:
+    def __init__(self, spine: Frame, below: float = math.inf) -> None:
         self.spine = spine
         self.best: Contact | None = None
-        self.ceiling = HORIZON * spine.size
+        self.ceiling = min(below, HORIZON * spine.size)
         self._batches_left = MAX_BATCHES * (1 + len(spine.spans) / 100)
 
     @property

@@ -22,6 +22,11 @@ def unit(a: Array) -> Array:
     return a / (length(a)[..., None] + TINY)
 
 
+def across(a: Array, axis: Array) -> Array:
+    """The part of `a` at right angles to a unit vector."""
+    return a - axis * dot(a, axis)[..., None]
+
+
 def angle(a: Array, b: Array) -> Array:
     """From 0 to π, accurate at both extremes. A zero vector is at right angles to every other."""
     a, b = unit(a), unit(b)
@@ -63,9 +68,28 @@ def deflate(coefficients: Array, orders: Array) -> Array:
     return result
 
 
+def lowered(coefficients: Array, scales: Array, tolerance: float) -> Array:
+    """Vector polynomials in the least degree that keeps their coordinates' errors, weighted and summed, in bounds."""
+    best, start = coefficients, coefficients[:, :1]
+    for degree in range(coefficients.shape[1] - 2, 0, -1):
+        down, up = _lowering(coefficients.shape[1] - 1, degree)
+        lower = down @ (coefficients - start)
+        if (abs(up @ lower - (coefficients - start)) @ scales).max() > tolerance:
+            break
+        best = lower + start
+    return best
+
+
 def subdivide(coefficients: Array, parts: int) -> Array:
     """Each vector polynomial on `parts` equal intervals, a power of two, in order: (n · parts, degree + 1, k)."""
     return (_subdivision(coefficients.shape[1] - 1, parts) @ coefficients).reshape(-1, *coefficients.shape[1:])
+
+
+@cache
+def _lowering(present: int, degree: int) -> tuple[Array, Array]:
+    """The matrices that lower the degree by least squares, and that raise it again."""
+    up = bernstein.elevate(np.eye(degree + 1), present).T
+    return np.linalg.pinv(up), up
 
 
 @cache
