@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import EnvelopeError, InputError, ToleranceError
 
 if TYPE_CHECKING:
+    from .api.convolution import convolution as convolution
     from .api.cutters import Reach as Reach
     from .api.cutters import ToolReach as ToolReach
     from .api.cutters import rest_material as rest_material
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from .api.planar import no_fit as no_fit
     from .api.planar import offset as offset
     from .api.planar import stroke as stroke
+    from .api.sweeps import swept_region as swept_region
+    from .features.convolution import make_convolution as make_convolution
     from .features.cutters import make_rest_material as make_rest_material
     from .features.cutters import make_tool_reach as make_tool_reach
     from .features.envelopes import make_envelope as make_envelope
@@ -37,7 +40,9 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "api.planar": ("offset", "minkowski_sum", "minkowski_difference", "no_fit", "stroke", "morph"),
+    "api.convolution": ("convolution",),
     "api.cutters": ("tool_reach", "ToolReach", "Reach", "rest_material"),
+    "api.sweeps": ("swept_region",),
     "api.envelopes": ("envelope",),
     "api.pipes": ("safe_radius", "SafeRadius"),
     "features.planar": (
@@ -49,6 +54,7 @@ _EXPORTS = {
         "make_morph",
     ),
     "features.sketch": ("to_sketch",),
+    "features.convolution": ("make_convolution",),
     "features.cutters": ("make_tool_reach", "make_rest_material"),
     "features.envelopes": ("make_envelope",),
     "features.pipes": ("make_safe_radius",),

@@ -20,6 +20,7 @@ LAYERS = [
     {"geometry.splines"},
     {"geometry.regions"},
     {"geometry.minkowski", "geometry.families", "geometry.pipes"},
+    {"geometry.sweeps"},
     {"shapes"},
     {"api"},
     {"features"},

@@ -58,15 +58,18 @@ class Plane:
             raise error.mapped(lambda p: self.point(complex(p[0], p[1]))).with_traceback(error.__traceback__) from None
 
 
-def planes_of(operands: list[Chain], placement: App.Placement, tolerance: float) -> list[Plane]:
+def planes_of(
+    operands: list[Chain], placement: App.Placement, tolerance: float, hint: Array | None = None
+) -> list[Plane]:
     """A centred frame for each operand, all with the same axes. `placement` is the first operand's.
 
-    The first operand decides the normal. If it is straight the others help, and if that leaves a choice, the plane is
-    the one nearest to the placement's XY. The normal points along the placement's Z axis, or else to +Z, +Y or +X.
+    The first operand decides the normal. If it is straight the others help, and then the points of the `hint`. If that
+    leaves a choice, the plane is the one nearest to the placement's XY. The normal points along the placement's Z axis,
+    or else to +Z, +Y or +X.
     """
     clouds = [operand.poles.reshape(-1, 3) for operand in operands]
     centres = [(cloud.min(axis=0) + cloud.max(axis=0)) / 2 for cloud in clouds]
-    spreads = [cloud - cloud[0] for cloud in clouds]
+    spreads = [cloud - cloud[0] for cloud in (clouds if hint is None else [*clouds, hint])]
     preferred = [np.array(placement.Rotation.multVec(App.Vector(0, 0, 1))), Z, Y, X]
     normal = _normal(spreads, preferred, max(_rounding(cloud) for cloud in clouds), tolerance)
     normal = normal * next(np.sign(normal @ axis) for axis in preferred if abs(normal @ axis) > ROUNDING)

@@ -49,7 +49,7 @@ def read_operands(arguments: dict[str, Geometry], tolerance: float, gap: float, 
     curves = [concatenate(drawing.chains) for drawing in drawings]
     planes = planes_of(curves, placement(next(iter(arguments.values()))), tolerance)
     return [
-        Operand(_region(drawing, chain, plane, tolerance), plane, bool(drawing.faces))
+        Operand(region_in(drawing, chain, plane, tolerance), plane, bool(drawing.faces))
         for drawing, chain, plane in zip(drawings, curves, planes)
     ]
 
@@ -58,7 +58,8 @@ def _opened(drawing: Drawing) -> Drawing:
     return Drawing([], [replace(chain, closed=False) for chain in drawing.chains])
 
 
-def _region(drawing: Drawing, curves: Chain, plane: Plane, tolerance: float) -> Region:
+def region_in(drawing: Drawing, curves: Chain, plane: Plane, tolerance: float) -> Region:
+    """A drawing, whose chains are `curves` end to end, in the frame of its plane."""
     chains = drawing.chains
     spans, origin = convex_spans(
         plane.coordinates(curves.poles), curves.spans[..., 3], plane.coordinates(curves.centres)

@@ -50,7 +50,7 @@ def branches(pieces: Pieces, reach: float, speck: float, rounding: float) -> Pat
     _pair(partner, np.flatnonzero(kept.repeat(2) & (partner < 0)), *ends, speck, np.inf)
 
     entry, path, closed = _walks(partner, kept)
-    pieces = _with_lines_and_arcs(pieces[entry // 2].reversed(entry % 2 == 1), path, reach, rounding)
+    pieces = with_lines_and_arcs(pieces[entry // 2].reversed(entry % 2 == 1), path, reach, rounding)
     return Paths(pieces, np.arange(len(pieces)), np.repeat([[0.0], [1.0]], len(pieces), axis=1), path, closed)
 
 
@@ -95,7 +95,7 @@ def _walks(partner: Array, kept: Array) -> tuple[Array, Array, Array]:
     return entry, np.cumsum(starts) - 1, closed[branch[entry[starts] // 2]]
 
 
-def _with_lines_and_arcs(pieces: Pieces, path: Array, reach: float, rounding: float) -> Pieces:
+def with_lines_and_arcs(pieces: Pieces, path: Array, reach: float, rounding: float) -> Pieces:
     """Marks runs of pieces on one line or circle. A long piece tells which, and its neighbours need only lie on it."""
     point, tangent, _ = pieces.samples(np.array([0, 0.23, 0.47, 0.74, 1]))
     chord, sweep = point[-1] - point[0], turn(tangent[0], tangent[-1])

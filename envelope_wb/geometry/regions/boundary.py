@@ -113,6 +113,23 @@ class Boundary:
         found[~found] = _chains_meet(many, few, sense * shifts[~found], precision)
         return found
 
+    def meets(self, row: Array, b: Segments, probe: Array, shifts: Array, precision: float) -> Array:
+        """Marks the probes that meet a chain. Segment `b[k]`, moved by its probe's shift, may meet `row[k]` of ours."""
+        a, found = self.segments[row], np.zeros(len(shifts), bool)
+        for _ in range(MAX_ROUNDS):
+            b_ends = b.point + shifts[probe]
+            slack = a.deviation + b.deviation
+            near = chord_distance(a, b_ends[0], b.chord) <= slack + precision
+            through = _straddles(b_ends, a.point[0], a) & _straddles(a.point, b_ends[0], b)
+            found[probe[through | (near & (slack <= precision))]] = True
+            doubt = near & ~found[probe]
+            if not doubt.any():
+                break
+            counts = (np.where(s.deviation[doubt] > slack[doubt] / 8, PAIR_REFINEMENT, 1) for s in (a, b))
+            a, b, pair = split_pairs(a[doubt], b[doubt], *counts)
+            probe = probe[doubt][pair]
+        return found
+
 
 def _holds_anchor(region: Boundary, other: Boundary, shifts: Array, precision: float) -> Array:
     """Marks the shifts at which the region holds the first point of one of the other's chains."""
@@ -125,20 +142,7 @@ def _chains_meet(region: Boundary, other: Boundary, shifts: Array, precision: fl
     boxes = other.tree.boxes[:, None] + boxes_around(shifts)[..., None]
     query, row = region.tree.query(boxes.reshape(4, -1))
     probe, other_row = np.divmod(query, len(other.segments))
-    a, b, found = region.segments[row], other.segments[other_row], np.zeros(len(shifts), bool)
-    for _ in range(MAX_ROUNDS):
-        b_ends = b.point + shifts[probe]
-        slack = a.deviation + b.deviation
-        near = chord_distance(a, b_ends[0], b.chord) <= slack + precision
-        through = _straddles(b_ends, a.point[0], a) & _straddles(a.point, b_ends[0], b)
-        found[probe[through | (near & (slack <= precision))]] = True
-        doubt = near & ~found[probe]
-        if not doubt.any():
-            break
-        counts = (np.where(s.deviation[doubt] > slack[doubt] / 8, PAIR_REFINEMENT, 1) for s in (a, b))
-        a, b, pair = split_pairs(a[doubt], b[doubt], *counts)
-        probe = probe[doubt][pair]
-    return found
+    return region.meets(row, other.segments[other_row], probe, shifts, precision)
 
 
 def _straddles(ends: Array, start: Array, segments: Segments) -> Array:

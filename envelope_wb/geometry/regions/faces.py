@@ -48,7 +48,7 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callabl
     def fitted(paths: Paths, snap: float) -> Result:
         inspector = _Inspector(snap, candidates.inverted)
         # A retry with a smaller snap also keeps smaller detail, in case dropping it was what failed.
-        fit(paths, min(tolerance, snap / SNAP_SHARE), inspector.objections, arcs=arcs)
+        fit(candidates.finish(paths), min(tolerance, snap / SNAP_SHARE), inspector.objections, arcs=arcs)
         return finish(inspector)
 
     def attempt(snap: float) -> Result:

@@ -26,13 +26,15 @@ class Candidates:
 
     `covers(points, precision)` marks the points in the set, and may err within `precision` of its boundary.
     `backed` promises that every curve, boundary or not, has the set directly on its left; most can then be dismissed
-    without a probe. `inverted` means that the region wanted is everything but the set.
+    without a probe. `inverted` means that the region wanted is everything but the set. `finish` gets the
+    trimmed loops before they are fitted, for a producer that can tell its lines and arcs only from whole stretches.
     """
 
     curves: ExactCurves
     covers: Callable[[Array, float], Array]
     backed: bool = True
     inverted: bool = False
+    finish: Callable[[Paths], Paths] = lambda paths: paths
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def trim(candidates: Candidates, snap: float) -> Loops:
 def boundary_loops(arrangement: Arrangement, candidates: Candidates) -> Loops:
     fragments = _exposed(arrangement, candidates)
     fragments, node = _balanced(arrangement, fragments)
-    order, path = _cycles(_successors(arrangement, fragments, node))
+    order, path = cycles(_successors(arrangement, fragments, node))
     kept, closed = fragments[order], np.ones(path.max(initial=-1) + 1, bool)
     paths = Paths(arrangement.curves, arrangement.index[kept], arrangement.t[:, kept], path, closed)
     return Loops(paths, np.bincount(node[1])[node[1, order]] > 1)
@@ -131,7 +133,7 @@ def _bearings(arrangement: Arrangement, fragments: Array, end: Array, hub: Array
     return np.angle(jet.point - centre)
 
 
-def _cycles(successor: Array) -> tuple[Array, Array]:
+def cycles(successor: Array) -> tuple[Array, Array]:
     """The items of a permutation, cycle by cycle, and the number of the cycle that each is in."""
     following, order, first = successor.tolist(), [], []
     for start in range(len(following)):

@@ -52,7 +52,7 @@ class Segments:
         return len(self.index)
 
     def __getitem__(self, rows: Array) -> Segments:
-        return Segments(self.curves, *(column[..., rows] for column in self.columns))
+        return type(self)(self.curves, *(column[..., rows] for column in self.columns))
 
     @property
     def columns(self) -> tuple[Array, Array, Array, Array]:
@@ -121,7 +121,7 @@ class Segments:
             jet = self.curves.jet(index[cut], inner)
             for ends, values in ((t, inner), (point, jet.point), (tangent, jet.tangent)):
                 ends[0, cut] = ends[1, cut - 1] = values
-        return Segments(self.curves, index, t, point, tangent), parent
+        return type(self)(self.curves, index, t, point, tangent), parent
 
     def refined(self, max_turning: float) -> tuple[Segments, Array]:
         """The segments cut until none turns by more than `max_turning`, and the row that each part came from."""
