@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import pi
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..arrays import Array, spread
 from ..splines import bernstein
 from ..splines.curves import homogeneous
-from .spine import Spine
+from .spine import ROUNDING, Spine
 from .vectors import angle, cartesian, length, subdivide, unit
 
 # The most that a piece may turn. Less makes more pieces; more makes their first bounds too loose to prune.
@@ -37,8 +38,9 @@ class Discs:
     corner: Array  # (n,): the angle of the sharp corner after the piece, or 0
 
     @classmethod
-    def of(cls, spine: Spine) -> Discs:
-        corners = spine.corners
+    def of(cls, spine: Spine, *, balls: bool = False) -> Discs:
+        """With `balls`, the corners get fans too, whose discs are those of a ball joint. There must be no cusp."""
+        corners = spine.corners & (not balls)
         span, is_fan = spread(1 + ((spine.turns > SEAMLESS) & ~corners))
         poles, tangents = spine.spans[span], spine.tangents[span]
         fans = np.flatnonzero(is_fan)
@@ -54,6 +56,38 @@ class Discs:
     def turning(self) -> Array:
         """An upper bound on the total curvature of each piece: a hodograph turns no more than its control polygon."""
         return angle(self.tangents[:, :-1], self.tangents[:, 1:]).sum(axis=1)
+
+    @property
+    def fans(self) -> Array:
+        """Marks the pieces that stay put, but for rounding."""
+        poles = cartesian(self.poles)
+        return np.ptp(poles, axis=1).max(axis=1) <= ROUNDING * abs(poles).max(axis=(1, 2))
+
+    @cached_property
+    def balls(self) -> tuple[Array, Array]:
+        """The centre and radius of a ball around each piece."""
+        poles = cartesian(self.poles)
+        centres = (poles[:, 0] + poles[:, -1]) / 2
+        return centres, length(poles - centres[:, None]).max(axis=1)
+
+    def take(self, index: Array) -> Discs:
+        return Discs(self.span[index], self.poles[index], self.tangents[index], self.corner[index])
+
+    def locate(self, u: Array) -> tuple[Array, Array]:
+        """The piece and its own parameter for each u, which rises by 1 along each piece."""
+        piece = np.minimum(u.astype(int), len(self.span) - 1)
+        return piece, u - piece
+
+    def at(self, piece: Array, t: Array) -> tuple[Array, Array]:
+        """The centres and unit normals of discs."""
+        return cartesian(bernstein.evaluate(self.poles[piece], t)), unit(bernstein.evaluate(self.tangents[piece], t))
+
+    def steps(self, parts: int) -> tuple[Array, Array]:
+        """About how long each of `parts` equal steps of u on each piece is, and how far it turns. Both are (n · parts,)."""
+        t = np.linspace(0, 1, parts + 1)
+        poles, tangents = (bernstein.basis(field.shape[1] - 1, t) @ field for field in (self.poles, self.tangents))
+        turns = angle(tangents[:, :-1], tangents[:, 1:]).ravel()
+        return length(np.diff(cartesian(poles), axis=1)).ravel() / np.sinc(turns / (2 * pi)), turns
 
     def refined(self) -> Discs:
         """The same discs in pieces so gentle that two neighbours, with any corner between them, turn by less than π."""

@@ -33,11 +33,11 @@ def end_end_limit(spine: Spine) -> Contact | None:
     """The radius at which the two end discs meet."""
     search = Search(spine)
     if not (spine.closed or spine.is_line):
-        caps = _Caps.of(spine)
+        caps = Caps.at_ends(spine)
         own, other = np.array([0]), np.array([-1])
         tangents = caps.frames[other, 2][:, None]
-        far = _Approaches.of(caps, own, caps.span[other], spine.spans[-1:, -1:], tangents)
-        search.offer(far.closest(np.zeros((1, 1)))[0])
+        far = Approaches.of(caps, own, caps.span[other], spine.spans[-1:, -1:], tangents)
+        search.offer(far.closest(far.meetings(np.zeros((1, 1)))))
     return search.limit()
 
 
@@ -50,21 +50,18 @@ def end_body_limit(spine: Spine, discs: Discs) -> Contact | None:
             return unbounded_curvature(spine, end % len(spine.spans), end)
     count = len(discs.span)
     cap, piece = np.repeat([0, 1], count), np.tile(np.arange(count), 2)
-    cells = _Approaches.of(_Caps.of(spine), cap, discs.span[piece], discs.poles[piece], discs.tangents[piece])
+    cells = Approaches.of(Caps.at_ends(spine), cap, discs.span[piece], discs.poles[piece], discs.tangents[piece])
     own_roots = np.zeros((2 * count, 2), int)
     own_roots[0, 0], own_roots[-1, 1] = spine.stops[0, 0] + 1, spine.stops[-1, 1] + 1
     cells = cells.deflated(own_roots)
 
     search = Search(spine)
-    row, t = cells.abreast()
-    if len(row):
-        search.offer(cells.take(row).closest(t[:, None])[0])
-    search.explore(cells)
+    cells.search(search)
     return search.limit()
 
 
-class _Caps(NamedTuple):
-    """The two ends: their spans, their points (2, 3), and frames (2, 3, 3) whose last row is the tangent."""
+class Caps(NamedTuple):
+    """Fixed discs: their spans, their centres (n, 3), and frames (n, 3, 3) whose last row is the tangent."""
 
     span: Array
     points: Array
@@ -72,20 +69,32 @@ class _Caps(NamedTuple):
     noise: float
 
     @classmethod
-    def of(cls, spine: Spine) -> _Caps:
-        axes = unit(spine.tangents[[0, -1], [0, -1]])
+    def of(cls, span: Array, points: Array, axes: Array, noise: float) -> Caps:
         x = unit(np.cross(axes, np.eye(3)[abs(axes).argmin(axis=1)]))
-        points = cartesian(spine.spans[[0, -1], [0, -1]])
-        frames = np.stack([x, np.cross(axes, x), axes], axis=1)
-        return cls(np.array([0, len(spine.spans) - 1]), points, frames, spine.noise)
+        return cls(span, points, np.stack([x, np.cross(axes, x), axes], axis=1), noise)
+
+    @classmethod
+    def at_ends(cls, spine: Spine) -> Caps:
+        points, axes = cartesian(spine.spans[[0, -1], [0, -1]]), unit(spine.tangents[[0, -1], [0, -1]])
+        return cls.of(np.array([0, len(spine.spans) - 1]), points, axes, spine.noise)
+
+
+class Meetings(NamedTuple):
+    """How discs (n, m) meet their caps, in the caps' frames."""
+
+    radii: Array
+    mu: Array
+    centres: Array
+    tangents: Array
+    touch: Array  # (n, m, 2)
 
 
 @dataclass(frozen=True)
-class _Approaches:
-    """Pieces of the spine, each in the frame of one end."""
+class Approaches:
+    """Pieces of a spine, each in the frame of one cap."""
 
-    caps: _Caps
-    cap: Array  # (n,): which end
+    caps: Caps
+    cap: Array  # (n,): which cap
     span: Array
     poles: Array  # (n, ·, 4): wd and w
     tangents: Array  # (n, ·, 3): T
@@ -93,14 +102,14 @@ class _Approaches:
     rise: Array  # (n, ·, 1): the part of wd · T that comes from z
 
     @classmethod
-    def of(cls, caps: _Caps, cap: Array, span: Array, poles: Array, tangents: Array) -> _Approaches:
+    def of(cls, caps: Caps, cap: Array, span: Array, poles: Array, tangents: Array) -> Approaches:
         to_frame = caps.frames[cap].swapaxes(1, 2)
         poles, tangents = relative_to(caps.points[cap], poles), tangents @ to_frame
         poles[..., :3] = poles[..., :3] @ to_frame
         rise = bernstein.product(poles[..., 2:3], tangents[..., 2:])
         return cls(caps, cap, span, poles, tangents, tangents[..., :2], rise)
 
-    def deflated(self, orders: Array) -> _Approaches:
+    def deflated(self, orders: Array) -> Approaches:
         """Cancels the 0/0 where a piece reaches its own end, so that ρ there is the radius of curvature."""
         return replace(self, tilt=deflate(self.tilt, orders), rise=deflate(self.rise, orders))
 
@@ -111,14 +120,25 @@ class _Approaches:
         """
         return sign_changes(self.rise[..., 0] + dot_product(self.poles[..., :2], self.tilt) / 2)
 
+    def search(self, search: Search) -> None:
+        row, t = self.abreast()
+        if len(row):
+            cells = self.take(row)
+            search.offer(cells.closest(cells.meetings(t[:, None])))
+        if len(self.cap):
+            search.explore(self)
+
     @property
     def cost(self) -> int:
         return CHILDREN * 6 * self.rise.shape[1]
 
     def floors(self, search: Search) -> Array:
-        contact, mu = self.closest(SAMPLES[None])
-        search.offer(contact)
-        mu, flat, height, weight = mu[:, 1:2], self.poles[..., :2], self.poles[..., 2], self.poles[..., 3]
+        meetings = self.meetings(SAMPLES[None])
+        search.offer(self.closest(meetings))
+        return self.floors_for(meetings.mu[:, 1:2])
+
+    def floors_for(self, mu: Array) -> Array:
+        flat, height, weight = self.poles[..., :2], self.poles[..., 2], self.poles[..., 3]
         across, along = dot_product(flat, flat), bernstein.product(height, height)
         tilt, weight = dot_product(self.tilt, self.tilt), bernstein.product(weight, weight)
         lead = self.rise[..., 0] + (1 - mu) * dot_product(flat, self.tilt)
@@ -127,8 +147,8 @@ class _Approaches:
         by_distance = least_ratio(across + along, weight) / 4
         return np.sqrt(np.maximum(by_planes, by_distance))
 
-    def closest(self, t: Array) -> tuple[Contact, Array]:
-        """The best contact at the parameters t (n or 1, m), and the best μ (n, m) at each of them."""
+    def meetings(self, t: Array) -> Meetings:
+        """For the discs at the parameters t (n or 1, m)."""
         poles, tangents, tilt, rise = (bernstein.basis(field.shape[1] - 1, t) @ field for field in self._fields)
         d = cartesian(poles)
         flat, square = d[..., :2], dot(tilt, tilt)
@@ -145,20 +165,23 @@ class _Approaches:
         rest, slack = length(d * [0.5, 0.5, 1]), SQUARE * length(d) + self.caps.noise
         halfway = (abs(lead - drift / 2) < slack * length(tangents)) & (rest < radii)
         radii[halfway], touch[halfway] = rest[halfway], flat[halfway] / 2
+        return Meetings(radii, mu, d, tangents, touch)
 
+    def closest(self, meetings: Meetings) -> Contact:
+        radii, _, d, tangents, touch = meetings
         best = np.unravel_index(radii.argmin(), radii.shape)
         cap = self.cap[best[0]]
         end, frame = self.caps.points[cap], self.caps.frames[cap]
         points, directions = np.array([end, end + d[best] @ frame]), np.array([frame[2], unit(tangents[best]) @ frame])
         spans = int(self.caps.span[cap]), int(self.span[best[0]])
-        return Contact(float(radii[best]), points, directions, spans, end + touch[best] @ frame[:2]), mu
+        return Contact(float(radii[best]), points, directions, spans, end + touch[best] @ frame[:2])
 
-    def take(self, index: Array) -> _Approaches:
-        return _Approaches(self.caps, self.cap[index], self.span[index], *(field[index] for field in self._fields))
+    def take(self, index: Array) -> Approaches:
+        return Approaches(self.caps, self.cap[index], self.span[index], *(field[index] for field in self._fields))
 
-    def split(self, index: Array) -> _Approaches:
+    def split(self, index: Array) -> Approaches:
         cap, span = np.repeat(self.cap[index], CHILDREN), np.repeat(self.span[index], CHILDREN)
-        return _Approaches(self.caps, cap, span, *(subdivide(field[index], CHILDREN) for field in self._fields))
+        return Approaches(self.caps, cap, span, *(subdivide(field[index], CHILDREN) for field in self._fields))
 
     def place(self, index: int) -> Array:
         return self.caps.points[self.cap[index]] + cartesian(self.poles[index, 0]) @ self.caps.frames[self.cap[index]]

@@ -51,6 +51,9 @@ class Contact:
     def local(cls, radius: float, point: Array, tangent: Array, span: int, centre: Array) -> Contact:
         return cls(radius, np.array([point, point]), np.array([tangent, tangent]), (span, span), centre)
 
+    def moved(self, shift: Array) -> Contact:
+        return replace(self, points=self.points + shift, touch=self.touch + shift)
+
 
 class Frame(Protocol):
     """What a search must know of a `Spine`, or of several in one frame."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import TINY, Array
 from ..splines import bernstein
+from ..splines.roots import sign_changes
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -66,6 +67,14 @@ def deflate(coefficients: Array, orders: Array) -> Array:
             rows = orders[:, end] > step
             view[rows] = bernstein.elevate(view[rows, 1:] * (degree / np.arange(1, degree + 1))[:, None], degree)
     return result
+
+
+def roots_and_ends(*polynomials: Array) -> tuple[Array, Array]:
+    """Every (row, t) at which one of the polynomials changes sign, and the ends, which stand for any that is all zero."""
+    rows = np.arange(len(polynomials[0]))
+    places = [*map(sign_changes, polynomials), *((rows, np.full(len(rows), end)) for end in (0.0, 1.0))]
+    row, t = map(np.concatenate, zip(*places))
+    return row, t
 
 
 def lowered(coefficients: Array, scales: Array, tolerance: float) -> Array:
