@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import EnvelopeError, InputError, ToleranceError
 
 if TYPE_CHECKING:
+    from .api import motions as motions
     from .api.convolution import convolution as convolution
     from .api.cutters import Reach as Reach
     from .api.cutters import ToolReach as ToolReach
@@ -61,10 +62,12 @@ _EXPORTS = {
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 
-__all__ = ["EnvelopeError", "InputError", "ToleranceError", *_MODULE_OF]
+__all__ = ["EnvelopeError", "InputError", "ToleranceError", "motions", *_MODULE_OF]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "motions":
+        return import_module(f"{__name__}.api.motions")
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

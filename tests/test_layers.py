@@ -20,7 +20,7 @@ LAYERS = [
     {"geometry.splines"},
     {"geometry.regions"},
     {"geometry.minkowski", "geometry.families", "geometry.pipes"},
-    {"geometry.sweeps"},
+    {"geometry.sweeps", "geometry.motions"},
     {"shapes"},
     {"api"},
     {"features"},
@@ -115,7 +115,7 @@ def test_without_scipy_an_object_says_how_to_get_it():
 
 @pytest.mark.parametrize("name", envelope_wb.__all__)
 def test_public_names_exist_and_type_checkers_see_them(name):
-    assert getattr(envelope_wb, name).__name__ == name
+    assert getattr(envelope_wb, name).__name__.rpartition(".")[2] == name
     assert any(imported.endswith(f".{name}") for imported in imports(PACKAGE / "__init__.py"))
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
+from numbers import Real
 from typing import Any
 
 import FreeCAD as App
@@ -10,6 +12,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry.arrays import Array
+from ..geometry.motions.poses import blending
+
+# A time that was added up from steps may miss the end by this much.
+TIME_ROUNDING = 1e-9
 
 
 class Motion:
@@ -24,6 +30,8 @@ class Motion:
 
     def __call__(self, time: float) -> App.Placement | App.Matrix:
         """A placement, or a matrix if the pose is scaled or sheared."""
+        if not (isinstance(time, Real) and -TIME_ROUNDING <= float(time) <= 1 + TIME_ROUNDING):
+            raise InputError(f"The time must be a number from 0 to 1, not {time!r}.")
         (pose,) = self._matrices(np.array([time], float))
         matrix = App.Matrix(*pose.ravel().tolist(), 0, 0, 0, 1)
         linear = pose[:, :3]
@@ -32,12 +40,30 @@ class Motion:
 
 
 def read_motion(motion: Any) -> tuple[Callable[[Array], Array], Array]:
-    """The matrices and the breaks of a `Motion`, or of any function from a time to a placement or a matrix."""
+    """The matrices and the breaks of a `Motion`, its document object, or any function from a time to a pose."""
+    if isinstance(motion, App.DocumentObject):
+        motion = _of_object(motion)
     if isinstance(motion, Motion):
         return motion._matrices, motion._breaks
     if not callable(motion):
         raise InputError(f"The motion must be a function of a time from 0 to 1, not {type(motion).__name__}.")
-    return lambda times: np.array([_pose(motion, t) for t in times.tolist()]).reshape(-1, 3, 4), np.array([0.0, 1.0])
+    return partial(_sampled, motion), np.array([0.0, 1.0])
+
+
+def at_rest(pose: App.Placement | App.Matrix) -> Motion:
+    matrix = np.reshape(_entries(pose), (3, 4))
+    return Motion(partial(blending, matrix, matrix))
+
+
+def _of_object(owner: App.DocumentObject) -> Motion:
+    build = getattr(getattr(owner, "Proxy", None), "motion", None)
+    if not callable(build):
+        raise InputError(f"'{owner.Label}' is not a motion. Select a motion, or make one from it.")
+    return build(owner)
+
+
+def _sampled(function: Callable[[float], Any], times: Array) -> Array:
+    return np.array([_pose(function, time) for time in times.tolist()]).reshape(-1, 3, 4)
 
 
 def _pose(function: Callable[[float], Any], time: float) -> tuple[float, ...]:
@@ -45,8 +71,10 @@ def _pose(function: Callable[[float], Any], time: float) -> tuple[float, ...]:
         pose = function(time)
     except Exception as error:
         raise InputError(f"The motion fails at time {time:.6g}: {type(error).__name__}: {error}") from error
-    if isinstance(pose, App.Placement):
-        pose = pose.toMatrix()
-    if not isinstance(pose, App.Matrix):
+    if not isinstance(pose, (App.Placement, App.Matrix)):
         raise InputError(f"The motion must give a Placement or a Matrix, not {type(pose).__name__} at time {time:.6g}.")
-    return pose.A[:12]
+    return _entries(pose)
+
+
+def _entries(pose: App.Placement | App.Matrix) -> tuple[float, ...]:
+    return (pose.toMatrix() if isinstance(pose, App.Placement) else pose).A[:12]
