@@ -38,6 +38,7 @@ class Spine:
     stops: Array  # (n, 2): j and k
     unbounded: Array  # (n, 2): marks the ends towards which the curvature grows without bound
     names: Array  # (n,): the user's edge
+    centres: Array  # (n, 3): of the spans that are arcs, and NaN for the others
     closed: bool
     origin: Array
     size: float
@@ -67,8 +68,8 @@ class Spine:
         blur = noise * chain.degree**3 * length(tangents).max(axis=1)
         unbounded = _at_each_end(length(binormals) <= blur[:, None]) < np.minimum(stops, binormals.shape[1])
         binormals = bernstein.product(deflate(binormals, stops), bernstein.product(weight, weight))
-        names = np.array(chain.names, object)[source]
-        spine = cls(spans, tangents, binormals, stops, unbounded, names, chain.closed, origin, size, noise)
+        names, centres = np.array(chain.names, object)[source], chain.centres[source] - origin
+        spine = cls(spans, tangents, binormals, stops, unbounded, names, centres, chain.closed, origin, size, noise)
         return spine._with_steady_ends()
 
     @property
