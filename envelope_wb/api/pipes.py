@@ -3,26 +3,42 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
+from typing import Any
 
 import FreeCAD as App
 import numpy as np
 import Part
 
-from ..errors import describe
-from ..geometry.pipes.radius import deciding, radius_limits
+from ..errors import InputError, describe
+from ..geometry.arrays import Array
+from ..geometry.pipes.balls import BallJointed, leg_limit
+from ..geometry.pipes.bends import with_bends
+from ..geometry.pipes.canals import check_canal
+from ..geometry.pipes.radii import EXACT_DEGREE, SMOOTH_DEGREE, RadiusLaw
+from ..geometry.pipes.radius import deciding, first_contact, radius_limits
+from ..geometry.pipes.skins import skin
+from ..geometry.pipes.spheres import Spheres
+from ..shapes.solids import solid
 from ..geometry.pipes.search import Contact
 from ..geometry.pipes.spine import SMOOTH_JOINT, Spine
 from ..geometry.pipes.vectors import angle, unit
 from ..shapes.markers import spoked_circle, vector
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry
-from .options import GAP, checked_gap
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, choice, number
 
 CAUSES = ("curvature", "body-body", "end-body", "end-end", "corner")
 LOCAL_CAUSES = ("curvature", "corner")
+METHODS = ("fitted", "exact")
+
+# The least radius and wall, in millimetres: a thousand times what OCC can tell apart.
+THINNEST = 1e-4
+
+# Whatever the tolerance, a fit stays within this share of the radius, so that a thin pipe is as true as a thick one.
+RELATIVE_ERROR = 2e-4
 
 
 @dataclass(frozen=True)
@@ -54,23 +70,133 @@ class SafeRadius:
         return Part.Compound(marks)
 
 
-def safe_radius(spine: Geometry, *, gap: float = GAP) -> SafeRadius:
+def safe_radius(spine: Geometry, *, bend: float | None = None, gap: float = GAP) -> SafeRadius:
     """The largest radius up to which a pipe with flat ends around `spine` does not intersect itself.
 
     `spine` is one open or closed chain of edges, joined across gaps up to `gap`. The radius is never above the true
-    one, and within 1e-6 of it, relatively.
+    one, and within 1e-6 of it, relatively. A sharp corner allows no radius at all, unless `bend` rounds it with that
+    radius, or is 0 for a ball joint.
     """
-    curve = Spine.of(read_chain(spine, "spine", checked_gap(gap)))
+    curve = _read_spine(spine, bend, gap)
     contacts = radius_limits(curve)
-    limits = {cause: contact.radius if (contact := contacts[cause]) else math.inf for cause in CAUSES}
+    if isinstance(curve, BallJointed):
+        contacts["corner"] = contacts["corner"] or leg_limit(curve)
+    return _safe_radius(curve, contacts)
+
+
+def pipe(
+    spine: Geometry,
+    radius: float | None = None,
+    *,
+    fraction: float | None = None,
+    wall: float | None = None,
+    bend: float | None = None,
+    method: str = "fitted",
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Solid:
+    """A solid pipe with flat ends around `spine`, whose radius is `radius`, or else `fraction` of the safe radius.
+
+    `wall` makes it a tube of that thickness, inwards. Sharp corners get bends of radius `bend`, or else ball joints.
+    Straight and circular stretches are cylinders and tori. The rest is within `tolerance` of the true surface, or with
+    `method="exact"` is that surface in rational form. A radius that is not below the safe one is refused.
+    """
+    route = Route(spine, bend, gap)
+    return route.pipe(route.radius(radius, fraction), wall, method, tolerance)
+
+
+def canal(
+    spine: Geometry, radii: Iterable[float], *, method: str = "fitted", tolerance: float = TOLERANCE, gap: float = GAP
+) -> Part.Solid:
+    """The solid that a ball sweeps along `spine` while its radius varies, cut off flat where it leaves the end balls.
+
+    `radii` are spaced evenly along the spine, and joined by a natural cubic spline. On a closed spine the last must
+    repeat the first, and the spline is periodic. With `method="exact"` the radius is fitted to `tolerance`, and the
+    surface is rational and exact for that fit. A canal that has no real envelope, folds or touches itself is refused.
+    """
+    radii, tolerance = _checked_radii(radii), checked_tolerance(tolerance)
+    exact = choice(method, METHODS, "method") == "exact"
+    route = Route(spine, None, gap)
+    if radii.min() == radii.max():
+        return route.pipe(float(radii[0]), None, method, tolerance)
+    route.check(0.0)
+    law = RadiusLaw(route.spine, radii, THINNEST)
+    fine = min(tolerance, RELATIVE_ERROR * law.least) / 2
+    spheres = law.spheres(EXACT_DEGREE, fine) if exact else law.spheres(SMOOTH_DEGREE, fine / 100)
+    check_canal(spheres, 2 * fine)
+    return solid(spheres.origin, skin(spheres, fine, exact))
+
+
+class Route:
+    """A spine with its corners dealt with, and the limit that decides how thick its pipe may be."""
+
+    def __init__(self, spine: Geometry, bend: float | None, gap: float) -> None:
+        self.spine = _read_spine(spine, 0.0 if bend is None else bend, gap)
+        contacts: dict[str, Contact | None] = dict([first] if (first := first_contact(self.spine)) else [])
+        if isinstance(self.spine, BallJointed):
+            contacts = {"corner": leg_limit(self.spine)} | contacts
+        self.safe = _safe_radius(self.spine, contacts)
+
+    def radius(self, radius: float | None, fraction: float | None) -> float:
+        if (radius is None) == (fraction is None):
+            raise InputError("Give the pipe either a radius or a fraction of the safe radius.")
+        if fraction is None:
+            return at_least(radius, THINNEST, "radius")
+        if not 0 < (share := number(fraction, "fraction")) < 1:
+            raise InputError(f"The fraction must be above 0 and below 1, where the pipe touches itself, not {share:g}.")
+        if self.safe.radius == math.inf:
+            raise InputError("A straight spine has no safe radius to take a fraction of. Give a radius.")
+        self.check(0.0)
+        return at_least(share * self.safe.radius, THINNEST, "radius")
+
+    def check(self, radius: float) -> None:
+        safe = self.safe
+        if not safe.radius:
+            raise InputError(f"{safe.description} Redraw the spine there.", safe.points)
+        if radius >= safe.radius:
+            advice = "Lower the radius, or change the spine there."
+            raise InputError(f"A radius of {radius:.6g} mm is too large. {safe.description} {advice}", safe.points)
+
+    def pipe(self, radius: float, wall: float | None, method: str, tolerance: float) -> Part.Solid:
+        exact, tolerance = choice(method, METHODS, "method") == "exact", checked_tolerance(tolerance)
+        wall = 0.0 if wall is None else at_least(wall, 0.0, "wall thickness")
+        if wall and not THINNEST <= wall <= radius - THINNEST:
+            raise InputError(
+                f"The wall must be at least {THINNEST:g} mm thick, and thinner than the radius of {radius:.6g} mm, "
+                f"not {wall:g} mm."
+            )
+        self.check(radius)
+        radii = [radius, radius - wall] if wall else [radius]
+        # Surfaces that come close to each other are fitted more tightly, so that the fits do not cross.
+        fine = min(tolerance, RELATIVE_ERROR * radii[-1], (wall or math.inf) / 100, (self.safe.radius - radius) / 2)
+        return solid(self.spine.origin, *(skin(Spheres.of(self.spine, each), fine, exact) for each in radii))
+
+
+def _read_spine(spine: Geometry, bend: float | None, gap: float) -> Spine:
+    bend = None if bend is None else at_least(bend, 0.0, "bend radius")
+    chain = read_chain(spine, "spine", checked_gap(gap))
+    if bend == 0:
+        return BallJointed.of(chain)
+    return Spine.of(chain if bend is None else with_bends(chain, at_least(bend, THINNEST, "bend radius")))
+
+
+def _checked_radii(radii: Any) -> Array:
+    listed = [] if isinstance(radii, (str, bytes)) or not isinstance(radii, Iterable) else list(radii)
+    if len(listed) < 2:
+        raise InputError(f"The radii must be a list of two or more lengths, not {radii!r}.")
+    return np.array([at_least(radius, THINNEST, "radius") for radius in listed])
+
+
+def _safe_radius(spine: Spine, contacts: dict[str, Contact | None]) -> SafeRadius:
+    limits = {cause: contact.radius if (contact := contacts.get(cause)) else math.inf for cause in CAUSES}
     decision = deciding(contacts)
     if decision is None:
         return SafeRadius(math.inf, None, (), MappingProxyType(limits), "The spine is straight, so any radius is safe.")
     cause, contact = decision
-    contact = replace(contact, points=contact.points + curve.origin, touch=contact.touch + curve.origin)
+    contact = replace(contact, points=contact.points + spine.origin, touch=contact.touch + spine.origin)
     limits[cause] = contact.radius
     points = tuple(map(vector, contact.points[: 1 if cause in LOCAL_CAUSES else 2]))
-    description = _describe(cause, contact, curve)
+    description = _describe(cause, contact, spine)
     return SafeRadius(contact.radius, cause, points, MappingProxyType(limits), description, contact)
 
 
@@ -80,6 +206,7 @@ def _describe(cause: str, contact: Contact, spine: Spine) -> str:
     if contact.radius > 0:
         first, second = f"{name} at {place}", f"{other_name} at {other_place}"
         reason = {
+            "corner": f"the ball joints at both ends of {name} meeting around {place}",
             "curvature": f"the curvature of {first}",
             "body-body": f"the pipe touching itself, between {first} and {second}",
             "end-body": f"the end on {first} touching the pipe around {second}",

@@ -1,0 +1,235 @@
+"""Finds where a canal would fold or touch itself.
+
+A canal with flat ends is the union of the discs that its rings bound, and is sound exactly when no two discs meet. As
+for a pipe, that can begin in three ways: between neighbours, along a chord that is normal to the surface at both its
+ends, or at an end disc.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import pi
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ...errors import InputError, describe
+from ..arrays import TINY, Array, spread
+from ..splines import bernstein
+from ..splines.nearby import within
+from ..splines.roots import smooth_sign_changes
+from .discs import PIECE_TURN, SEAMLESS
+from .parts import MAX_HALVINGS, NODES, Parts
+from .spheres import Rings, Spheres
+from .vectors import angle, dot, length, subdivide, unit
+
+# Rings that advance more slowly than this, for the spine's speed of 1, form a crease that no surface can follow.
+SLOWEST = 1e-4
+
+# Cells are examined in lots of this size, depth first, so that a contact ends the search early.
+LOT = 4096
+
+# The discs on this share of the first piece are left to the test for folds, and not compared with the end's.
+OWN_END = 1 / 16
+
+
+def check_canal(spheres: Spheres, clearance: float) -> None:
+    """Raises unless the canal is free of folds, and its parts stay `clearance` apart."""
+    _check_folds(spheres)
+    pieces = _gentle_pieces(_with_fans(spheres))
+    _check_body(pieces, clearance)
+    if not spheres.closed:
+        _check_ends(pieces, clearance)
+
+
+def _check_folds(spheres: Spheres) -> None:
+    span, t = np.broadcast_arrays(*Parts.whole(np.arange(len(spheres))).at(NODES))
+    advance = spheres.advance(span, t)
+    if advance.min() > SLOWEST:
+        span, t = smooth_sign_changes(lambda *at: spheres.advance(*at) - SLOWEST, len(spheres), SLOWEST / 100)
+        if not len(span):
+            return
+        advance = spheres.advance(span, t)
+    span, t = span.ravel()[[advance.argmin()]], t.ravel()[[advance.argmin()]]
+    rings, rates = spheres.rings(span, t), spheres.rates(span, t)
+    bend, flare = rings.spoke * length(rates.curvature), 1 - dot(rates.middle, rings.tangent)
+    cause = (
+        f"the spine bends with a radius of {1 / length(rates.curvature)[0]:.4g} mm. Lower the radii, or ease the bend"
+        if bend > flare
+        else "it flares out too quickly. Even out the radii"
+    )
+    raise InputError(
+        f"The canal folds at {{at}}, where its radius is {rings.radius[0]:.4g} mm and {cause}.", spheres.place(span, t)
+    )
+
+
+def _with_fans(spheres: Spheres) -> Spheres:
+    """At each joint that turns, adds a span that stays put while its ring swings from one side to the other."""
+    span, is_fan = spread(1 + (spheres.turns > SEAMLESS))
+    fans = np.flatnonzero(is_fan)
+    poles, directions = spheres.poles[span], spheres.directions[span]
+    sides = np.stack([directions[fans, -1], directions[(fans + 1) % len(span), 0]], axis=1)
+    directions[fans] = bernstein.elevate(sides / length(sides[..., :3])[..., None], directions.shape[1] - 1)
+    poles[fans] = poles[fans, -1:]
+    return replace(spheres, poles=poles, directions=directions, straight=spheres.straight[span])
+
+
+def _gentle_pieces(spheres: Spheres) -> Spheres:
+    room = min(PIECE_TURN, (pi - spheres.turns.max()) / 3)
+
+    def coarse(parts: Parts) -> Array:
+        turning, swell = _variation(parts.of(spheres.directions))
+        return (turning > room) | (swell > room / 2)
+
+    parts = Parts.whole(np.arange(len(spheres))).refined(coarse, spheres.place)
+    poles, directions = parts.of(spheres.poles), parts.of(spheres.directions)
+    return replace(spheres, poles=poles, directions=directions, straight=spheres.straight[parts.span])
+
+
+def _variation(directions: Array) -> tuple[Array, Array]:
+    """How far the tangent turns along each piece, and how much the slope of the radius changes."""
+    turning = angle(directions[:, :-1, :3], directions[:, 1:, :3]).sum(axis=1)
+    return turning, abs(np.diff(directions[..., 3] / length(directions[..., :3]))).sum(axis=1)
+
+
+class _Pairs(NamedTuple):
+    """Pairs of pieces: poles (n, 2, ·, 5) and directions (n, 2, ·, 4)."""
+
+    poles: Array
+    directions: Array
+
+    def take(self, index: Array | slice) -> _Pairs:
+        return _Pairs(self.poles[index], self.directions[index])
+
+    def split(self) -> _Pairs:
+        def quarters(field: Array) -> Array:
+            halves = subdivide(field.reshape(-1, *field.shape[2:]), 2).reshape(-1, 4, *field.shape[2:])
+            return halves[:, [[0, 2], [0, 3], [1, 2], [1, 3]]].reshape(-1, *field.shape[1:])
+
+        return _Pairs(quarters(self.poles), quarters(self.directions))
+
+
+def _check_body(pieces: Spheres, clearance: float) -> None:
+    """Looks for overlapping spheres whose chord, of direction u, passes through both rings: u · T + r' = 0 at each."""
+
+    def examine(pairs: _Pairs) -> tuple[Array, Array]:
+        spheres = pairs.poles[..., :4] / pairs.poles[..., 4:]
+        centres, radii = spheres[..., :3], spheres[..., 3]
+        middles = centres[:, :, [0, -1]].mean(axis=2)
+        chords = middles[:, ::-1] - middles
+        extent, u = length(centres - middles[:, :, None]).max(axis=2).sum(axis=1), unit(chords)[:, :, None]
+        gap = -(dot(centres, u) + radii).max(axis=2).sum(axis=1)
+        # A unit chord between any two points of the pieces is within `swing` of u.
+        swing = 2 * extent / (length(chords[:, 0]) + TINY)
+        lean = (dot(pairs.directions[..., :3], u) + pairs.directions[..., 3]) / length(pairs.directions[..., :3])
+        normal = np.maximum(lean.min(axis=2), -lean.max(axis=2)).max(axis=1) <= swing + SEAMLESS
+        return normal & (gap < clearance), extent < clearance
+
+    first, second = _distant_neighbours(pieces, clearance)
+    for low in range(0, len(first), LOT):
+        index = np.stack([first[low : low + LOT], second[low : low + LOT]], axis=1)
+        if (pair := _survivor(_Pairs(pieces.poles[index], pieces.directions[index]), examine)) is not None:
+            spheres = pair.poles[0, :, 0, :4] / pair.poles[0, :, 0, 4:]
+            places = spheres[:, :3] + pieces.origin
+            raise InputError(
+                f"The canal touches itself between {{at}} and {describe(places[1])}: the spine is "
+                f"{length(places[1] - places[0]):.4g} mm from itself there, and the radii add up to "
+                f"{spheres[:, 3].sum():.4g} mm. Lower the radii, or move the spine apart.",
+                places,
+            )
+
+
+def _distant_neighbours(pieces: Spheres, clearance: float) -> tuple[Array, Array]:
+    """The pairs of pieces that are close in space, and far enough apart along the spine to have such a chord.
+
+    If the spine turns by θ < π between its ends, then u · (T₁ + T₂) ≥ 1 + cos θ, and the slopes must differ by that.
+    """
+    spheres = pieces.poles[..., :4] / pieces.poles[..., 4:]
+    middles = spheres[..., :3].mean(axis=1)
+    reach = (length(spheres[..., :3] - middles[:, None]) + spheres[..., 3]).max(axis=1) + clearance
+    change = np.stack(_variation(pieces.directions), axis=1)
+    after = np.cumsum(change, axis=0)
+    before, found = after - change, []
+    for low in range(0, len(pieces), LOT // 16):
+        large, small = within(middles[low : low + LOT // 16], 2 * reach[low : low + LOT // 16], middles)
+        large += low
+        close = length(middles[large] - middles[small]) <= reach[large] + reach[small]
+        close &= (reach[small] < reach[large]) | ((reach[small] == reach[large]) & (small < large))
+        first, second = np.sort([large[close], small[close]], axis=0)
+        ways = [after[second] - before[first]] + [after[-1] - before[second] + after[first]] * pieces.closed
+        possible = np.all([swell >= 1 + np.cos(np.minimum(turn, pi)) - 1e-9 for turn, swell in (w.T for w in ways)], 0)
+        found.append((first[possible], second[possible]))
+    firsts, seconds = map(np.concatenate, zip(*found))
+    return firsts, seconds
+
+
+def _check_ends(pieces: Spheres, clearance: float) -> None:
+    """Looks for a disc that no plane separates from an end's."""
+    for end, span in enumerate((0, len(pieces) - 1)):
+        cap, cells = pieces.ends[end].take(span), _Cells(*Parts.whole(np.arange(len(pieces))))
+        (cells.high if end else cells.low)[span] = 1 - OWN_END if end else OWN_END
+
+        def examine(cells: _Cells, cap: Rings = cap) -> tuple[Array, Array]:
+            discs = pieces.rings(*Parts(*cells).at(np.array([0, 0.5, 1])))
+            u = _separators(cap, discs.take((slice(None), 1)))[:, :, None]
+            discs = Rings(*(field[:, None] for field in discs))
+            gaps = dot(discs.middle - cap.middle, u) - sum(
+                d.spoke * length(np.cross(d.tangent, u)) for d in (cap, discs)
+            )
+            # The gap may dip between the samples, though by far less than their second difference.
+            bulge = abs(gaps[..., 0] - 2 * gaps[..., 1] + gaps[..., 2])
+            travel = length(np.ptp(discs.middle, axis=2)) + (
+                discs.spoke * length(np.ptp(discs.tangent, axis=2))[..., None]
+            ).max(axis=2)
+            return (gaps.min(axis=2) - bulge).max(axis=1) <= 0, travel[:, 0] < clearance / 100
+
+        if (cell := _survivor(cells, examine)) is not None:
+            places = [cap.centre + pieces.origin, pieces.place(cell.span, cell.low)[0]]
+            raise InputError(
+                f"The end of the canal at {{at}} touches the canal around {describe(places[1])}. "
+                "Lower the radii, or move the end.",
+                places,
+            )
+
+
+class _Cells(Parts):
+    def split(self) -> _Cells:
+        return _Cells(*self.halves())
+
+    def take(self, index: Array | slice) -> _Cells:
+        return _Cells(self.span[index], self.low[index], self.high[index])
+
+
+def _separators(cap: Rings, discs: Rings) -> Array:
+    """Directions (n, 7, 3), one of which leads from the cap to each disc across a gap, if there is one.
+
+    Either one disc lies to one side of the other's plane, or they cut the line that the planes share in separate
+    intervals. Then the two lines that face the discs from a point between the intervals span a plane between them.
+    """
+    line, offset = unit(np.cross(cap.tangent, discs.tangent)), discs.middle - cap.middle
+    line *= np.where(dot(offset, line) < 0, -1, 1)[:, None]
+    across = np.cross(line, cap.tangent)
+    foot = across * (dot(offset, discs.tangent) / np.copysign(abs(q := dot(across, discs.tangent)) + 1e-30, q))[:, None]
+    far = dot(offset, line)
+    near_end = np.sqrt(np.maximum(cap.spoke**2 - dot(foot, foot), 0))
+    far_end = far - np.sqrt(np.maximum(discs.spoke**2 - length(foot + far[:, None] * line - offset) ** 2, 0))
+    between = foot + line * (near_end + far_end)[:, None] / 2
+    wedge = unit(np.cross(np.cross(cap.tangent, between), np.cross(discs.tangent, between - offset)))
+    signed = [sign * u for u in np.broadcast_arrays(cap.tangent, discs.tangent, wedge) for sign in (1, -1)]
+    return np.stack([*signed, unit(offset)], axis=1)
+
+
+C = TypeVar("C", _Pairs, _Cells)
+
+
+def _survivor(cells: C, examine: Callable[[C], tuple[Array, Array]], depth: int = 0) -> C | None:
+    """A cell that `examine` cannot clear, however often it is split. It marks the suspects, and the cells too small."""
+    suspect, small = examine(cells)
+    if (final := np.flatnonzero(suspect & (small | (depth == MAX_HALVINGS)))).size:
+        return cells.take(final[:1])
+    cells = cells.take(suspect)
+    for low in range(0, suspect.sum(), LOT // 4):
+        if (found := _survivor(cells.take(slice(low, low + LOT // 4)).split(), examine, depth + 1)) is not None:
+            return found
+    return None
