@@ -31,10 +31,10 @@ _ENDS = np.array([0.0, 1.0])
 class RadiusLaw:
     """`radii` at even steps along the spine, joined by a natural cubic spline, or a periodic one if it is closed.
 
-    A law that falls below `thinnest`, or has no real envelope, is refused.
+    A law that falls below `thinnest`, or has no real envelope, is refused. Without a `thinnest`, any law goes.
     """
 
-    def __init__(self, spine: Spine, radii: Array, thinnest: float) -> None:
+    def __init__(self, spine: Spine, radii: Array, thinnest: float | None) -> None:
         self.spine, self.arclength = spine, Arclength(spine.spans, spine.origin)
         if spine.closed and radii[0] != radii[-1]:
             raise InputError(
@@ -47,6 +47,8 @@ class RadiusLaw:
         self.slope = self.radius.derivative()
         waist = min(self._extremes(self.radius), key=self.radius)
         self.least = float(self.radius(waist))
+        if thinnest is None:
+            return
         if self.least < thinnest * (1 - 1e-9):
             raise InputError(
                 f"The spline through the radii dips to {self.least:.4g} mm at {{at}}. Even out the radii.",
