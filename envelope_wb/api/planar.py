@@ -88,7 +88,7 @@ def minkowski_sum(
     """
     form = Output.of(tolerance, arcs)
     source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
-    plane = source.plane.moved(_overhang(rider, tool, origin))
+    plane = source.plane.moved(overhang(rider, tool, origin))
     faces = form.faces(sums.minkowski_sum(source.region, rider.region, form.tolerance), plane)
     return notice(faces, "The sum has no area.")
 
@@ -105,7 +105,7 @@ def stroke(
     """The ink that a closed `nib` leaves while its origin follows `path`. A closed path is followed, not filled."""
     form = Output.of(tolerance, arcs)
     source, rider = read_operands({"path": path, "nib": nib}, form.tolerance, checked_gap(gap), as_curves="path")
-    plane = source.plane.moved(_overhang(rider, nib, origin))
+    plane = source.plane.moved(overhang(rider, nib, origin))
     return form.faces(sums.minkowski_sum(source.region, rider.closed_region("nib"), form.tolerance), plane)
 
 
@@ -125,7 +125,7 @@ def minkowski_difference(
     """
     form = Output.of(tolerance, arcs)
     source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
-    container, plane = source.closed_region("shape"), source.plane.moved(-_overhang(rider, tool, origin))
+    container, plane = source.closed_region("shape"), source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.minkowski_difference(container, rider.region, form.tolerance)
     result = _positions(candidates, (container.complement(), rider.region) if exact_fits else None, plane, form)
     return notice(result, "The tool has no room anywhere inside the shape.")
@@ -147,7 +147,7 @@ def no_fit(
     """
     form = Output.of(tolerance, arcs)
     source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
-    plane = source.plane.moved(-_overhang(rider, tool, origin))
+    plane = source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.no_fit(source.region, rider.region, form.tolerance)
     result = _positions(candidates, (source.region, rider.region) if exact_fits else None, plane, form)
     return notice(result, "The positions at which the shapes overlap have no area.")
@@ -204,7 +204,7 @@ def _side(source: Operand, distance: float, style: Style, form: Output) -> Part.
     return write.wires([backwards(path) for path in fitted[::-1]] if distance < 0 else fitted, source.plane)
 
 
-def _overhang(rider: Operand, tool: Geometry, origin: Any) -> complex:
+def overhang(rider: Operand, tool: Geometry, origin: Any) -> complex:
     """From a tool's origin to the centre of its frame."""
     handle = np.array(placement(tool).Base) if origin is None else point(origin, "origin")
     return -complex(rider.plane.coordinates(handle))

@@ -53,7 +53,7 @@ class RoundTrip:
         joint = np.flatnonzero(joints)
         before = _rescaled(self.spans.end_headings[1, joint])
         after = _rescaled(self.spans.end_headings[0, self.following[joint]])
-        wide = self.angle[joint] > 1.001 * np.pi / 2
+        wide = abs(self.angle[joint]) > 1.001 * np.pi / 2
         middle = unit(before) * np.exp(0.5j * self.angle[joint])
         joint = np.concatenate([joint, joint[wide]])
         first, last = (

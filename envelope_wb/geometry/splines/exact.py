@@ -78,7 +78,9 @@ class Forwards:
     def __init__(self, curves: ExactCurves) -> None:
         self.curves, self.straight, self.centres = curves, curves.straight, curves.centres
         count = len(self.straight)
-        self.sense = np.where(curves.jet(np.arange(count), np.full(count, 0.5)).speed < 0, -1, 1)
+        # The speed may touch zero, as it does in the middle of a symmetric piece, but hardly at both of these places.
+        speed = curves.jet(np.tile(np.arange(count), 2), np.repeat([0.21, 0.79], count)).speed
+        self.sense = np.where(speed[:count] + speed[count:] < 0, -1, 1)
 
     def jet(self, index: Array, t: Array) -> Jet:
         point, tangent, speed = self.curves.jet(index, t)
