@@ -11,7 +11,7 @@ import Part
 
 from ..errors import ToleranceError
 from ..geometry.splines.fitting import Fitted
-from ..geometry.splines.native import Arc, Edge, Line
+from ..geometry.splines.native import Arc, Curve, Edge, Line, Spline
 from .plane import Plane
 
 # OCC checks a face on coarse polygons, and takes splines for crossing if they run within about 1e-4 of their length
@@ -19,7 +19,7 @@ from .plane import Plane
 LONGEST_SPLINES = (None, 1 / 16, 1 / 64, 1 / 256)
 
 
-def curves(fitted: Fitted, plane: Plane) -> Part.Compound:
+def curves(fitted: Sequence[Sequence[Curve]], plane: Plane) -> Part.Compound:
     """A compound of edges."""
     writer = _Writer(plane)
     return Part.Compound([writer.edge(edge) for path in fitted for edge in path])
@@ -51,14 +51,14 @@ class _Writer:
     def point(self, z: complex) -> App.Vector:
         return App.Vector(*[origin + z.real * x + z.imag * y for origin, x, y in self.rows])
 
-    def edge(self, edge: Edge) -> Part.Edge:
+    def edge(self, edge: Curve) -> Part.Edge:
         if isinstance(edge, Line):
             return Part.LineSegment(self.point(edge.start), self.point(edge.end)).toShape()
         if isinstance(edge, Arc):
             return self._arc(edge)
-        poles, multiplicities, knots = edge.bspline()
-        spline = Part.BSplineCurve()
-        spline.buildFromPolesMultsKnots([self.point(pole) for pole in poles], multiplicities, knots, False, 3)
+        nurbs, spline = edge.bspline() if isinstance(edge, Spline) else edge, Part.BSplineCurve()
+        poles, weights = [self.point(pole) for pole in nurbs.poles], [nurbs.weights] if nurbs.weights else []
+        spline.buildFromPolesMultsKnots(poles, nurbs.multiplicities, nurbs.knots, False, nurbs.degree, *weights)
         return spline.toShape()
 
     def wire(self, path: Sequence[Edge]) -> Part.Wire:

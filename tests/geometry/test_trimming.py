@@ -92,7 +92,8 @@ def test_holes_go_to_the_innermost_outline():
 def test_the_fit_of_a_parabolas_offset_meets_its_tolerance(tolerance):
     cup = region_of([[Spline([[-3 + 9j, -1 - 3j, 1 - 3j, 3 + 9j]]), Line(3 + 9j, -3 + 9j)]])
     ((loop,),) = build_faces(offsets.offset(cup, 2, tolerance), tolerance, lambda faces: faces)
-    poles, multiplicities, knots = next(edge for edge in loop if isinstance(edge, Spline)).bspline()
+    nurbs = next(edge for edge in loop if isinstance(edge, Spline)).bspline()
+    poles, multiplicities, knots = nurbs.poles, nurbs.multiplicities, nurbs.knots
     fitted = BSpline(np.repeat(knots, multiplicities), np.array(poles), 3)(np.linspace(knots[0], knots[-1], 400))
     feet = [np.roots([2, 0, 1 - 2 * p.imag, -p.real]).real for p in fitted]
     distances = np.array([abs(x + 1j * x * x - p).min() for x, p in zip(feet, fitted)])

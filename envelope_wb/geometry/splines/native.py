@@ -1,4 +1,4 @@
-"""The three kinds of edge that a planar result is made of. Points are complex numbers."""
+"""The kinds of edge that a planar result is made of. Points are complex numbers."""
 
 from __future__ import annotations
 
@@ -70,8 +70,8 @@ class Spline:
     def cubics(self) -> list[Cubic]:
         return [(span, 1.0) for span in self.spans]
 
-    def bspline(self) -> tuple[list[complex], list[int], list[float]]:
-        """Poles, multiplicities and knots of the same curve as a cubic B-spline.
+    def bspline(self) -> Nurbs:
+        """The same curve as a cubic B-spline.
 
         Knot steps in the ratio of the handles at a joint make the spline C¹ there, and the joint needs no pole.
         The speed drifts with those ratios; in the rare spline where it would drift too far, a full knot resets it.
@@ -87,10 +87,26 @@ class Spline:
         knots, fastest = [0.0], max(speeds)
         for step in steps:
             knots.append(knots[-1] + step * fastest)
-        return [*poles, self.end], [*multiplicities, 4], knots
+        return Nurbs([*poles, self.end], [*multiplicities, 4], knots)
 
 
+@dataclass(frozen=True)
+class Nurbs:
+    """A clamped B-spline of any degree, which is rational if it has weights. The fitter makes none."""
+
+    poles: list[complex]
+    multiplicities: list[int]
+    knots: list[float]
+    weights: list[float] | None = None
+
+    @property
+    def degree(self) -> int:
+        return self.multiplicities[0] - 1
+
+
+# What regions are bounded by, and what can be written.
 Edge = Line | Arc | Spline
+Curve = Edge | Nurbs
 
 
 def backwards(path: list[Edge]) -> list[Edge]:
