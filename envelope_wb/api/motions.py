@@ -14,7 +14,6 @@ from typing import Any
 
 import FreeCAD as App
 import numpy as np
-import Part
 
 from ..errors import InputError
 from ..geometry.arrays import Array
@@ -23,10 +22,10 @@ from ..geometry.motions.contact import touching
 from ..geometry.motions.tracks import Track
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.curves import concatenate
-from ..shapes.motions import Motion, at_rest, read_motion
+from ..shapes.motions import Motion, at_rest, key_placement, read_motion
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
-from ..shapes.sources import Geometry, owners, placement
+from ..shapes.sources import Geometry, placement
 from .options import GAP, at_least, checked_gap, number, point
 
 __all__ = [
@@ -147,7 +146,7 @@ def through(placements: Sequence[Any], *, times: Sequence[float] | None = None, 
     Each is a placement, or a shape or an object that has one. They are met at `times`, which rise from 0 to 1, and by
     default are evenly spaced. A `closed` motion returns to the first at time 1, so its `times` end before that.
     """
-    frames = [_key(key) for key in placements] if isinstance(placements, (list, tuple)) else []
+    frames = [key_placement(key) for key in placements] if isinstance(placements, (list, tuple)) else []
     if len(frames) < 2:
         raise InputError("A motion through key placements needs a list of at least two.")
     frames += frames[: bool(closed)]
@@ -231,14 +230,6 @@ def _rolled(distance: Any, tracks: list[Track], contact: list[float], gap: float
     if abs(last - first) <= CONFUSION:
         raise InputError("The curve has no way to roll from {at}. Give it a distance, and room for that.", place)
     return first, last
-
-
-def _key(key: Any) -> App.Placement:
-    if isinstance(key, App.Placement):
-        return key
-    if isinstance(key, Part.Shape) or len(owners(key)) == 1:
-        return placement(key)
-    raise InputError(f"A key must be a placement, a shape or a document object, not {type(key).__name__}.")
 
 
 def _key_times(times: Any, count: int, closed: bool) -> Array:

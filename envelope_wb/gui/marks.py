@@ -14,34 +14,41 @@ from ..errors import Point
 _LAYERS = (((1.0, 1.0, 1.0), 15), ((0.9, 0.0, 0.0), 11))
 
 
-class Marks:
-    def __init__(self, document: App.Document) -> None:
-        self._places = coin.SoCoordinate3()
-        self._places.point.setNum(0)
-        self._node = coin.SoAnnotation()
-        self._node.setName("EnvelopeMarks")
+class Overlay:
+    """A `node` in every 3D view of a document, which cannot be picked."""
+
+    def __init__(self, document: App.Document, name: str) -> None:
+        self.node = coin.SoAnnotation()
+        self.node.setName(name)
         unpickable = coin.SoPickStyle()
         unpickable.style = coin.SoPickStyle.UNPICKABLE
-        self._node.addChild(unpickable)
-        self._node.addChild(self._places)
+        self.node.addChild(unpickable)
+        views = Gui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor")
+        self._scenes = [view.getSceneGraph() for view in views]
+        for scene in self._scenes:
+            scene.ref()  # Its view may be closed before the overlay is removed.
+            scene.addChild(self.node)
+
+    def remove(self) -> None:
+        for scene in self._scenes:
+            scene.removeChild(self.node)
+            scene.unref()
+
+
+class Marks(Overlay):
+    def __init__(self, document: App.Document) -> None:
+        super().__init__(document, "EnvelopeMarks")
+        self._places = coin.SoCoordinate3()
+        self._places.point.setNum(0)
+        self.node.addChild(self._places)
         for rgb, size in _LAYERS:
             colour, dots = coin.SoBaseColor(), coin.SoMarkerSet()
             colour.rgb = rgb
             dots.markerIndex = Gui.getMarkerIndex("CIRCLE_FILLED", size)
-            self._node.addChild(colour)
-            self._node.addChild(dots)
-        views = Gui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor")
-        self._scenes = [view.getSceneGraph() for view in views]
-        for scene in self._scenes:
-            scene.ref()  # Its view may be closed before the marks are removed.
-            scene.addChild(self._node)
+            self.node.addChild(colour)
+            self.node.addChild(dots)
 
     def show(self, points: Sequence[Point]) -> None:
         self._places.point.setNum(len(points))
         for index, point in enumerate(points):
             self._places.point.set1Value(index, *point)
-
-    def remove(self) -> None:
-        for scene in self._scenes:
-            scene.removeChild(self._node)
-            scene.unref()

@@ -9,10 +9,12 @@ from typing import Any
 
 import FreeCAD as App
 import numpy as np
+import Part
 
 from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.motions.poses import blending
+from .sources import owners, placement
 
 # A time that was added up from steps may miss the end by this much.
 TIME_ROUNDING = 1e-9
@@ -53,6 +55,17 @@ def read_motion(motion: Any) -> tuple[Callable[[Array], Array], Array]:
 def at_rest(pose: App.Placement | App.Matrix) -> Motion:
     matrix = np.reshape(_entries(pose), (3, 4))
     return Motion(partial(blending, matrix, matrix))
+
+
+def key_placement(key: Any) -> App.Placement:
+    """A placement, or that of a shape, an object or a link, where the user sees it."""
+    if isinstance(key, App.Placement):
+        return key
+    if isinstance(key, App.DocumentObject) and hasattr(key, "getGlobalPlacement") and key.TypeId != "App::Link":
+        return key.getGlobalPlacement()  # It may have no shape, as a coordinate system has none.
+    if isinstance(key, Part.Shape) or (not isinstance(key, list) and any(hasattr(o, "Placement") for o in owners(key))):
+        return placement(key)
+    raise InputError(f"A key must be a placement, or a shape or an object that has one, not {type(key).__name__}.")
 
 
 def _of_object(owner: App.DocumentObject) -> Motion:

@@ -15,7 +15,7 @@ from .travel import SMOOTH_JOINT
 def touching(base: Track, curve: Track, axis: Array, gap: float) -> tuple[Track, list[float]]:
     """The curve, running the way of the base where they touch, and the distances of that place along both.
 
-    They touch where they are within `gap` and tangent; or, if they are nowhere tangent, at a corner or an end of either.
+    They touch where they are within `gap` and tangent; or, failing that, at a corner or an end of either.
     Of several such places, the first along the base counts.
     """
     tried = _trials(base, curve)

@@ -116,9 +116,9 @@ def rolling(tracks: list[Track], contact: list[float], first: float, last: float
     legs, lengths = _legs(tracks, [at + first for at in contact], last - first)
     starts, ends = (_heading(legs, [passage.t[end] for passage in legs], axis) for end in (0, 1))
     # A curve that stands on a corner first tips onto its side. After a whole lap, it tips back as far as it stood.
-    tip = _wrapped(starts[0]) if first == 0 else 0.0
-    onward = _wrapped(_heading_beyond(tracks, [at + last for at in contact], axis) - ends[-1])
-    jumps = np.array([tip, *_wrapped(starts[1:] - ends[:-1]), np.clip(onward - tip, *sorted([0.0, onward]))])
+    tip = float(_wrapped(starts[0])) if first == 0 else 0.0
+    onward = float(_wrapped(_heading_beyond(tracks, [at + last for at in contact], axis) - ends[-1]))
+    jumps = np.array([tip, *_wrapped(starts[1:] - ends[:-1]), np.clip(onward - tip, min(onward, 0), max(onward, 0))])
     return _with_pivots(legs, lengths, axis, moving - fixed, -tip, jumps, gap)
 
 
