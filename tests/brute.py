@@ -110,6 +110,31 @@ def sum_fault(result, shape, tool, tolerance, mirrored=False, inside=False):
     return _fault(result, lambda probes: np.array([verdict(p) for p in probes]), suspects, tolerance)
 
 
+def sweep_fault(result, profile, motion, tolerance, steps=2000):
+    """A point is swept if its path, seen from the profile, meets the profile. The motion must be about rigid."""
+    figure, margin = Figure(profile, tolerance), MARGIN * tolerance
+    poses = [motion(t) for t in np.linspace(0, 1, steps + 1)]
+    matrices = np.array([getattr(pose, "toMatrix", lambda pose=pose: pose)().A for pose in poses]).reshape(-1, 4, 4)
+    matrices = matrices[:, [0, 1, 3]][..., [0, 1, 3]]
+    inverses = np.linalg.inv(matrices)[:, :2]
+    margin /= min(np.linalg.svd(matrices[:, :2, :2])[1].min(), 1)
+    core = _eroded(figure.area, margin)
+    shapely.prepare(core)
+
+    def verdict(probe):
+        wake = inverses @ [*probe, 1]
+        path = shapely.LineString(wake) if np.ptp(wake, axis=0).any() else shapely.Point(wake[0])
+        sag = np.sort(np.linalg.norm(np.diff(wake, 2, axis=0), axis=1))[-1] / 4
+        if core.intersects(path) and sag < margin / 8:
+            return 1
+        return 0 if shapely.dwithin(figure.whole, path, margin + sag) else -1
+
+    points, normals = figure.stations(150)
+    at = matrices[np.random.default_rng(4).integers(0, steps + 1, len(points)), :2]
+    suspects = (at[..., :2] @ (points - 2 * margin * normals)[..., None])[..., 0] + at[..., 2]
+    return _fault(result, lambda probes: np.array([verdict(p) for p in probes]), suspects, tolerance)
+
+
 def form_fault(result, tolerance):
     """What is wrong with a region's faces and edges as such, or None."""
     if result.ShapeType != "Compound" or len(result.childShapes()) != len(result.Faces):

@@ -15,7 +15,7 @@ def minkowski_sum(shape: Region, tool: Region, tolerance: float) -> Candidates:
     """All sums a + b, with a in `shape` and b in `tool` (Lee, Kim and Elber 1998)."""
     curves = unfolded(*convolve(shape, tool), NOISE * tolerance)
     mirrored = tool.scaled(-1)
-    return Candidates(curves, lambda points, precision: shape.overlaps(mirrored, points, precision))
+    return Candidates(curves, lambda points, precision: shape.overlaps(mirrored, points, precision), costly=True)
 
 
 def no_fit(shape: Region, tool: Region, tolerance: float) -> Candidates:

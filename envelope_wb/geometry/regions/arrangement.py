@@ -36,7 +36,7 @@ class Arrangement:
     """Fragment k is piece `index[k]` from `t[0, k]` to `t[1, k]`, and from node `node[0, k]` to `node[1, k]`.
 
     `places` holds a point for each node. `dives` marks the fragments that leave a plain crossing, at either end,
-    on the left of the other curve.
+    on the left of the other curve. `chords` follow all the curves, and `tree` holds their boxes.
     """
 
     curves: ExactCurves
@@ -46,6 +46,8 @@ class Arrangement:
     node: Array
     places: Array
     dives: Array
+    chords: Segments
+    tree: BoxTree
 
     def segments(self, fragments: Array) -> Segments:
         return Segments.between(self.curves, self.index[fragments], self.t[:, fragments])
@@ -81,9 +83,12 @@ class Arrangement:
             leftness[rivals] = dot(1j * unit(end - start), jet.point - start)
         order = np.lexsort((leftness, route))
         label = np.cumsum(run_starts(route[order]) | (np.diff(leftness[order], prepend=0) > 1.5 * self.snap)) - 1
-        step = 1j * PROBE * self.snap * tangent * sense
-        flanks = np.array([(middle - step)[order[run_starts(label)]], (middle + step)[order[run_ends(label)]]])
-        return Bundles(fragments[order], label, forward[order], flanks)
+        left = 1j * tangent * sense
+        outermost = np.array([order[run_starts(label)], order[run_ends(label)]])
+        normals = left[outermost] * [[-1], [1]]
+        return Bundles(
+            fragments[order], label, forward[order], middle[outermost] + PROBE * self.snap * normals, normals
+        )
 
 
 @dataclass(frozen=True)
@@ -91,17 +96,23 @@ class Bundles:
     """Fragments sorted by their bundle's `label`, and within it from right to left.
 
     A bundle runs from its lower node to its higher, and `forward` marks the fragments that do so too.
-    `flanks` (2, bundles) holds a probe on the right of each bundle, and one on its left.
+    `flanks` (2, bundles) holds a probe on the right of each bundle, and one on its left, and `normals` point
+    on from there.
     """
 
     fragment: Array
     label: Array
     forward: Array
     flanks: Array
+    normals: Array
 
     def probes(self, left: bool) -> Array:
         """For each fragment, the probe on its own left or right."""
         return self.flanks[(self.forward == left).astype(int), self.label]
+
+    def outwards(self, left: bool) -> Array:
+        """For each fragment, the direction in which that probe lies."""
+        return self.normals[(self.forward == left).astype(int), self.label]
 
 
 def arrange(curves: ExactCurves, snap: float) -> Arrangement:
@@ -126,7 +137,7 @@ def arrange(curves: ExactCurves, snap: float) -> Arrangement:
     cuts = np.array([order[:-1], order[1:]])
     cuts = cuts[:, (index[cuts[0]] == index[cuts[1]]) & (node[cuts[0]] != node[cuts[1]])]
     dives = (dive[cuts[0]] > 0) | (dive[cuts[1]] < 0)
-    return Arrangement(curves, snap, index[cuts[0]], t[cuts], node[cuts], places, dives)
+    return Arrangement(curves, snap, index[cuts[0]], t[cuts], node[cuts], places, dives, segments, tree)
 
 
 def cluster(points: Array, reach: float) -> tuple[Array, Array]:

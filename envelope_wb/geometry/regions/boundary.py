@@ -91,19 +91,7 @@ class Boundary:
 
     def near(self, points: Array, distance: float, precision: float) -> Array:
         """Marks the points within `distance` of a chain."""
-        found = np.zeros(len(points), bool)
-        probe, row = self.tree.query(boxes_around(points, distance))
-        segments = self.segments[row]
-        for _ in range(MAX_ROUNDS):
-            margin = segments.nearest(points[probe])[1] - distance
-            slack = np.where(segments.deviation > precision, segments.deviation, 0)
-            found[probe[margin < -slack]] = True
-            doubt = (margin < slack) & ~found[probe]
-            if not doubt.any():
-                break
-            segments, parent = segments[doubt].split(REFINEMENT)
-            probe = probe[doubt][parent]
-        return found
+        return near_curves(self.segments, self.tree, points, distance, precision)
 
     def overlaps(self, other: Boundary, shifts: Array, precision: float) -> Array:
         """Marks the shifts at which `other` shares a point with this region."""
@@ -129,6 +117,23 @@ class Boundary:
             a, b, pair = split_pairs(a[doubt], b[doubt], *counts)
             probe = probe[doubt][pair]
         return found
+
+
+def near_curves(segments: Segments, tree: BoxTree, points: Array, distance: float, precision: float) -> Array:
+    """Marks the points within `distance` of the curves along some segments, whose boxes are in `tree`."""
+    found = np.zeros(len(points), bool)
+    probe, row = tree.query(boxes_around(points, distance))
+    segments = segments[row]
+    for _ in range(MAX_ROUNDS):
+        margin = segments.nearest(points[probe])[1] - distance
+        slack = np.where(segments.deviation > precision, segments.deviation, 0)
+        found[probe[margin < -slack]] = True
+        doubt = (margin < slack) & ~found[probe]
+        if not doubt.any():
+            break
+        segments, parent = segments[doubt].split(REFINEMENT)
+        probe = probe[doubt][parent]
+    return found
 
 
 def _holds_anchor(region: Boundary, other: Boundary, shifts: Array, precision: float) -> Array:

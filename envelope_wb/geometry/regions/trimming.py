@@ -11,10 +11,15 @@ from ...errors import ToleranceError
 from ..arrays import Array, best_of_each, cyclic_next, dot, marked, run_starts, turn
 from ..splines.exact import ExactCurves, Paths
 from .arrangement import PROBE, Arrangement, arrange, cluster
+from .boundary import near_curves
 
 # Where several curves all but meet in a point, fragments a few snaps long cannot be judged. Loose ends that they
 # leave are tied if they are within this many snaps.
 MENDING = 6
+
+# For a costly test, a probe moves this many snaps further out where it can. Two curves that run side by side take
+# 100 times fewer chords to tell apart from there.
+ROOM = 600
 
 # Curves that touch within a snap may meet at an angle up to about this.
 GRAZING = 0.02
@@ -28,12 +33,14 @@ class Candidates:
     `backed` promises that every curve, boundary or not, has the set directly on its left; most can then be dismissed
     without a probe. `inverted` means that the region wanted is everything but the set. `finish` gets the
     trimmed loops before they are fitted, for a producer that can tell its lines and arcs only from whole stretches.
+    `costly` means that the test takes longer the more precise it must be.
     """
 
     curves: ExactCurves
     covers: Callable[[Array, float], Array]
     backed: bool = True
     inverted: bool = False
+    costly: bool = False
     finish: Callable[[Paths], Paths] = lambda paths: paths
 
 
@@ -69,7 +76,10 @@ def _exposed(arrangement: Arrangement, candidates: Candidates) -> Array:
     if not len(living):
         return living
     bundles = arrangement.bundles(living)
-    label, precision = bundles.label, PROBE * arrangement.snap / 4
+    label = bundles.label
+
+    def covered(rows: Array, left: bool) -> Array:
+        return _covered(arrangement, candidates, bundles.probes(left)[rows], bundles.outwards(left)[rows])
 
     # Of each bundle, only the outermost fragment in each direction can be boundary.
     outermost = best_of_each(2 * label + bundles.forward, np.where(bundles.forward, -1, 1) * np.arange(len(label)))
@@ -77,10 +87,23 @@ def _exposed(arrangement: Arrangement, candidates: Candidates) -> Array:
         outermost = outermost[np.bincount(label[outermost])[label[outermost]] == 1]
     fragments = bundles.fragment[outermost]
     judges = outermost[best_of_each(strand[fragments], arrangement.lengths[fragments])]
-    judges = judges[~candidates.covers(bundles.probes(left=False)[judges], precision)]
+    judges = judges[~covered(judges, left=False)]
     if not candidates.backed:
-        judges = judges[candidates.covers(bundles.probes(left=True)[judges], precision)]
+        judges = judges[covered(judges, left=True)]
     return np.sort(fragments[marked(len(strand), strand[bundles.fragment[judges]])[strand[fragments]]])
+
+
+def _covered(arrangement: Arrangement, candidates: Candidates, probes: Array, outwards: Array) -> Array:
+    """Marks the probes in the set. A disc that no curve enters is all in or all out, so its centre may stand in."""
+    precision, room = PROBE * arrangement.snap / 4, ROOM * arrangement.snap
+    if not candidates.costly:
+        return candidates.covers(probes, precision)
+    centres, covered = probes + room * outwards, np.empty(len(probes), bool)
+    tight = near_curves(arrangement.chords, arrangement.tree, centres, room, precision)
+    for rows, points, needed in ((tight, probes, precision), (~tight, centres, room / 4)):
+        if rows.any():
+            covered[rows] = candidates.covers(points[rows], needed)
+    return covered
 
 
 def _balanced(arrangement: Arrangement, fragments: Array) -> tuple[Array, Array]:

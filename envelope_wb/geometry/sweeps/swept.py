@@ -38,6 +38,7 @@ def swept_region(profile: Region, poses: Poses, tolerance: float) -> Candidates:
         partial(_covers, profile, poses),
         # A closed profile backs each piece with its own material, even in a fold.
         backed=bool(profile.closed.all()),
+        costly=True,
         finish=partial(_recognised, poses),
     )
 
