@@ -6,6 +6,7 @@ from functools import partial
 from statistics import median
 
 import harness
+
 import brute
 import drawing
 import Part

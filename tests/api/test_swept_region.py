@@ -14,6 +14,7 @@ import envelope_wb as env
 
 V = App.Vector
 BAR = d.rectangle(4, 2, 3, -1)
+RING = d.face(d.circle(5), d.circle(3))
 
 
 def pose(x=0.0, y=0.0, angle=0.0):
@@ -42,7 +43,7 @@ def ladder(t):
         (d.circle(1), lambda t: pose(10 * t, 0, -10 * t), 20 + pi, ["Circle"] * 2 + ["Line"] * 2),
         (d.polyline((0, 0), (6, 0)), lambda t: pose(angle=t), 18, ["Circle", "Line", "Line"]),
         (d.polygon((0, 0), (4, 0), (3, 1)), lambda t: pose(angle=2 * pi * t), 16 * pi, ["Circle"]),
-        (d.face(d.circle(5), d.circle(3)), lambda t: pose(1e-3 * 0 + 2 * t), None, None),
+        (RING, lambda t: pose(2 * t), 25 * pi + 20 - 18 * np.arccos(1 / 3) + 32**0.5, ["Circle"] * 4 + ["Line"] * 2),
     ],
     ids=[
         "rests",
@@ -65,9 +66,6 @@ def ladder(t):
 def test_closed_forms(profile, motion, area, kinds):
     result = env.swept_region(profile, motion)
     assert brute.form_fault(result, 1e-3) is None
-    if area is None:
-        lens = 18 * np.arccos(1 / 3) - np.sqrt(32)
-        area, kinds = 25 * pi + 20 - lens, ["Circle"] * 4 + ["Line"] * 2
     assert (result.Area, d.kinds(result)) == (approx(area, rel=1e-7), kinds)
 
 

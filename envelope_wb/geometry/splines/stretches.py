@@ -60,7 +60,8 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     kind = np.where(straight, Kind.LINE, np.where(np.isnan(centre), Kind.FREE, Kind.ARC))
     parts = _Parts(whole, np.bincount(part, table.length), kind, centre, paths.path, paths.closed, tolerance)
 
-    order, starts = parts.grouped(np.arange(len(whole)))
+    specks = paths.closed & (np.bincount(paths.path, parts.length) < tolerance)
+    order, starts = parts.grouped(np.flatnonzero(~specks[paths.path]))
     order, starts, kind = _without_detail(parts, order, starts)
     owner, rank = np.full(len(whole), -1), np.full(len(whole), -1)
     owner[order], rank[order] = np.cumsum(starts) - 1, np.arange(len(order))

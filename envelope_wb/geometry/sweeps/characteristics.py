@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, ToleranceError
 from ..arrays import Array, cut_intervals, dot
 from ..regions.spans import HEADING, NUMERATOR, WEIGHT, Spans
 from ..splines import bernstein
@@ -26,6 +26,9 @@ VELOCITY_DEGREE = 11
 
 # The error of a pose is this many times as large in the coefficients of its rate.
 RATE_ERROR = 300
+
+# An advance that is barely above its noise can be neither traced nor dismissed. It is clear of one of these multiples.
+NOISE_FACTORS = (1, 0.03, 10, 1e-3)
 
 # The advance on this many patches takes about 500 MB.
 MAX_PATCHES = 400_000
@@ -61,7 +64,17 @@ class Advance:
         def locate(patch: Array, places: Array) -> Array:
             return Images(self.profile, self.poses, Arcs.straight(patch, places, places)).at_start()
 
-        return trace(self.values.reshape(-1, *self.values.shape[2:]), self.noise.ravel(), locate)
+        patches, failure = self.values.reshape(-1, *self.values.shape[2:]), None
+        for factor in NOISE_FACTORS:
+            try:
+                return trace(patches, factor * self.noise.ravel(), locate)
+            except ToleranceError as error:
+                failure = error
+        raise ToleranceError(
+            "The profile all but slides along itself near {at}, and rounding hides where it touches its envelope. "
+            "Move it slightly.",
+            failure.points if failure else (),
+        )
 
     def turnarounds(self) -> Arcs:
         """The parts of the profile that stop advancing, or start retreating, between one motion span and the next."""
