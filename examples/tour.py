@@ -31,14 +31,14 @@ def flower() -> App.DocumentObject:
     outline = Part.BSplineCurve()
     outline.buildFromPoles([_polar(3 if k % 3 == 0 else 20, math.tau * k / 15) for k in range(15)], True, 3)
     face = Part.makeFace([Part.Wire(outline.toShape()), Part.Wire(Part.makeCircle(5))], "Part::FaceMakerBullseye")
-    return _show(face, "Flower", Vector(10, 10))
+    return show(face, "Flower", Vector(10, 10))
 
 
 def nib() -> App.DocumentObject:
     """A slanted ellipse, as of a broad pen."""
     face = Part.Face(Part.Wire(Part.Ellipse(Vector(), 3.5, 1).toShape()))
     face.rotate(Vector(), Vector(0, 0, 1), 40)
-    return _show(face, "Nib", Vector(30, -10))
+    return show(face, "Nib", Vector(30, -10))
 
 
 def reflected_rays() -> App.DocumentObject:
@@ -46,7 +46,7 @@ def reflected_rays() -> App.DocumentObject:
     angles = [math.radians(degrees) for degrees in range(-60, 61, 5)]
     starts = [_polar(20, angle - math.pi / 2) for angle in angles]
     rays = [Part.makeLine(start, start + _polar(24, 2 * angle + math.pi / 2)) for start, angle in zip(starts, angles)]
-    return _show(Part.makeCompound(rays), "Rays", Vector(60, 17))
+    return show(Part.makeCompound(rays), "Rays", Vector(60, 17))
 
 
 def knot() -> App.DocumentObject:
@@ -57,7 +57,7 @@ def knot() -> App.DocumentObject:
     ]
     spine = Part.BSplineCurve()
     spine.interpolate([point * 6.5 for point in points])
-    return _show(spine.toShape(), "Knot", Vector(106, 14))
+    return show(spine.toShape(), "Knot", Vector(106, 14))
 
 
 def in_order(source: App.DocumentObject) -> tuple[App.DocumentObject, list[str]]:
@@ -120,7 +120,7 @@ def _polar(radius: float, angle: float) -> Vector:
     return Vector(radius * math.cos(angle), radius * math.sin(angle))
 
 
-def _show(shape: Part.Shape, name: str, position: Vector) -> App.DocumentObject:
+def show(shape: Part.Shape, name: str, position: Vector) -> App.DocumentObject:
     source = App.ActiveDocument.addObject("Part::Feature", name)
     source.Shape = shape
     source.Placement.Base = position

@@ -1,16 +1,23 @@
-"""Takes the screenshots in docs/images, by using each command on the shapes of the tour.
+"""Makes the pictures in docs/images, by using the commands.
 
-.venv/bin/python scripts/offscreen.py scripts/pictures.py [FOLDER]
+    .venv/bin/python scripts/offscreen.py scripts/pictures.py [--into FOLDER] [planar pipes ...]
+
+Each file in scripts/scenes has scenes: functions that run a command in an empty document, and leave its panel open.
+Those in its `SCREENSHOTS` are shown with the whole window. Its `FIGURES` names pictures with a tile for each scene.
 """
 
+import argparse
+import math
+import runpy
 import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import FreeCAD as App
 import FreeCADGui as Gui
-import Part
 from PIL import Image
-from PySide import QtGui
+from PySide import QtCore, QtGui
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path += [str(ROOT / "examples"), str(ROOT / "tests")]
@@ -21,45 +28,62 @@ from gui import driver  # noqa: E402
 WINDOW = (1180, 720)
 PANEL_WIDTH = 350
 MULTISAMPLE_4X = 3
+TILE, CAPTION_HEIGHT, COLUMNS = (300, 240), 26, 4
 
-
-def offset() -> None:
-    driver.run("Envelope_Offset", tour.lettering())
-    driver.type_into("Distance", "1.7")
-
-
-def minkowski_sum() -> None:
-    driver.run("Envelope_MinkowskiSum", tour.flower(), tour.nib())
-
-
-def envelope() -> None:
-    rays, names = tour.in_order(tour.reflected_rays())
-    driver.run("Envelope_Envelope", *((rays, name) for name in names))
-
-
-def safe_radius() -> None:
-    driver.run("Envelope_SafeRadius", tour.knot())
-
-
-def failure() -> None:
-    bend = Part.Arc(App.Vector(30, 0), App.Vector(40, 10), App.Vector(30, 20)).toShape()
-    legs = [Part.makeLine((0, 0, 0), (30, 0, 0)), Part.makeLine((28.5, 20, 0), (10, 20, 0))]
-    driver.run("Envelope_SafeRadius", Part.show(Part.makeCompound([legs[0], bend, legs[1]]), "Hose"))
+Scene = Callable[[], None]
 
 
 def main(arguments: list[str]) -> None:
-    folder = Path(arguments[0]) if arguments else ROOT / "docs" / "images"
-    window = _tidy_window()
-    for scene in (offset, minkowski_sum, envelope, safe_radius, failure):
-        document = App.newDocument("Example")
-        scene()
-        driver.wait()
+    files = {path.stem: path for path in sorted((ROOT / "scripts" / "scenes").glob("*.py"))}
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--into", type=Path, default=ROOT / "docs" / "images")
+    parser.add_argument("names", nargs="*", default=list(files))
+    options, window = parser.parse_args(arguments), _tidy_window()
+    for name in options.names:
+        scenes = runpy.run_path(str(files[name]))
+        for scene in scenes.get("SCREENSHOTS", ()):
+            _save(_screenshot(scene, window), options.into / f"command-{scene.__name__.replace('_', '-')}.png")
+        for title, tiles in scenes.get("FIGURES", {}).items():
+            _save(_figure(tiles), options.into / f"{title}.png")
+
+
+@contextmanager
+def _staged(scene: Scene) -> Iterator[App.DocumentObject]:
+    document = App.newDocument("Example")
+    scene()
+    driver.wait()
+    yield document.ActiveObject
+    driver.press("Ok")
+    App.closeDocument(document.Name)
+
+
+def _screenshot(scene: Scene, window: QtGui.QMainWindow) -> QtGui.QPixmap:
+    with _staged(scene):
+        driver.wait(200)  # The view settles into its size.
         tour.frame(*Gui.ActiveDocument.ActiveView.getSize())
         window.setFocus()
         driver.wait(600)
-        _save(window, folder / f"command-{scene.__name__.replace('_', '-')}.png")
-        driver.press("Ok")
-        App.closeDocument(document.Name)
+        return QtGui.QApplication.primaryScreen().grabWindow(window.winId())
+
+
+def _figure(scenes: Sequence[Scene]) -> QtGui.QPixmap:
+    width, height = TILE[0], TILE[1] + CAPTION_HEIGHT
+    figure = QtGui.QPixmap(width * min(len(scenes), COLUMNS), height * math.ceil(len(scenes) / COLUMNS))
+    figure.fill(QtCore.Qt.white)
+    painter = QtGui.QPainter(figure)
+    painter.setFont(QtGui.QFont("DejaVu Sans", 11))
+    for number, scene in enumerate(scenes):
+        left, top = number % COLUMNS * width, number // COLUMNS * height
+        with _staged(scene) as result:
+            tour.frame(*TILE)
+            tile = result.Document.getTempFileName("tile") + ".png"
+            Gui.ActiveDocument.ActiveView.saveImage(tile, *TILE, "White")
+            painter.drawImage(left, top, QtGui.QImage(tile))
+            painter.drawText(
+                QtCore.QRect(left, top + TILE[1], width, CAPTION_HEIGHT), QtCore.Qt.AlignHCenter, result.Proxy.title
+            )
+    painter.end()
+    return figure
 
 
 def _tidy_window() -> QtGui.QMainWindow:
@@ -83,7 +107,7 @@ def _tidy_window() -> QtGui.QMainWindow:
     return window
 
 
-def _save(window: QtGui.QMainWindow, path: Path) -> None:
-    QtGui.QApplication.primaryScreen().grabWindow(window.winId()).save(str(path))
+def _save(picture: QtGui.QPixmap, path: Path) -> None:
+    picture.save(str(path))
     Image.open(path).convert("RGB").quantize(256, Image.FASTOCTREE).save(path, optimize=True)
     print(path)

@@ -28,8 +28,10 @@ class Look(enum.Enum):
     """What kind of thing a result is, which decides how it is first drawn."""
 
     REGION = enum.auto()
+    POSITIONS = enum.auto()  # A region that may come with lone edges and points.
     CURVES = enum.auto()
     MARKER = enum.auto()
+    MOTION = enum.auto()
 
 
 @dataclass(frozen=True)
@@ -101,15 +103,19 @@ class Feature(Stateless):
         for callback in on_attach:
             callback(obj)
 
-    def _result(self, obj: App.DocumentObject) -> Result:
+    def arguments(self, obj: App.DocumentObject) -> tuple[list[Any], dict[str, Any]]:
+        """The geometry and the options of an object, as `compute` takes them."""
         if obj.FormatVersion > FORMAT_VERSION:
             raise EnvelopeError("A newer version of Envelope made this object. Update Envelope to recompute it.")
         for source in self.inputs:
             if label := obj.DeletedSources.get(source.name):
                 raise InputError(f"'{label}' was deleted. Undo that, or select the {source.noun} again.")
-        geometry = [source.read(obj) for source in self.inputs]
-        options = {option.keyword: option.checked(option.read(obj)) for option in self.options}
+        geometry = [source.read(obj) for source in self.inputs if not source.only_shown]
+        return geometry, {option.keyword: option.checked(option.read(obj)) for option in self.options}
+
+    def _result(self, obj: App.DocumentObject) -> Result:
         try:
+            geometry, options = self.arguments(obj)
             return self.compute(*geometry, **options)
         except ModuleNotFoundError as error:
             package = str(error.name).partition(".")[0]
@@ -144,7 +150,7 @@ class Feature(Stateless):
 
     def onBeforeChange(self, obj: App.DocumentObject, name: str) -> None:
         """Notes a deleted source. FreeCAD drops its link in silence, and the rest alone would give a wrong result."""
-        if all(source.name != name for source in self.inputs) or _replaying(obj):
+        if all(source.name != name or source.only_shown for source in self.inputs) or _replaying(obj):
             return
         deleted = {key: label for key, label in obj.DeletedSources.items() if key != name}
         if labels := [source.Label for source, _ in getattr(obj, name) if source.Removing]:

@@ -74,6 +74,12 @@ class Field:
     def write(self, obj: App.DocumentObject, value: Any) -> None:
         setattr(obj, self.name, value)
 
+    def is_default(self, obj: App.DocumentObject) -> bool:
+        try:
+            return bool(self.read(obj) == self.checked(self.default))
+        except InputError:
+            return False
+
     def _refusal(self, value: Any, wanted: str) -> InputError:
         return InputError(f"The {self.noun} must be {wanted}, not {value!r}.")
 
@@ -83,6 +89,8 @@ class Geometry(Field):
     """Picked edges or faces, or whole objects, in the order of picking."""
 
     property_type = "App::PropertyLinkSubListGlobal"
+    takes_all: ClassVar[bool] = False  # Of a command's selection, leaving nothing for later inputs.
+    only_shown: ClassVar[bool] = False  # The result does not depend on it.
 
     @property
     def required(self) -> bool:
@@ -274,6 +282,7 @@ class Point(Field):
     default: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     property_type = "App::PropertyVectorDistance"
+    coordinate: ClassVar[type[Number]] = Distance
 
     def checked(self, value: Any) -> App.Vector:
         try:
@@ -370,6 +379,6 @@ GAP = Length(
 ARCS = Boolean(
     "Arcs",
     "Gives tangent arcs in place of splines, within the tolerance, for G-code and DXF",
-    caption="Lines and arcs only",
+    caption="Fit arcs",
     rare=True,
 )

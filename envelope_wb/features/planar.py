@@ -3,7 +3,7 @@
 import FreeCAD as App
 
 from ..errors import InputError
-from .feature import Feature
+from .feature import Feature, Look
 from .fields import ARCS, GAP, TOLERANCE, Boolean, Choice, Distance, Geometry, Integer, Number, Point, Slider, optional
 from .make import maker
 
@@ -100,6 +100,7 @@ class MinkowskiDifference(Feature):
     function = "minkowski_difference"
     inputs = (Geometry("Source", "The shape that the tool must stay inside"), _TOOL)
     options = (_ORIGIN, _EXACT_FITS, *_FINISH)
+    look = Look.POSITIONS
 
 
 class NoFit(Feature):
@@ -109,6 +110,7 @@ class NoFit(Feature):
     function = "no_fit"
     inputs = (Geometry("Source", "The shape that the tool must stay clear of", caption="Obstacle"), _TOOL)
     options = (_ORIGIN, _EXACT_FITS, *_FINISH)
+    look = Look.POSITIONS
 
 
 class Stroke(Feature):

@@ -11,6 +11,9 @@ from .fields import GAP, TOLERANCE
 from .make import home, one_undo_step
 
 TITLE = "Copy to sketch"
+# Sketcher's solver takes cubic time even when it has nothing to move: a second for 200 arcs, minutes for 1000. A sketch
+# with more curves than this, and no gap to close, is given its shape directly, and is solved when it is first edited.
+MOST_SOLVED = 100
 
 
 def to_sketch(shape: Any, *, body: App.DocumentObject | None = None, gap: float = GAP.default) -> App.DocumentObject:
@@ -32,11 +35,16 @@ def to_sketch(shape: Any, *, body: App.DocumentObject | None = None, gap: float 
         sketch = document.addObject("Sketcher::SketchObject", "Sketch")
         if body:
             body.addObject(sketch)
-        sketch.Placement = (body.getGlobalPlacement().inverse() if body else App.Placement()) * tracing.placement
-        # In whole lists, because Sketcher solves after each call.
         sketch.addGeometry(tracing.curves, False)
         if tracing.points:
             sketch.addGeometry(tracing.points, True)  # As construction, since a Pad has no use for them.
         sketch.addConstraint([Sketcher.Constraint("Coincident", *joint) for joint in tracing.joints])
-        document.recompute([sketch])
+        needs_solving = len(tracing.curves) <= MOST_SOLVED or tracing.has_gaps
+        if not needs_solving:
+            sketch.Shape = tracing.wires()
+        sketch.Placement = (body.getGlobalPlacement().inverse() if body else App.Placement()) * tracing.placement
+        if needs_solving:
+            document.recompute([sketch])
+        else:
+            sketch.purgeTouched()
     return sketch

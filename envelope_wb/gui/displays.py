@@ -15,7 +15,7 @@ from .widgets import text_label
 
 @singledispatch
 def display(field: fields.Field, obj: App.DocumentObject) -> Editor:
-    label = text_label(wrapped=isinstance(field, outputs.Sentence))
+    label = text_label()
     prefix = f"{field.label}: " if field.beside else ""
     return Editor(label, lambda: label.setText(prefix + _text(field, field.read(obj))))
 

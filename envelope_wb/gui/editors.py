@@ -1,4 +1,4 @@
-"""A widget for each kind of input and option. It writes to the document at once, and `refresh` reads the document back."""
+"""A widget for each kind of input and option. It writes to the document at once, and `refresh` reads it back."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtCore, QtGui
 
-from ..features import fields
+from ..features import fields, motion_fields
 from . import selection
-from .widgets import button, column, row
+from .widgets import button, column, line_height, row
 
 # An integer property holds 32 bits, and no model is a thousand kilometres long.
 SPIN_LIMIT = 10**9
@@ -62,6 +62,20 @@ def _geometry_or_radius(field: fields.GeometryOrRadius, obj: App.DocumentObject)
         circle.setVisible(not has_shape)
 
     return Editor(column(row(listing.widget, circle, _selection_button(field, obj)), to_radius), refresh)
+
+
+@editor.register
+def _motion_or_path(field: motion_fields.MotionOrPath, obj: App.DocumentObject) -> Editor:
+    picked, turning = _geometry(field, obj), _boolean(field.turning, obj)
+    turning.widget.setObjectName(field.turning.name)
+    turning.widget.setText("Turn with the path")
+
+    def refresh() -> None:
+        picked.refresh()
+        turning.refresh()
+        turning.widget.setVisible(field.is_path(obj))
+
+    return Editor(column(picked.widget, turning.widget), refresh)
 
 
 @editor.register
@@ -138,7 +152,7 @@ def _choice(field: fields.Choice, obj: App.DocumentObject) -> Editor:
 
 @editor.register
 def _point(field: fields.Point, obj: App.DocumentObject) -> Editor:
-    boxes = {axis: _coordinate(obj, field.name, axis) for axis in "xyz"}
+    boxes = {axis: _coordinate(field, obj, axis) for axis in "xyz"}
 
     def refresh() -> None:
         for box in boxes.values():
@@ -156,6 +170,7 @@ def _switched(field: fields.Switched, obj: App.DocumentObject) -> Editor:
     is_one_line = isinstance(field.inner, fields.Number)
     if not is_one_line:
         both.layout().setAlignment(switch.widget, QtCore.Qt.AlignTop | QtCore.Qt.AlignLeft)
+        switch.widget.setMinimumHeight(line_height())
 
     def refresh() -> None:
         switch.refresh()
@@ -172,6 +187,7 @@ def _listing(field: fields.Geometry, obj: App.DocumentObject) -> Editor:
     listing.setSelectionMode(QtGui.QAbstractItemView.NoSelection)
     listing.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
     listing.setHorizontalScrollBarPolicy(QtCore.Qt.ScrollBarAlwaysOff)
+    listing.setTextElideMode(QtCore.Qt.ElideMiddle)
     listing.setFocusPolicy(QtCore.Qt.NoFocus)
 
     def refresh() -> None:
@@ -199,14 +215,16 @@ def _selection_button(field: fields.Geometry, obj: App.DocumentObject) -> Any:
     return use
 
 
-def _coordinate(obj: App.DocumentObject, name: str, axis: str) -> Editor:
+def _coordinate(field: fields.Point, obj: App.DocumentObject, axis: str) -> Editor:
+    name = field.name
+
     def write(value: float) -> None:
         point = App.Vector(getattr(obj, name))
         setattr(point, axis, value)
         setattr(obj, name, point)
 
     return _quantity_box(
-        fields.Distance(axis, ""), obj, f"{name}.{axis}", lambda: getattr(getattr(obj, name), axis), write
+        field.coordinate(axis, ""), obj, f"{name}.{axis}", lambda: getattr(getattr(obj, name), axis), write
     )
 
 

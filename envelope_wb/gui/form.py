@@ -9,11 +9,13 @@ import FreeCAD as App
 from PySide import QtCore, QtGui
 
 from ..features.fields import Field, Geometry
+from ..features.motions import is_playable
 from ..features.outputs import Plot, Points, Sentence
 from . import icon
 from .displays import display
 from .editors import Editor, editor
-from .widgets import button, column, text_label
+from .player import Player
+from .widgets import button, column, line_height, text_label
 
 # Dark text on its own pale ground reads the same under light and dark themes.
 _BANNER = "padding: 6px; border-radius: 3px; color: #202020;"
@@ -36,7 +38,9 @@ class _Table:
             self._grid.addWidget(widget, number, 0, 1, 2)
             return [widget]
         caption = QtGui.QLabel(label)
-        self._grid.addWidget(caption, number, 0)
+        if not isinstance(widget, QtGui.QLabel):
+            caption.setMinimumHeight(line_height())  # So that the caption is level with the first line.
+        self._grid.addWidget(caption, number, 0, QtCore.Qt.AlignTop)
         self._grid.addWidget(widget, number, 1)
         return [caption, widget]
 
@@ -45,19 +49,25 @@ class Form:
     def __init__(self, obj: App.DocumentObject) -> None:
         self._obj, tool = obj, obj.Proxy
         self._rows: list[tuple[Field, Editor, list[Any]]] = []
-        self._fold, self._message = _fold_button(), text_label(wrapped=True)
+        self._fold, self._message = _fold_button(), text_label()
         self._message.setObjectName("Message")
         self._results = _Table(QtGui.QGroupBox("Result"))
         table = _Table(QtGui.QWidget())
 
-        self._add_options(table, tool.inputs)
-        if len(tool.inputs) == 2 and all(each.required for each in tool.inputs):
-            table.add(_swap_button(obj, *tool.inputs), "")
+        if len(required := [each for each in tool.inputs if each.required]) == 2:
+            self._add_options(table, required)
+            table.add(_swap_button(obj, *required), "")
+            self._add_options(table, tool.inputs[2:])
+        else:
+            self._add_options(table, tool.inputs)
         self._add_options(table, [each for each in tool.options if not each.rare])
+        self._player = Player(obj) if is_playable(obj) else None
+        if self._player:
+            table.add(self._player.editor.widget, "Time")
         if rare := [each for each in tool.options if each.rare]:
             table.add(self._fold)
             self._add_options(table, rare)
-            self._fold.setChecked(any(each.read(obj) != each.default for each in rare))
+            self._fold.setChecked(not all(each.is_default(obj) for each in rare))
         self._fold.toggled.connect(lambda *_: self._arrange())
         for output in tool.outputs:
             if not output.beside and not isinstance(output, Points):
@@ -77,12 +87,19 @@ class Form:
         self._applying = {each.name for each in (*tool.inputs, *tool.options, *outputs) if each.shown_if(obj)}
         for _, control, _ in self._rows:
             control.refresh()
+        if self._player:
+            self._player.editor.refresh()
+        is_news = failure != self._message.text()
+        if is_news and any(each.rare and each.noun in failure.lower() for each in tool.options):
+            self._fold.setChecked(True)  # The message says to change what is folded away.
         self._arrange()
         self._message.setText(failure or obj.Notice)
         self._message.setStyleSheet(_ERROR_STYLE if failure else _NOTICE_STYLE)
         self._message.setVisible(bool(failure or obj.Notice))
 
     def disconnect(self) -> None:
+        if self._player:
+            self._player.close()
         for box in self.widget.findChildren(QtGui.QAbstractSpinBox):
             box.blockSignals(True)  # It writes its value once more when it loses the focus, even after Cancel.
 

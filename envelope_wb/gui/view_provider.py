@@ -22,11 +22,15 @@ DEFAULT_EDIT_MODE = 0
 DEPTH_BIAS = 1e-4
 
 _AMBER, _RUST, _CRIMSON = (1.0, 0.68, 0.1), (0.8, 0.33, 0.0), (0.86, 0.08, 0.2)
+_GREEN = (0.3, 0.6, 0.02)
 # Results are judged by their curves, which FreeCAD's default tessellation shows as polygons.
 _SMOOTH = {"Deviation": 0.05, "AngularDeflection": 10.0}
+_REGION = {"ShapeColor": _AMBER, "Transparency": 55, "LineColor": _RUST, "PointColor": _RUST}
 _STYLES: dict[Look, dict[str, Any]] = {
-    Look.REGION: {"ShapeColor": _AMBER, "Transparency": 55, "LineColor": _RUST, "PointColor": _RUST},
+    Look.REGION: _REGION,
+    Look.POSITIONS: _REGION | {"PointSize": 6.0},
     Look.CURVES: {"LineColor": _CRIMSON, "LineWidth": 4.0, "PointColor": _CRIMSON, "PointSize": 6.0},
+    Look.MOTION: {"LineColor": _GREEN, "LineWidth": 2.0, "PointColor": _GREEN, "PointSize": 3.0},
     Look.MARKER: {
         "ShapeColor": _CRIMSON,
         "Transparency": 60,

@@ -34,10 +34,15 @@ def button(text: str, tip: str, action: Callable[[], None]) -> Any:
     return widget
 
 
-def text_label(*, wrapped: bool = False) -> Any:
+def line_height() -> int:
+    """That of a one-line field."""
+    return int(QtGui.QLineEdit().sizeHint().height())
+
+
+def text_label() -> Any:
     """Plain text only: messages quote the user's labels, and Qt would take some of them for HTML."""
     label = QtGui.QLabel()
     label.setTextFormat(QtCore.Qt.PlainText)
     label.setTextInteractionFlags(QtCore.Qt.TextSelectableByMouse)
-    label.setWordWrap(wrapped)
+    label.setWordWrap(True)
     return label

@@ -15,6 +15,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..geometry.arrays import Array
+from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.curves import concatenate
 from .edges import points, read_edge
 from .markers import SHORTEST, vector
@@ -35,6 +36,17 @@ class Tracing:
     curves: list[Part.Geometry]
     joints: list[tuple[int, int, int, int]]
     points: list[Part.Point]
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether Sketcher's solver would have to move an end."""
+        ends = ((_end(self.curves[a], i), _end(self.curves[b], j)) for a, i, b, j in self.joints)
+        return any(one.distanceToPoint(other) > CONFUSION for one, other in ends)
+
+    def wires(self) -> Part.Shape:
+        """The shape that Sketcher makes of the curves, in the sketch's own coordinates."""
+        wires = [Part.Wire(edges) for edges in Part.sortEdges([curve.toShape() for curve in self.curves])]
+        return wires[0] if len(wires) == 1 else Part.Compound(wires)
 
 
 def trace(geometry: Geometry, tolerance: float, gap: float) -> Tracing:
@@ -118,7 +130,7 @@ def _joints(curves: list[Part.Geometry], gap: float) -> list[tuple[int, int, int
     ends = [(number, end) for number, curve in enumerate(curves) if not _is_endless(curve) for end in (START, END)]
     if not ends:
         return []
-    places = points(curves[number].StartPoint if end == START else curves[number].EndPoint for number, end in ends)
+    places = points(_end(curves[number], end) for number, end in ends)
     nodes = _clusters(places, SHORTEST)
     loose = np.flatnonzero(np.bincount(nodes)[nodes] == 1)
     if len(loose):
@@ -133,6 +145,10 @@ def _clusters(places: Array, reach: float) -> Array:
     """A label for each place, shared by those that steps of up to `reach` connect."""
     a, b = cKDTree(places).query_pairs(reach, output_type="ndarray").T
     return connected_components(coo_matrix((np.ones(len(a)), (a, b)), shape=(len(places),) * 2), directed=False)[1]
+
+
+def _end(curve: Part.Geometry, end: int) -> App.Vector:
+    return curve.StartPoint if end == START else curve.EndPoint
 
 
 def _is_endless(curve: Part.Geometry) -> bool:

@@ -9,6 +9,7 @@ from FreeCAD import Vector
 from pytest import approx
 
 import envelope_wb as env
+from envelope_wb.features.sketch import MOST_SOLVED
 from features.samples import add, add_rectangle, bounds
 
 TILTED = App.Placement(Vector(3, -4, 5), App.Rotation(20, 50, 130))
@@ -91,10 +92,10 @@ def test_a_result_is_joined_and_padded_in_a_moved_body(document):
     pad = body.newObject("PartDesign::Pad", "Pad")
     pad.Profile, pad.Length = sketch, 2
     document.recompute()
-    assert pad.Shape.isValid()
-    # By its two ends, since OCC's volume of a solid with spline walls is only good to a few parts in a thousand.
-    ends = [face for face in pad.Shape.Faces if len(face.Wires) == 2]
-    assert [face.Area for face in ends] == approx([offset.Shape.Area] * 2, rel=1e-4)
+    assert (pad.Shape.isValid(), len(pad.Shape.Solids)) == (True, 1)
+    # By its two ends, since OCC's areas and volumes of splines are only good to a few parts in a thousand.
+    ends = [face for face in Part.getShape(body, "Pad.").Faces if len(face.Wires) == 2]
+    assert_same(min(ends, key=lambda face: face.distToShape(offset.Shape)[0]), offset.Shape)
     assert ends[0].distToShape(ends[1])[0] == approx(2)
 
 
@@ -122,6 +123,25 @@ def test_hundreds_of_edges_and_a_point_where_four_meet(document):
     sketch = env.to_sketch([Part.makePolygon([*star, star[0]]), Part.makePolygon(ear)])
     assert_solved(sketch)
     assert (len(sketch.Geometry), len(sketch.Constraints)) == (303, 304)
+
+
+def test_a_large_copy_has_the_shape_that_the_solver_gives_later(document):
+    corners = [Vector(math.cos(k * math.tau / 70), math.sin(k * math.tau / 70)) * (50 + k % 2 * 5) for k in range(70)]
+    plate = Part.Compound([Part.makePolygon([*corners, corners[0]]), Part.Wire(Part.makeCircle(9))])
+    shape = env.offset(plate, 0.5).transformed(TILTED.Matrix)
+    body = document.addObject("PartDesign::Body", "Body")
+    sketch = env.to_sketch(shape, body=body)
+    pad = body.newObject("PartDesign::Pad", "Pad")
+    pad.Profile, pad.Length = sketch, 2
+    document.recompute()
+    assert len(sketch.Geometry) > MOST_SOLVED
+    assert (pad.Shape.isValid(), pad.Shape.Volume) == (True, approx(2 * shape.Area))
+    assert bounds(sketch.Shape) == approx(bounds(shape))
+
+    before = [x for edge in sketch.Shape.Edges for x in edge.CenterOfMass]
+    sketch.touch()
+    document.recompute()
+    assert [x for edge in sketch.Shape.Edges for x in edge.CenterOfMass] == approx(before, abs=1e-6)
 
 
 def test_lone_points_become_construction(document):

@@ -5,8 +5,18 @@ import FreeCAD as App
 import pytest
 
 
+@pytest.fixture(scope="session")
+def window():
+    """Small, and without the navigation cube: both are drawn in software, which would take half of a test's time."""
+    import FreeCADGui as Gui
+
+    App.ParamGet("User parameter:BaseApp/Preferences/View").SetBool("ShowNaviCube", False)
+    Gui.getMainWindow().showNormal()
+    Gui.getMainWindow().resize(700, 800)
+
+
 @pytest.fixture
-def document(monkeypatch):
+def document(window, monkeypatch):
     """A new document in the workbench. Exceptions that Qt or FreeCAD would only print fail the test."""
     import FreeCADGui as Gui
 

@@ -44,6 +44,16 @@ def test_operands_in_the_wrong_order_are_swapped(document):
     assert (text("Message"), fit.Shape.Area) == (None, approx(8 * 4))
 
 
+def test_an_option_that_a_failure_points_to_is_unfolded(document):
+    almost_closed = add(document, Part.makePolygon([(0, 0, 0), (9, 0, 0), (0, 9, 0), (0, 0.1, 0)]))
+    rest = run("Envelope_RestMaterial", almost_closed)
+    assert "raise Gap tolerance" in text("Message")
+    assert shown("Gap") == ["Gap"]
+    type_into("CutterRadius", "1")
+    type_into("Gap", "0.2 mm")
+    assert len(rest.Shape.Faces) == 3
+
+
 def test_a_morph_follows_its_slider(document):
     morph = run("Envelope_Morph", add_circle(document, 1), add_circle(document, 5))
     slider = widget("Fraction").findChild(QtGui.QSlider)
