@@ -10,6 +10,7 @@ import FreeCADGui as Gui
 from ..features import links
 from ..features.fields import Geometry
 from ..features.links import Pick
+from ..features.motion_fields import MotionOrPath, is_motion
 
 
 def selected_geometry(document: App.Document) -> list[Pick]:
@@ -29,8 +30,12 @@ def shared_out(picked: list[Pick], inputs: Sequence[Geometry]) -> list[list[Pick
     """The picks for each input that gets some, or None if they are too few.
 
     The last objects are one input each, and all before them the first. Within one object, each pick is an input.
-    An input that is not required gets only an object that is left over.
+    An input that is not required gets only an object that is left over. A motion counts as picked last.
     """
+    if inputs and inputs[0].takes_all:
+        return [picked] if picked else None
+    if any(isinstance(each, MotionOrPath) for each in inputs):
+        picked = sorted(picked, key=lambda pick: is_motion(pick[0]))
     runs = links.runs_by_object(picked)
     count = max(sum(each.required for each in inputs), min(len(runs), len(inputs)))
     if count == 0:
