@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -48,8 +47,12 @@ class ToolReach:
     def shape(self) -> Part.Compound:
         """A marker: on each side, the largest cutter and the points that stop it."""
         marks = [Part.Vertex(point) for side in self.sides.values() for point in side.points]
-        cutters = [side for side in self.sides.values() if 10 * CONFUSION < side.radius < math.inf]
-        return Part.Compound(marks + [Part.makeCircle(side.radius, side.centre, self._normal) for side in cutters])
+        for side in self.sides.values():
+            if side.centre is not None and side.radius > 10 * CONFUSION:
+                cutter = Part.Circle(side.centre, self._normal, side.radius)
+                cutter.XAxis = side.points[0] - side.centre  # Or its seam would look like another contact.
+                marks.append(cutter.toShape())
+        return Part.Compound(marks)
 
 
 def tool_reach(shape: Geometry, *, gap: float = GAP) -> ToolReach:

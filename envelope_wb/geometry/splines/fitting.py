@@ -21,6 +21,9 @@ Fitted = list[list[Edge]]
 # Each halving brings a cubic 64 times closer, so after this many only rounding errors are left to object to.
 MAX_OBJECTIONS = 8
 
+# OCC takes parameters within 1e-9 for equal, so an arc that turns by less than this is given as a line.
+LEAST_SWEEP = 2e-8
+
 
 def fit(
     paths: Paths, tolerance: float, objections: Callable[[Fitted], Array] | None = None, *, arcs: bool = False
@@ -79,6 +82,8 @@ def _arcs(start: complex, end: complex, centre: complex, sweep: float) -> list[E
     """An arc between two vertices, which may have moved a little off its circle or along it."""
     if start == end and abs(sweep) > np.pi:
         return [Arc(start, end, centre, np.copysign(2 * np.pi, sweep))]
+    if abs(sweep) < LEAST_SWEEP:
+        return [Line(start, end)]
     off_circle = abs(abs(start - centre) - abs(end - centre))
     if off_circle > 1e-9 and abs(sweep) > 1.5 * np.pi:
         # A circle through two close points swings far when one of them moves.
