@@ -11,12 +11,29 @@ from .errors import EnvelopeError, InputError, ToleranceError
 
 if TYPE_CHECKING:
     from .api import motions as motions
+    from .api.bundles import BundleClearance as BundleClearance
+    from .api.bundles import RadiusProfile as RadiusProfile
+    from .api.bundles import bundle_clearance as bundle_clearance
+    from .api.bundles import isotopic_polyline as isotopic_polyline
+    from .api.circles import circle_envelope as circle_envelope
+    from .api.circles import tolerance_zone as tolerance_zone
     from .api.convolution import convolution as convolution
     from .api.cutters import Reach as Reach
     from .api.cutters import ToolReach as ToolReach
     from .api.cutters import rest_material as rest_material
     from .api.cutters import tool_reach as tool_reach
     from .api.envelopes import envelope as envelope
+    from .api.equations import equation_envelope as equation_envelope
+    from .api.equations import from_dual as from_dual
+    from .api.equations import to_dual as to_dual
+    from .api.mechanisms import DiscCam as DiscCam
+    from .api.mechanisms import conjugate_profile as conjugate_profile
+    from .api.mechanisms import cycloidal_disc as cycloidal_disc
+    from .api.mechanisms import disc_cam as disc_cam
+    from .api.mechanisms import gear as gear
+    from .api.optics import anticaustic as anticaustic
+    from .api.optics import caustic as caustic
+    from .api.optics import evolute as evolute
     from .api.pipes import SafeRadius as SafeRadius
     from .api.pipes import safe_radius as safe_radius
     from .api.planar import minkowski_difference as minkowski_difference
@@ -26,10 +43,28 @@ if TYPE_CHECKING:
     from .api.planar import offset as offset
     from .api.planar import stroke as stroke
     from .api.sweeps import swept_region as swept_region
+    from .features.bundles import make_bundle_clearance as make_bundle_clearance
+    from .features.bundles import make_isotopic_polyline as make_isotopic_polyline
+    from .features.circles import make_circle_envelope as make_circle_envelope
+    from .features.circles import make_tolerance_zone as make_tolerance_zone
     from .features.convolution import make_convolution as make_convolution
     from .features.cutters import make_rest_material as make_rest_material
     from .features.cutters import make_tool_reach as make_tool_reach
     from .features.envelopes import make_envelope as make_envelope
+    from .features.mechanisms import make_conjugate_profile as make_conjugate_profile
+    from .features.mechanisms import make_cycloidal_disc as make_cycloidal_disc
+    from .features.mechanisms import make_disc_cam as make_disc_cam
+    from .features.mechanisms import make_gear as make_gear
+    from .features.motions import make_combined_motion as make_combined_motion
+    from .features.motions import make_key_motion as make_key_motion
+    from .features.motions import make_path_motion as make_path_motion
+    from .features.motions import make_rolling_circle as make_rolling_circle
+    from .features.motions import make_rolling_motion as make_rolling_motion
+    from .features.motions import make_rotation_motion as make_rotation_motion
+    from .features.motions import make_scaling_motion as make_scaling_motion
+    from .features.optics import make_anticaustic as make_anticaustic
+    from .features.optics import make_caustic as make_caustic
+    from .features.optics import make_evolute as make_evolute
     from .features.pipes import make_safe_radius as make_safe_radius
     from .features.planar import make_minkowski_difference as make_minkowski_difference
     from .features.planar import make_minkowski_sum as make_minkowski_sum
@@ -38,14 +73,20 @@ if TYPE_CHECKING:
     from .features.planar import make_offset as make_offset
     from .features.planar import make_stroke as make_stroke
     from .features.sketch import to_sketch as to_sketch
+    from .features.sweeps import make_swept_region as make_swept_region
 
 _EXPORTS = {
     "api.planar": ("offset", "minkowski_sum", "minkowski_difference", "no_fit", "stroke", "morph"),
     "api.convolution": ("convolution",),
     "api.cutters": ("tool_reach", "ToolReach", "Reach", "rest_material"),
     "api.sweeps": ("swept_region",),
+    "api.mechanisms": ("conjugate_profile", "gear", "cycloidal_disc", "disc_cam", "DiscCam"),
     "api.envelopes": ("envelope",),
+    "api.circles": ("circle_envelope", "tolerance_zone"),
+    "api.optics": ("caustic", "anticaustic", "evolute"),
+    "api.equations": ("equation_envelope", "to_dual", "from_dual"),
     "api.pipes": ("safe_radius", "SafeRadius"),
+    "api.bundles": ("bundle_clearance", "BundleClearance", "RadiusProfile", "isotopic_polyline"),
     "features.planar": (
         "make_offset",
         "make_minkowski_sum",
@@ -57,8 +98,22 @@ _EXPORTS = {
     "features.sketch": ("to_sketch",),
     "features.convolution": ("make_convolution",),
     "features.cutters": ("make_tool_reach", "make_rest_material"),
+    "features.mechanisms": ("make_conjugate_profile", "make_gear", "make_cycloidal_disc", "make_disc_cam"),
     "features.envelopes": ("make_envelope",),
+    "features.circles": ("make_circle_envelope", "make_tolerance_zone"),
+    "features.optics": ("make_caustic", "make_anticaustic", "make_evolute"),
+    "features.motions": (
+        "make_path_motion",
+        "make_rotation_motion",
+        "make_rolling_circle",
+        "make_rolling_motion",
+        "make_key_motion",
+        "make_scaling_motion",
+        "make_combined_motion",
+    ),
+    "features.sweeps": ("make_swept_region",),
     "features.pipes": ("make_safe_radius",),
+    "features.bundles": ("make_bundle_clearance", "make_isotopic_polyline"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 

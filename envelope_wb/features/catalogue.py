@@ -1,6 +1,6 @@
 """Every tool, by toolbar. Importing this also lets FreeCAD restore their objects."""
 
-from . import cutters, envelopes, pipes, planar
+from . import bundles, circles, convolution, cutters, envelopes, mechanisms, motions, optics, pipes, planar, sweeps
 from .feature import Feature
 
 TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
@@ -11,9 +11,28 @@ TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
         planar.NoFit,
         planar.Stroke,
         planar.Morph,
+        convolution.Convolution,
     ),
     "Cutters": (cutters.ToolReach, cutters.RestMaterial),
-    "Envelopes": (envelopes.Envelope,),
-    "Pipes": (pipes.SafeRadius,),
+    "Envelopes": (
+        envelopes.Envelope,
+        circles.CircleEnvelope,
+        circles.ToleranceZone,
+        optics.Caustic,
+        optics.Anticaustic,
+        optics.Evolute,
+    ),
+    "Motions": (
+        sweeps.SweptRegion,
+        motions.PathMotion,
+        motions.RotationMotion,
+        motions.RollingCircle,
+        motions.RollingMotion,
+        motions.KeyMotion,
+        motions.ScalingMotion,
+        motions.CombinedMotion,
+    ),
+    "Mechanisms": (mechanisms.ConjugateProfile, mechanisms.Gear, mechanisms.CycloidalDisc, mechanisms.DiscCam),
+    "Pipes": (pipes.SafeRadius, bundles.BundleClearance, bundles.IsotopicPolyline),
 }
 TOOLS = tuple(tool for tools in TOOLBARS.values() for tool in tools)

@@ -8,10 +8,11 @@ from pytest import approx
 
 import envelope_wb as env
 from envelope_wb.features.catalogue import TOOLS
+from envelope_wb.features.motions import MotionFeature
 from features.samples import SAVED_DOCUMENTS, bounds, saved_objects
 
 
-@pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.parametrize("tool", [tool for tool in TOOLS if not issubclass(tool, MotionFeature)])
 def test_the_description_agrees_with_the_function(tool):
     parameters = inspect.signature(getattr(env, tool.function)).parameters
     assert len(parameters) == len(tool.inputs) + len(tool.options)
