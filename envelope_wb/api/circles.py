@@ -1,0 +1,100 @@
+"""Envelopes of circles along a spine, and tolerance zones of splines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import FreeCAD as App
+import numpy as np
+import Part
+
+from ..errors import InputError
+from ..geometry.arrays import Array
+from ..geometry.zones.convex import Convex
+from ..geometry.zones.unions import circles_along, union
+from ..shapes.plane import Plane, planes_of
+from ..shapes.read import read_chain
+from ..shapes.regions import read_operands
+from ..shapes.sources import Geometry, placement
+from ..shapes.trails import flattened, read_sized_poles
+from .notices import tell
+from .options import GAP, TOLERANCE, at_least, checked_gap
+from .output import Output, notice
+from .planar import overhang
+
+# Each value adds a span to the trail.
+MAX_VALUES = 10_000
+
+
+def circle_envelope(
+    spine: Geometry,
+    radii: float | Iterable[float],
+    *,
+    periodic: bool = False,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """All that circles cover whose centres lie on a planar `spine`, as a compound of faces.
+
+    `radii` are evenly spaced along its length, from its start to its end, and joined by a natural cubic spline.
+    With `periodic`, on a closed spine, the spline runs smoothly from the last radius round to the first.
+    """
+    form, values = Output.of(tolerance, arcs), _sizes(radii, "radius")
+    chain = read_chain(spine, "spine", checked_gap(gap))
+    (plane,) = planes_of([chain], placement(spine), form.tolerance)
+    if periodic and not chain.closed:
+        raise InputError("Periodic radii need a closed spine, but this one ends at {at}.", chain.poles[-1, -1:])
+    if len(values) == 1 or (periodic and values[-1] != values[0]):
+        values = np.append(values, values[0])
+    with plane.located():
+        spans, least = circles_along(replace(flattened(chain, plane), closed=bool(periodic)), values, form.tolerance)
+    if least < -form.tolerance:
+        tell(f"Between the given radii their spline dips to {least:.3g} mm. Where it is below 0 there are no circles.")
+    return notice(_faces(spans, None, plane, form), "Circles of no radius cover no area.")
+
+
+def tolerance_zone(
+    spline: Geometry,
+    zone: Geometry | float,
+    *,
+    scales: float | Iterable[float] = (1.0,),
+    origin: Any = None,
+    arcs: bool = False,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """All that a planar `spline` can reach while each of its poles stays within a `zone`, as a compound of faces.
+
+    The zone is a radius, or a convex shape whose origin lies on the pole: the base of its placement, unless `origin`
+    gives another point. `scales` has a factor on the zone for each pole, or one for all. A pole with 0 is fixed.
+    """
+    form, sizes, gap = Output.of(tolerance, arcs), _sizes(scales, "scale"), checked_gap(gap)
+    if isinstance(zone, (Real, App.Units.Quantity)):
+        size, shape, centre = at_least(zone, 0, "radius of the zone"), None, 0j
+        (source,) = read_operands({"spline": spline}, form.tolerance, gap, as_curves="spline")
+    else:
+        source, rider = read_operands({"spline": spline, "zone": zone}, form.tolerance, gap, as_curves="spline")
+        region = rider.closed_region("zone")
+        with rider.plane.located():
+            shape, centre, size = Convex.of(region, form.tolerance / max(sizes.max(), 1))
+        centre = (centre + overhang(rider, zone, origin)) / size
+    spans = read_sized_poles(spline, "spline", source.plane, size * sizes)
+    spans[..., :2] += spans[..., 2:3] * [centre.real, centre.imag]
+    return notice(_faces(spans, shape, source.plane, form), "No pole can move, so the zone has no area.")
+
+
+def _sizes(given: Any, name: str) -> Array:
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not 1 <= len(listed) <= MAX_VALUES:
+        raise InputError(f"Give from 1 to {MAX_VALUES} values for the {name}, not {len(listed)}.")
+    return np.array([at_least(value, 0, name) for value in listed])
+
+
+def _faces(spans: Array, shape: Convex | None, plane: Plane, form: Output) -> Part.Compound:
+    with plane.located():
+        candidates = union(spans, form.tolerance, shape)
+    return form.faces(candidates, plane) if candidates else Part.Compound([])

@@ -1,0 +1,139 @@
+"""Envelopes for macros: of families given by an equation, and of families of lines. All lie in the XY plane."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import Part
+
+from ..errors import InputError
+from ..geometry.arrays import Array
+from ..geometry.families import equations
+from ..geometry.optics import duals
+from ..geometry.splines.fitting import fit
+from ..shapes import write
+from ..shapes.plane import Plane
+from ..shapes.read import read_chain
+from ..shapes.sources import Geometry
+from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, number
+from .output import notice
+
+# OCC's limit on the degree of a curve, and the greatest degree of a dual form, which is that of such a curve's.
+MAX_DEGREE = 25
+MAX_DUAL_DEGREE = 2 * MAX_DEGREE - 2
+
+
+def equation_envelope(
+    equation: Callable[[Any, Any, Any], Any],
+    *,
+    box: Sequence[float],
+    interval: Sequence[float] = (0.0, 1.0),
+    tolerance: float = TOLERANCE,
+) -> Part.Compound:
+    """The envelope of the curves `equation(x, y, t) = 0`, for t in the `interval`: edges, split at cusps.
+
+    It is looked for within the `box`, which is (least x, least y, greatest x, greatest y). The function must be smooth
+    wherever it is near zero. It is called with numpy arrays, and if it cannot take those, with numbers.
+    """
+    tolerance, bounds = (
+        checked_tolerance(tolerance),
+        np.hstack([_ranges(box, 2, "box"), _ranges(interval, 1, "interval")]),
+    )
+    if not callable(equation):
+        raise InputError(f"The equation must be a function of x, y and t, not {equation!r}.")
+    centre = bounds.mean(axis=0) * [1, 1, 0]
+    plane = Plane.xy(complex(*centre[:2]))
+
+    def centred(x: Array, y: Array, t: Array) -> Array:
+        values = _values(equation, x + centre[0], y + centre[1], t)
+        if len(bad := np.argwhere(~np.isfinite(values))):
+            at = tuple(bad[0])
+            raise InputError(
+                f"The equation has no finite value at {{at}} for t = {t[at]:.6g}. Take a smaller box or interval.",
+                [(x[at], y[at])],
+            )
+        return values
+
+    with plane.located():
+        paths = equations.envelope(centred, bounds[0] - centre, bounds[1] - centre, tolerance)
+        curves = write.curves(fit(paths, tolerance), plane)
+    return notice(curves, "This family has no envelope within the box.")
+
+
+def to_dual(curve: Geometry, *, gap: float = GAP) -> Array:
+    """The tangents of a curve, seen along Z, as an array (spans, degree + 1, 3) of Bézier lines.
+
+    A row (a, b, c) is the line ax + by + c = 0. Their Bernstein combination at a parameter is the tangent there.
+    """
+    chain = read_chain(curve, "curve", checked_gap(gap))
+    poles = chain.spans[..., [0, 1, 3]]
+    if len(straight := np.flatnonzero(duals.rank(poles) < 3)):
+        raise InputError(
+            f"Seen along Z, {chain.names[straight[0]]} is straight at {{at}}. Its one tangent does not tell where it "
+            "ends, so it has no dual form. Leave it out.",
+            chain.at(straight, np.full(len(straight), 0.5)),
+        )
+    return duals.tangents(poles)
+
+
+def from_dual(lines: Any, *, box: Sequence[float] | None = None) -> Part.Compound:
+    """The exact envelope of Bézier `lines`, (degree + 1, 3) or (spans, degree + 1, 3): rational edges, split at cusps.
+
+    A span whose lines all pass through one point gives a vertex. Only what lies in the `box` is returned, which is
+    (least x, least y, greatest x, greatest y). An envelope that runs to infinity needs one.
+    """
+    spans, bounds = _bezier_lines(lines), None if box is None else _ranges(box, 2, "box").ravel()
+    rank = duals.rank(spans)
+    if rank.min() < 2:
+        raise InputError(f"The lines of span {rank.argmin()} are all the same, so they have no envelope.")
+    pencils = np.linalg.svd(spans[rank == 2])[2][:, 2:]
+    curves = duals.dual(spans[rank == 3]) if rank.max() == 3 else np.zeros((0, 3, 3))
+    if curves.shape[1] - 1 > MAX_DEGREE:
+        raise InputError(
+            f"The envelope has degree {curves.shape[1] - 1}, and OCC allows {MAX_DEGREE}. Use fewer lines."
+        )
+    if bounds is not None:
+        curves, pencils = duals.within(curves, bounds), duals.within(pencils, bounds)
+    elif len(duals.infinities(curves)) or len(duals.infinities(pencils)):
+        raise InputError("The envelope runs to infinity, where the lines stop turning. Give a box to clip it to.")
+    points = (pencils[:, 0, 0] + 1j * pencils[:, 0, 1]) / pencils[:, 0, 2]
+    plane = Plane.xy()
+    result = Part.Compound(write.curves([duals.splines(curves)], plane).Edges + write.vertices(points, plane))
+    return notice(result, "The envelope of these lines lies outside the box.")
+
+
+def _values(equation: Callable[..., Any], x: Array, y: Array, t: Array) -> Array:
+    with np.errstate(all="ignore"):
+        try:
+            values = np.asarray(equation(x, y, t.copy()))
+        except (TypeError, ValueError):
+            values = np.vectorize(equation)(x, y, t)
+    if values.dtype.kind not in "fiu" or values.shape not in (x.shape, ()):
+        raise InputError("The equation must give one real number for each x, y and t.")
+    return np.broadcast_to(values.astype(float), x.shape)
+
+
+def _ranges(given: Any, count: int, name: str) -> Array:
+    """(2, count): the least values, then the greatest."""
+    if not isinstance(given, (tuple, list, np.ndarray)) or len(given) != 2 * count:
+        raise InputError(f"The {name} must be {2 * count} numbers, not {given!r}.")
+    ranges = np.array([number(value, name) for value in given]).reshape(2, count)
+    if (ranges[0] >= ranges[1]).any():
+        raise InputError(f"The {name} {tuple(given)} is empty. Give the least values first, and then greater ones.")
+    return ranges
+
+
+def _bezier_lines(given: Any) -> Array:
+    try:
+        lines = np.array(given, float, ndmin=3)
+    except (TypeError, ValueError):
+        lines = np.zeros(0)
+    if lines.ndim != 3 or not len(lines) or lines.shape[2] != 3 or not np.isfinite(lines).all():
+        raise InputError(
+            "The lines must be rows (a, b, c) of finite numbers, or one list of as many rows for each span."
+        )
+    if not 2 <= lines.shape[1] <= MAX_DUAL_DEGREE + 1:
+        raise InputError(f"A span needs from 2 to {MAX_DUAL_DEGREE + 1} lines, not {lines.shape[1]}.")
+    return lines
