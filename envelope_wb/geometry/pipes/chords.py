@@ -105,7 +105,7 @@ class Chords:
             apart = _run_apart(system[live], slack[live])
             floors[live[apart]], live = np.inf, live[~apart]
         if len(live):
-            in_step = self._take(live)._in_step_floors(system[live, 1], slack[live])
+            in_step = self._take(live)._in_step_floors(system[live], slack[live])
             floors[live] = np.maximum(floors[live], in_step)
         return floors + self._padding
 
@@ -160,14 +160,18 @@ class Chords:
         near, far = (dot(cartesian(piece.poles), unit(chord)[:, None]) for piece in (self.a, self.b))
         return np.maximum(far.min(axis=1) - near.max(axis=1), 0) / 2
 
-    def _in_step_floors(self, g: Array, slack: Array) -> Array:
+    def _in_step_floors(self, system: Array, slack: Array) -> Array:
         """Measures the chords along a line in (s, t) that follows g = 0, and allows for the way from there to a zero.
 
         The squared length is stationary in t at a zero, so it changes by at most (|B'|² + |chord| |B''|) δ² within δ.
+        The pieces swap roles where f = 0 is placed more sharply, as when one passes through the centre of the other.
         """
-        s, t, delta = _zero_strip(g, slack)
-        origin = cartesian(self.b.poles[:, 0])
-        a, b = relative_to(origin, self.a.poles), relative_to(origin, self.b.poles)
+        count, poles = len(slack), np.concatenate([self.b.poles, self.a.poles])
+        s, t, delta = _zero_strip(np.concatenate([system[:, 1], system[:, 0].swapaxes(1, 2)]), np.tile(slack, 2))
+        widths = delta * length(cartesian(poles[:, -1]) - cartesian(poles[:, 0]))
+        chosen = np.arange(count) + count * widths.reshape(2, count).argmin(axis=0)
+        s, t, delta, origin = s[:, chosen], t[:, chosen], delta[chosen], cartesian(poles[chosen, 0])
+        a, b = relative_to(origin, poles[chosen - count]), relative_to(origin, poles[chosen])
         speed, acceleration = _derivative_bounds(b)
         a, b = np.split(bernstein.restrict(np.concatenate([a, b]), *np.concatenate([s, t], axis=1)), 2)
         onward = bernstein.product(b, a[..., 3:])

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import pi
 
 import numpy as np
 
+from ...errors import InputError
 from ..arrays import TINY, Array
 from ..splines import bernstein
 from .search import CHILDREN, Contact, Search, least_ratio
-from .spine import Spine
+from .spine import SMOOTH_JOINT, Spine
 from .vectors import cartesian, dot_product, length, subdivide, unit
 
 
@@ -22,6 +24,14 @@ def corner_limit(spine: Spine) -> Contact | None:
     point = cartesian(spine.spans[before, -1])
     tangents = unit(np.array([spine.tangents[before, -1], spine.tangents[after, 0]]))
     return Contact(0.0, np.array([point, point]), tangents, (before, after), point)
+
+
+def refuse_cusps(spine: Spine) -> None:
+    if (cusps := np.flatnonzero(spine.corners & (spine.turns > pi - SMOOTH_JOINT))).size:
+        raise InputError(
+            f"The spine has a cusp on {spine.names[cusps[0]]} at {{at}}, where it turns back on itself. Round it off.",
+            cartesian(spine.spans[cusps, -1]) + spine.origin,
+        )
 
 
 def curvature_limit(spine: Spine) -> Contact | None:

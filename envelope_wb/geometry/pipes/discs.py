@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, spread
 from ..splines import bernstein
 from ..splines.curves import homogeneous
-from .spine import ROUNDING, Spine
+from .spine import Spine
 from .vectors import angle, cartesian, length, subdivide, unit
 
 # The most that a piece may turn. Less makes more pieces; more makes their first bounds too loose to prune.
@@ -36,6 +36,7 @@ class Discs:
     poles: Array  # (n, degree + 1, 4)
     tangents: Array  # (n, ·, 3)
     corner: Array  # (n,): the angle of the sharp corner after the piece, or 0
+    fans: Array  # (n,): marks them
 
     @classmethod
     def of(cls, spine: Spine, *, balls: bool = False) -> Discs:
@@ -50,18 +51,12 @@ class Discs:
                 tangents = bernstein.elevate(tangents, 1)
             tangents[fans] = bernstein.elevate(unit(sides), tangents.shape[1] - 1)
             poles[fans] = homogeneous(cartesian(poles[fans, -1:]))
-        return cls(span, poles, tangents, (spine.turns * corners)[span])
+        return cls(span, poles, tangents, (spine.turns * corners)[span], is_fan > 0)
 
     @property
     def turning(self) -> Array:
         """An upper bound on the total curvature of each piece: a hodograph turns no more than its control polygon."""
         return angle(self.tangents[:, :-1], self.tangents[:, 1:]).sum(axis=1)
-
-    @property
-    def fans(self) -> Array:
-        """Marks the pieces that stay put, but for rounding."""
-        poles = cartesian(self.poles)
-        return np.ptp(poles, axis=1).max(axis=1) <= ROUNDING * abs(poles).max(axis=(1, 2))
 
     @cached_property
     def balls(self) -> tuple[Array, Array]:
@@ -71,7 +66,7 @@ class Discs:
         return centres, length(poles - centres[:, None]).max(axis=1)
 
     def take(self, index: Array) -> Discs:
-        return Discs(self.span[index], self.poles[index], self.tangents[index], self.corner[index])
+        return Discs(self.span[index], self.poles[index], self.tangents[index], self.corner[index], self.fans[index])
 
     def locate(self, u: Array) -> tuple[Array, Array]:
         """The piece and its own parameter for each u, which rises by 1 along each piece."""
@@ -90,21 +85,24 @@ class Discs:
         return length(np.diff(cartesian(poles), axis=1)).ravel() / np.sinc(turns / (2 * pi)), turns
 
     def refined(self) -> Discs:
-        """The same discs in pieces so gentle that two neighbours, with any corner between them, turn by less than π."""
+        """The same discs in pieces so gentle that two neighbours, with any joint between them, turn by less than π."""
         discs = self
         for _ in range(MAX_HALVINGS):
-            room = pi - np.maximum(discs.corner, np.roll(discs.corner, 1))
-            coarse = discs.turning > np.minimum(PIECE_TURN, room / 3)
+            turning = discs.turning
+            fanned = np.bincount(discs.span, turning * discs.fans)[discs.span] * discs.fans
+            joint = np.max([discs.corner, np.roll(discs.corner + fanned, 1), np.roll(fanned, -1)], axis=0)
+            coarse = turning > np.minimum(PIECE_TURN, (pi - joint * ~discs.fans) / 3)
             if not coarse.any():
                 break
             discs = discs._halved(coarse)
         scale = length(discs.tangents).max(axis=1)[:, None, None]
         poles = discs.poles / discs.poles[..., 3:].max(axis=1, keepdims=True)
-        return Discs(discs.span, poles, discs.tangents / scale, discs.corner)
+        return Discs(discs.span, poles, discs.tangents / scale, discs.corner, discs.fans)
 
     def _halved(self, chosen: Array) -> Discs:
         piece, half = spread(1 + chosen)
         new = chosen[piece]
         poles, tangents = self.poles[piece], self.tangents[piece]
         poles[new], tangents[new] = subdivide(self.poles[chosen], 2), subdivide(self.tangents[chosen], 2)
-        return Discs(self.span[piece], poles, tangents, np.where(new & (half == 0), 0.0, self.corner[piece]))
+        corner = np.where(new & (half == 0), 0.0, self.corner[piece])
+        return Discs(self.span[piece], poles, tangents, corner, self.fans[piece])

@@ -51,6 +51,9 @@ class Contact:
     def local(cls, radius: float, point: Array, tangent: Array, span: int, centre: Array) -> Contact:
         return cls(radius, np.array([point, point]), np.array([tangent, tangent]), (span, span), centre)
 
+    def reversed(self) -> Contact:
+        return replace(self, points=self.points[::-1], tangents=self.tangents[::-1], spans=self.spans[::-1])
+
     def moved(self, shift: Array) -> Contact:
         return replace(self, points=self.points + shift, touch=self.touch + shift)
 
