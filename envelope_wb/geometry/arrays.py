@@ -18,8 +18,8 @@ TINY = 1e-150
 
 def spread(counts: Array) -> tuple[Array, Array]:
     """For groups of the given sizes laid end to end: each item's group, and its rank in that group."""
-    group = np.repeat(np.arange(len(counts)), counts)
-    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
+    group = np.arange(len(counts)).repeat(counts)
+    return group, np.arange(len(group)) - (counts.cumsum() - counts)[group]
 
 
 def run_starts(labels: Array) -> Array:
@@ -83,7 +83,8 @@ def dot(a: Array, b: Array) -> Array:
 
 def turn(a: Array, b: Array) -> Array:
     """The angle from the plane vector `a` to `b`, between -π and π."""
-    return np.angle(a.conj() * b)
+    relative = a.conj() * b
+    return np.arctan2(relative.imag, relative.real)
 
 
 def unit(a: Array) -> Array:

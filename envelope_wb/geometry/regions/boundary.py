@@ -60,8 +60,17 @@ class Boundary:
     def tree(self) -> BoxTree:
         return BoxTree(self.segments.boxes())
 
-    def windings(self, points: Array, precision: float) -> tuple[Array, Array, Array]:
-        """(point, chain, number) for every closed chain that winds round one of the points."""
+    def nesting(self, precision: float) -> tuple[Array, Array]:
+        """The pairs (inner, outer) of chains that lie one within the other. No two may meet."""
+        if len(self.closed) < 2:
+            return np.zeros(0, int), np.zeros(0, int)
+        return self.windings(self.anchors, precision, on_chains=True)[:2]
+
+    def windings(self, points: Array, precision: float, on_chains: bool = False) -> tuple[Array, Array, Array]:
+        """(point, chain, number) for every closed chain that winds round one of the points.
+
+        With `on_chains`, point k lies on chain k, which is not asked about it.
+        """
         boxes = boxes_around(points)
         # Rays leave across the region's longer side, where they meet less.
         width, height = self.tree.top[2:].max(axis=1, initial=-np.inf) - self.tree.top[:2].min(axis=1, initial=np.inf)
@@ -69,7 +78,8 @@ class Boundary:
         boxes[3 if width > height else 2] = np.inf
         probe, row = self.tree.query(boxes)
         chain = self.chain[self.segments.index[row]]
-        probe, segments = probe[self.closed[chain]], self.segments[row[self.closed[chain]]]
+        asked = self.closed[chain] & (chain != probe) if on_chains else self.closed[chain]
+        probe, segments = probe[asked], self.segments[row[asked]]
         keys, signs = [], []
         for _ in range(MAX_ROUNDS):
             doubt = (segments.nearest(points[probe])[1] <= 2 * segments.deviation) & (segments.deviation > precision)

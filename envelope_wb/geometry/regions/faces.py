@@ -89,8 +89,7 @@ class _Inspector:
         areas = self.region.areas()
         faces = {k: [self.loops[k]] for k in np.flatnonzero(areas > 0).tolist()}
         if len(self.loops) > 1 or not faces:
-            inner, outer, _ = self.region.windings(self.region.anchors, PROBE * TOUCH * self.snap)
-            inner, outer = inner[inner != outer], outer[inner != outer]
+            inner, outer = self.region.nesting(PROBE * TOUCH * self.snap)
             misplaced = np.bincount(inner, np.sign(areas[outer]), len(areas)) != (areas <= 0)
             if misplaced.any():
                 raise ToleranceError(

@@ -45,7 +45,7 @@ class _Loops:
         arrangement = arrange(self.drawn.curves, snap)
         precision = PROBE * snap / 4
         apart = np.bincount(arrangement.node[0]).max(initial=0) == 1
-        inside = self._inside_if_apart(precision) if apart else self._inside(arrangement, precision)
+        inside = self.drawn.nesting(precision) if apart else self._inside(arrangement, precision)
         is_hole, hole_of = self._holes(*inside)
         oriented = self.drawn.reversed((self.areas < 0) != is_hole)
         if apart and self._alternate(is_hole, *inside):
@@ -53,13 +53,6 @@ class _Loops:
         covers = partial(self._covers, is_hole, hole_of)
         paths = boundary_loops(arrange(oriented.curves, snap), Candidates(oriented.curves, covers, backed=False)).paths
         return Region(oriented.curves.between(paths.index, *paths.t), paths.path, paths.closed)
-
-    def _inside_if_apart(self, precision: float) -> tuple[Array, Array]:
-        """The pairs (inner, outer) of loops, when no two meet."""
-        if self.count == 1:
-            return np.zeros(0, int), np.zeros(0, int)
-        inner, outer, _ = self.drawn.windings(self.drawn.anchors, precision)
-        return inner[inner != outer], outer[inner != outer]
 
     def _inside(self, arrangement: Arrangement, precision: float) -> tuple[Array, Array]:
         """The pairs (inner, outer) of loops in which no part of the first is outside the second."""

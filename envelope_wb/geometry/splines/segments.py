@@ -52,7 +52,8 @@ class Segments:
         return len(self.index)
 
     def __getitem__(self, rows: Array) -> Segments:
-        return type(self)(self.curves, *(column[..., rows] for column in self.columns))
+        rows = rows.nonzero()[0] if rows.dtype == bool else rows
+        return type(self)(self.curves, *[column.take(rows, axis=-1) for column in self.columns])
 
     @property
     def columns(self) -> tuple[Array, Array, Array, Array]:
@@ -112,10 +113,9 @@ class Segments:
 
     def split(self, counts: Array | int) -> tuple[Segments, Array]:
         """Each segment cut into equal steps of its parameter, in order, and the row that each part came from."""
-        counts = np.broadcast_to(counts, len(self))
+        counts = np.full(len(self), counts) if isinstance(counts, int) else counts
         parent, rank = spread(counts)
-        t, point, tangent = self.t[:, parent], self.point[:, parent], self.tangent[:, parent]
-        index, cut = self.index[parent], np.flatnonzero(rank)
+        (index, t, point, tangent), cut = self[parent].columns, rank.nonzero()[0]
         if len(cut):
             inner = t[0, cut] + (t[1, cut] - t[0, cut]) * rank[cut] / counts[parent[cut]]
             jet = self.curves.jet(index[cut], inner)
