@@ -70,7 +70,7 @@ class _Steps:
 
 
 def _shortest_path(fits: Fits) -> Fits:
-    """The fewest spans that lead from one end of the ruler to the other, and of those the ones with the most even errors."""
+    """The fewest spans from one end of the ruler to the other, and of those the ones with the most even errors."""
     places, node = np.unique(fits.interval, return_inverse=True)
     count = len(places)
     start, end = node.reshape(2, -1)
