@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from ..arrays import TINY, Array, best_of_each, components, cut_intervals, dot, marked, run_ends, run_starts, spread, xy
-from ..splines.arcs import Arcs
 from ..splines.nearby import close_pairs, within
 from ..splines.surfaces import Trim
 
@@ -27,7 +27,23 @@ MEETING = 1e-9
 NEAR_MEETING = 1e-6
 
 
-def clipped(arcs: Arcs, trim: Trim) -> tuple[Arcs, Array]:
+AnyArcs = TypeVar("AnyArcs", bound="PatchArcs")
+
+
+class PatchArcs(Protocol):
+    """Curves in the parameters of patches, such as `Arcs`."""
+
+    @property
+    def patch(self) -> Array: ...
+
+    def __len__(self) -> int: ...
+
+    def at(self, index: Array, t: Array) -> tuple[Array, Array]: ...
+
+    def parts(self: AnyArcs, index: Array, start: Array, end: Array) -> AnyArcs: ...
+
+
+def clipped(arcs: AnyArcs, trim: Trim) -> tuple[AnyArcs, Array]:
     """The parts of the arcs within or on the trim's outline, and the arc that each came from."""
     if not len(arcs):
         return arcs, np.zeros(0, int)
@@ -63,7 +79,7 @@ def cut_patches(trim: Trim) -> Array:
 class _Plot:
     """Arcs and outline in the face's parameters, scaled so that both ranges have length 1."""
 
-    def __init__(self, arcs: Arcs, trim: Trim) -> None:
+    def __init__(self, arcs: PatchArcs, trim: Trim) -> None:
         self.arcs, self.trim = arcs, trim
         self.units = np.array([1, 1j]) / [np.ptp(scale.breaks) for scale in trim.scales]
 

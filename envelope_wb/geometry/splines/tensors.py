@@ -45,6 +45,11 @@ def elevate(coefficients: Array, degree: int) -> Array:
     return along(V, bernstein.elevate, bernstein.elevate(coefficients, degree), degree)
 
 
+def restrict(coefficients: Array, low: Array, high: Array) -> Array:
+    """Each polynomial on its own box, from the place `low` (n,) to `high`."""
+    return along(V, bernstein.restrict, bernstein.restrict(coefficients, low.real, high.real), low.imag, high.imag)
+
+
 def evaluate(coefficients: Array, uv: Array) -> Array:
     """Each polynomial at its own place (n,)."""
     return bernstein.evaluate(bernstein.evaluate(coefficients, uv.real), uv.imag)
