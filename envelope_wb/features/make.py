@@ -14,10 +14,13 @@ from .feature import Feature
 from .fields import Field, Geometry
 
 
-def maker(tool: type[Feature]) -> Callable[..., App.DocumentObject]:
-    """The function that adds an object of this tool to the document of its sources."""
+def maker(tool: type[Feature], by_position: int = 0) -> Callable[..., App.DocumentObject]:
+    """The function that adds an object of this tool to the document of its sources.
+
+    It takes the inputs by position, and also the first `by_position` options, as the tool's plain function does.
+    """
     fields = (*tool.inputs, *tool.options)
-    signature = Signature([_parameter(each) for each in fields])
+    signature = Signature([_parameter(each, each in tool.options[:by_position]) for each in fields])
 
     def make(*geometry: Any, **options: Any) -> App.DocumentObject:
         given = signature.bind(*geometry, **options)
@@ -44,9 +47,10 @@ def maker(tool: type[Feature]) -> Callable[..., App.DocumentObject]:
     return make
 
 
-def _parameter(field: Field) -> Parameter:
+def _parameter(field: Field, positional: bool) -> Parameter:
     if not isinstance(field, Geometry):
-        return Parameter(field.keyword, Parameter.KEYWORD_ONLY, default=field.default)
+        kind = Parameter.POSITIONAL_OR_KEYWORD if positional else Parameter.KEYWORD_ONLY
+        return Parameter(field.keyword, kind, default=field.default)
     default = Parameter.empty if field.required else field.default
     return Parameter(field.keyword, Parameter.POSITIONAL_OR_KEYWORD, default=default)
 

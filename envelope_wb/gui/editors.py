@@ -12,7 +12,7 @@ import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtCore, QtGui
 
-from ..features import fields, motion_fields
+from ..features import fields, mechanism_fields, motion_fields
 from . import selection
 from .widgets import button, column, line_height, row
 
@@ -47,7 +47,7 @@ def _geometry(field: fields.Geometry, obj: App.DocumentObject) -> Editor:
 @editor.register
 def _geometry_or_radius(field: fields.GeometryOrRadius, obj: App.DocumentObject) -> Editor:
     listing = _listing(field, obj)
-    radius = _quantity_box(
+    radius = quantity_box(
         field.radius, obj, field.radius.name, partial(field.radius.read, obj), partial(field.write, obj)
     )
     circle = _labelled("Radius", radius.widget)
@@ -62,6 +62,18 @@ def _geometry_or_radius(field: fields.GeometryOrRadius, obj: App.DocumentObject)
         circle.setVisible(not has_shape)
 
     return Editor(column(row(listing.widget, circle, _selection_button(field, obj)), to_radius), refresh)
+
+
+@editor.register
+def _optional_geometry(field: mechanism_fields.OptionalGeometry, obj: App.DocumentObject) -> Editor:
+    picked = _geometry(field, obj)
+    clear = button("Use none", f"Does without a {field.noun}", lambda: field.write(obj, []))
+
+    def refresh() -> None:
+        picked.refresh()
+        clear.setVisible(bool(field.picks(obj)))
+
+    return Editor(column(picked.widget, clear), refresh)
 
 
 @editor.register
@@ -80,7 +92,7 @@ def _motion_or_path(field: motion_fields.MotionOrPath, obj: App.DocumentObject) 
 
 @editor.register
 def _number(field: fields.Number, obj: App.DocumentObject) -> Editor:
-    return _quantity_box(field, obj, field.name, partial(field.read, obj), partial(field.write, obj))
+    return quantity_box(field, obj, field.name, partial(field.read, obj), partial(field.write, obj))
 
 
 @editor.register
@@ -93,7 +105,7 @@ def _slider(field: fields.Slider, obj: App.DocumentObject) -> Editor:
 
     def refresh() -> None:
         box.refresh()
-        _set_quietly(slider, "value", round(SLIDER_STEPS * (field.read(obj) - field.minimum) / extent))
+        set_quietly(slider, "value", round(SLIDER_STEPS * (field.read(obj) - field.minimum) / extent))
         slider.setEnabled(field.name not in dict(obj.ExpressionEngine))
 
     return Editor(column(box.widget, slider), refresh)
@@ -108,7 +120,7 @@ def _lengths(field: fields.Lengths, obj: App.DocumentObject) -> Editor:
         def write(value: float) -> None:
             field.write(obj, [value if k == index else old for k, old in enumerate(field.read(obj))])
 
-        return _quantity_box(field.item, obj, f"{field.name}[{index}]", lambda: field.read(obj)[index], write)
+        return quantity_box(field.item, obj, f"{field.name}[{index}]", lambda: field.read(obj)[index], write)
 
     def add() -> None:
         lengths = field.read(obj)
@@ -139,7 +151,7 @@ def _lengths(field: fields.Lengths, obj: App.DocumentObject) -> Editor:
 def _boolean(field: fields.Boolean, obj: App.DocumentObject) -> Editor:
     box = QtGui.QCheckBox()
     box.toggled.connect(lambda checked: field.write(obj, checked))
-    return Editor(box, lambda: _set_quietly(box, "checked", field.read(obj)))
+    return Editor(box, lambda: set_quietly(box, "checked", field.read(obj)))
 
 
 @editor.register
@@ -147,7 +159,7 @@ def _choice(field: fields.Choice, obj: App.DocumentObject) -> Editor:
     box = QtGui.QComboBox()
     box.addItems(list(field.choices))
     box.currentTextChanged.connect(lambda text: field.write(obj, field.choices[text]))
-    return Editor(box, lambda: _set_quietly(box, "currentIndex", box.findText(getattr(obj, field.name))))
+    return Editor(box, lambda: set_quietly(box, "currentIndex", box.findText(getattr(obj, field.name))))
 
 
 @editor.register
@@ -223,13 +235,17 @@ def _coordinate(field: fields.Point, obj: App.DocumentObject, axis: str) -> Edit
         setattr(point, axis, value)
         setattr(obj, name, point)
 
-    return _quantity_box(
+    return quantity_box(
         field.coordinate(axis, ""), obj, f"{name}.{axis}", lambda: getattr(getattr(obj, name), axis), write
     )
 
 
-def _quantity_box(
-    field: fields.Number, obj: App.DocumentObject, path: str, read: Callable[[], float], write: Callable[[float], None]
+def quantity_box(
+    field: fields.Number,
+    obj: App.DocumentObject | None,
+    path: str,
+    read: Callable[[], float],
+    write: Callable[[float], None],
 ) -> Editor:
     """FreeCAD's spin box, which takes any unit, and an expression after "=". On 0.20 no other box takes those."""
     box = Gui.UiLoader().createWidget("Gui::QuantitySpinBox")
@@ -238,12 +254,13 @@ def _quantity_box(
     box.setProperty("minimum", float(max(field.minimum, -SPIN_LIMIT)))
     box.setProperty("maximum", float(min(field.maximum, SPIN_LIMIT)))
     box.setProperty("singleStep", field.step)
-    Gui.ExpressionBinding(box).bind(obj, path)
+    if obj is not None:  # A number within a text has no property to bind.
+        Gui.ExpressionBinding(box).bind(obj, path)
 
     def refresh() -> None:
         being_typed = box.findChild(QtGui.QLineEdit).isModified() and box.property("rawValue") == read()
         if not being_typed:
-            _set_quietly(box, "value", legible(field, read()))
+            set_quietly(box, "value", legible(field, read()))
 
     box.valueChanged.connect(lambda *_: write(box.property("rawValue")))
     return Editor(box, refresh)
@@ -260,7 +277,7 @@ def legible(field: fields.Number, value: float) -> App.Units.Quantity:
     return quantity
 
 
-def _set_quietly(widget: Any, name: str, value: Any) -> None:
+def set_quietly(widget: Any, name: str, value: Any) -> None:
     widget.blockSignals(True)
     widget.setProperty(name, value)
     widget.blockSignals(False)

@@ -9,9 +9,10 @@ import FreeCAD as App
 from PySide import QtCore, QtGui
 
 from ..features.fields import Field, Geometry
+from ..features.mechanism_fields import CamTable
 from ..features.motions import is_playable
 from ..features.outputs import Plot, Points, Sentence
-from . import icon
+from . import cam_table, icon  # noqa: F401  (cam_table registers its editor)
 from .displays import display
 from .editors import Editor, editor
 from .player import Player
@@ -105,7 +106,7 @@ class Form:
 
     def _add_options(self, table: _Table, options: Sequence[Field]) -> None:
         for option in options:
-            self._add(table, option, editor(option, self._obj), option.label)
+            self._add(table, option, editor(option, self._obj), None if _is_wide(option) else option.label)
             for output in self._obj.Proxy.outputs:
                 if output.beside == option.name:
                     self._add(table, output, display(output, self._obj), "")
@@ -129,8 +130,8 @@ class Form:
         self._results.widget.setVisible(any(each.name in shown and not each.beside for each in self._obj.Proxy.outputs))
 
 
-def _is_wide(output: Field) -> bool:
-    return isinstance(output, Sentence | Plot)
+def _is_wide(field: Field) -> bool:
+    return isinstance(field, CamTable | Sentence | Plot)
 
 
 def _fold_button() -> Any:

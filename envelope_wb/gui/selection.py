@@ -30,14 +30,16 @@ def shared_out(picked: list[Pick], inputs: Sequence[Geometry]) -> list[list[Pick
     """The picks for each input that gets some, or None if they are too few.
 
     The last objects are one input each, and all before them the first. Within one object, each pick is an input.
-    An input that is not required gets only an object that is left over. A motion counts as picked last.
+    An input that is not required gets only an object that is left over. A motion may be picked at any time.
     """
     if inputs and inputs[0].takes_all:
         return [picked] if picked else None
-    if any(isinstance(each, MotionOrPath) for each in inputs):
-        picked = sorted(picked, key=lambda pick: is_motion(pick[0]))
     runs = links.runs_by_object(picked)
     count = max(sum(each.required for each in inputs), min(len(runs), len(inputs)))
+    for number, each in enumerate(inputs):
+        if isinstance(each, MotionOrPath) and any(is_motion(owner) for owner, _ in picked):
+            runs = links.runs_by_object(sorted(picked, key=lambda pick: is_motion(pick[0])))
+            runs.insert(len(runs) - count + number, runs.pop())
     if count == 0:
         return []
     if len(runs) < count:

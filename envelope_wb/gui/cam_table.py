@@ -1,0 +1,145 @@
+"""The editor of a cam's table: widgets for each row of text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import FreeCAD as App
+from PySide import QtGui
+
+from ..api.cam_tables import LAWS, LEAST_ANGLE, Row, read_rows
+from ..errors import InputError
+from ..features.fields import Angle, Length, Number
+from ..features.mechanism_fields import CamTable
+from .editors import Editor, editor, quantity_box, set_quietly
+from .widgets import button, column, row, text_label
+
+# For each kind that the panel offers: the row's kind, and whether it has a lift.
+KINDS = {"Rise": ("rise", True), "Dwell": ("dwell", False), "Return": ("return", False), "Return by": ("return", True)}
+
+NEW_ROW, NEW_LIFT = Row("dwell", 30.0), 5.0
+
+
+@editor.register
+def _cam_table(field: CamTable, obj: App.DocumentObject) -> Editor:
+    table = _Table(field, obj)
+    return Editor(table.widget, table.refresh)
+
+
+class _Table:
+    def __init__(self, field: CamTable, obj: App.DocumentObject) -> None:
+        self._field, self._obj = field, obj
+        self._steps: list[_Step] = []
+        self._stack, self._rest = column(), text_label()
+        self._rest.setObjectName("RestOfTurn")
+        add = button("Add a row", "Adds a dwell at the end", lambda: self.insert(len(field.read(obj))))
+        foot = row(self._rest, add)
+        foot.layout().setStretch(0, 1)
+        self.widget = column(self._stack, foot)
+
+    def refresh(self) -> None:
+        rows = [_parsed(text) for text in self._field.read(self._obj)]
+        for index in range(len(self._steps), len(rows)):
+            self._steps.append(_Step(self, index, f"{self._field.name}[{index}]"))
+            self._stack.layout().addWidget(self._steps[-1].widget)
+        for index, step in enumerate(self._steps):
+            step.widget.setVisible(index < len(rows))
+        for step, each in zip(self._steps, rows):
+            step.show(each)
+        rest = round(360 - sum(each.angle for each in rows if each), 4)
+        self._rest.setText(f"Then a dwell of {rest:g}°" if rest > 0 else "")
+
+    def row(self, index: int) -> Row:
+        return _parsed(self._field.read(self._obj)[index]) or NEW_ROW
+
+    def change(self, index: int, **cells: Any) -> None:
+        self._splice(index, 1, self.row(index)._replace(**cells))
+
+    def insert(self, index: int) -> None:
+        self._splice(index, 0, NEW_ROW)
+
+    def remove(self, index: int) -> None:
+        self._splice(index, 1)
+
+    def _splice(self, index: int, count: int, *rows: Row) -> None:
+        texts = self._field.read(self._obj)
+        if index + count <= len(texts):
+            self._field.write(self._obj, [*texts[:index], *map(str, rows), *texts[index + count :]])
+            self.refresh()  # At once, since the steps below now stand for other rows.
+
+
+class _Step:
+    """The kind and the angle, and below them the law and the lift. One line would not fit the panel."""
+
+    def __init__(self, table: _Table, index: int, name: str) -> None:
+        def change_kind(text: str) -> None:
+            kind, has_lift = KINDS[text]
+            table.change(index, kind=kind, lift=(table.row(index).lift or NEW_LIFT) if has_lift else None)
+
+        def box(cell: Number) -> Editor:
+            return quantity_box(
+                cell,
+                None,
+                f"{name}.{cell.name}",
+                lambda: getattr(table.row(index), cell.keyword) or 0.0,
+                lambda value: table.change(index, **{cell.keyword: value}),
+            )
+
+        self._kind = _combo(f"{name}.Kind", list(KINDS), change_kind)
+        self._law = _combo(
+            f"{name}.Law", [law.capitalize() for law in LAWS], lambda text: table.change(index, law=text.lower())
+        )
+        self._angle, self._lift = box(Angle("Angle", "", minimum=LEAST_ANGLE, step=5.0)), box(Length("Lift", ""))
+        actions = {"Insert a row above": lambda: table.insert(index), "Remove this row": lambda: table.remove(index)}
+        self.widget = QtGui.QWidget()
+        grid = QtGui.QGridLayout(self.widget)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(2)
+        grid.addWidget(QtGui.QLabel(str(index + 1)), 0, 0)  # Messages name a row by it.
+        for number, cell in enumerate((self._kind, self._angle.widget, self._law, self._lift.widget)):
+            cell.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+            grid.addWidget(cell, number // 2, 1 + number % 2)
+        grid.addWidget(_menu(f"{name}.Menu", actions), 0, 3)
+        grid.setColumnStretch(1, 5)
+        grid.setColumnStretch(2, 4)
+
+    def show(self, shown: Row | None) -> None:
+        """Text that is no row, typed into the property editor, shows as a step that is yet to be chosen."""
+        kinds = list(KINDS.values())
+        set_quietly(self._kind, "currentIndex", kinds.index((shown.kind, shown.lift is not None)) if shown else -1)
+        shown = shown or NEW_ROW
+        set_quietly(self._law, "currentIndex", LAWS.index(shown.law))
+        self._angle.refresh()
+        self._lift.refresh()
+        self._law.setVisible(shown.kind != "dwell")
+        self._lift.widget.setVisible(shown.lift is not None)
+
+
+def _parsed(text: str) -> Row | None:
+    try:
+        return read_rows([text])[0]
+    except InputError:
+        return None
+
+
+def _combo(name: str, texts: list[str], chosen: Callable[[str], None]) -> Any:
+    box = QtGui.QComboBox()
+    box.setObjectName(name)
+    box.addItems(texts)
+    box.currentTextChanged.connect(chosen)
+    return box
+
+
+def _menu(name: str, actions: dict[str, Callable[[], None]]) -> Any:
+    opener = QtGui.QToolButton()
+    opener.setObjectName(name)
+    opener.setText("…")
+    opener.setAutoRaise(True)
+    opener.setStyleSheet("QToolButton::menu-indicator { image: none; }")
+    opener.setPopupMode(QtGui.QToolButton.InstantPopup)
+    menu = QtGui.QMenu(opener)
+    for text, action in actions.items():
+        menu.addAction(text).triggered.connect(lambda *_, action=action: action())
+    opener.setMenu(menu)
+    return opener
