@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from .api.equations import equation_envelope as equation_envelope
     from .api.equations import from_dual as from_dual
     from .api.equations import to_dual as to_dual
+    from .api.implicit_forms import ImplicitForm as ImplicitForm
+    from .api.implicit_forms import ImplicitPiece as ImplicitPiece
     from .api.mechanisms import DiscCam as DiscCam
     from .api.mechanisms import conjugate_profile as conjugate_profile
     from .api.mechanisms import cycloidal_disc as cycloidal_disc
@@ -85,6 +87,7 @@ _EXPORTS = {
     "api.circles": ("circle_envelope", "tolerance_zone"),
     "api.optics": ("caustic", "anticaustic", "evolute"),
     "api.equations": ("equation_envelope", "to_dual", "from_dual"),
+    "api.implicit_forms": ("ImplicitForm", "ImplicitPiece"),
     "api.pipes": ("safe_radius", "SafeRadius"),
     "api.bundles": ("bundle_clearance", "BundleClearance", "RadiusProfile", "isotopic_polyline"),
     "features.planar": (

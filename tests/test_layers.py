@@ -21,7 +21,7 @@ LAYERS = [
     {"geometry.regions"},
     {"geometry.minkowski", "geometry.families", "geometry.pipes"},
     {"geometry.sweeps", "geometry.motions", "geometry.optics", "geometry.zones"},
-    {"geometry.mechanisms"},
+    {"geometry.mechanisms", "geometry.implicit"},
     {"shapes"},
     {"api"},
     {"features"},

@@ -1,0 +1,1 @@
+"""Implicit forms: polynomials, whole or in pieces, whose zero sets follow given curves."""

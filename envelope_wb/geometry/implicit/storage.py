@@ -1,0 +1,170 @@
+"""Implicit forms as JSON. The reader trusts nothing: it takes numbers alone, and checks all that the rest relies on."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ..arrays import Array, cross, unit, xy
+from .piecewise import Piecewise
+from .polynomials import Polynomials, dimension
+
+FORMAT = "envelope-implicit-form"
+VERSION = 1
+
+# The highest degree of any implicit form. At this degree the tracer has about 10 of its 16 digits left.
+MAX_DEGREE = 12
+
+# Far above what any tool writes. Python needs up to 25 times a text's size to parse it.
+MAX_BYTES = 32_000_000
+MAX_PIECES = 50_000
+MAX_POINTS = 1_000_000
+MAX_CORNERS = 256
+
+# No coordinate or coefficient of a real model comes near this, and its powers stay finite.
+LARGEST = 1e20
+
+Figures = dict[str, float | None]
+
+
+class Record(NamedTuple):
+    """What a file holds. `frame` (3, 3) is the origin and the two axes in space of the function's own coordinates."""
+
+    function: Piecewise
+    frame: Array
+    figures: Figures
+
+
+def to_json(record: Record) -> str:
+    """One line for each piece. Every number reads back to the same bits."""
+    function, polynomials = record.function, record.function.polynomials
+    head = {
+        "format": FORMAT,
+        "version": VERSION,
+        "frame": record.frame.tolist(),
+        "figures": record.figures,
+        "degree": polynomials.degree,
+        "reach": function.reach if math.isfinite(function.reach) else None,
+        "everywhere": function.everywhere,
+    }
+    columns = xy(polynomials.triangles), polynomials.coefficients, xy(function.domains), xy(function.courses)
+    pieces = [
+        json.dumps(dict(zip(("triangle", "coefficients", "domain", "course"), row)))
+        for row in zip(*(column.tolist() for column in columns))
+    ]
+    return json.dumps(head)[:-1] + ', "pieces": [\n' + ",\n".join(pieces) + "\n]}\n"
+
+
+def from_json(text: str | bytes) -> Record:
+    """Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    document = _parsed(text)
+    degree, pieces, reach = (document.get(key) for key in ("degree", "pieces", "reach"))
+    if type(degree) is not int or not 1 <= degree <= MAX_DEGREE:
+        raise _damaged(f"its degree must be a whole number from 1 to {MAX_DEGREE}")
+    if not isinstance(pieces, list) or not 1 <= len(pieces) <= MAX_PIECES or any(type(p) is not dict for p in pieces):
+        raise _damaged(f"it must have a list of 1 to {MAX_PIECES} pieces")
+    everywhere = document.get("everywhere")
+    if type(everywhere) is not bool or (everywhere and len(pieces) > 1):
+        raise _damaged("'everywhere' must be false, or true for a single piece")
+    if "reach" not in document or (reach is not None and not (_is_number(reach) and reach > 0)):
+        raise _damaged("its reach must be a positive number, or null")
+    triangles, domains, courses = (
+        _column(pieces, key, (count, 2)).view(complex)[..., 0]
+        for key, count in (("triangle", 3), ("domain", None), ("course", None))
+    )
+    polynomials = Polynomials(triangles, _column(pieces, "coefficients", (dimension(degree),)))
+    function = Piecewise(polynomials, domains, courses, math.inf if reach is None else float(reach), everywhere)
+    _check_geometry(function)
+    return Record(function, _frame(document.get("frame")), _figures(document.get("figures")))
+
+
+def _parsed(text: str | bytes) -> dict[str, Any]:
+    if len(text) > MAX_BYTES:
+        raise InputError(f"This is no implicit form of Envelope's: it is larger than {MAX_BYTES // 10**6} MB.")
+    try:
+        document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text, object_pairs_hook=_unique)
+    except json.JSONDecodeError as error:
+        raise _damaged(f"it is not JSON at line {error.lineno}, column {error.colno} ({error.msg})") from None
+    except (ValueError, RecursionError):
+        raise _damaged("it is not Unicode text, is nested too deeply, or has a number of too many digits") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"This is no implicit form of Envelope's: its 'format' is not '{FORMAT}'.")
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise _damaged("its version must be a whole number from 1 up")
+    if version > VERSION:
+        raise InputError("A newer version of Envelope saved this implicit form. Update Envelope to load it.")
+    return document
+
+
+def _unique(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(items)) < len(items):
+        raise _damaged("an object in it has the same key twice")
+    return found
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < LARGEST
+
+
+def _fits(value: Any, shape: tuple[int, ...]) -> bool:
+    if not shape:
+        return _is_number(value)
+    return type(value) is list and len(value) == shape[0] and all(_fits(item, shape[1:]) for item in value)
+
+
+def _column(pieces: list[dict[str, Any]], key: str, shape: tuple[int | None, ...]) -> Array:
+    """One entry of all pieces, as an array. A length that is not given is that of the first piece."""
+    first = pieces[0].get(key)
+    sizes = tuple(size or max(len(first) if type(first) is list else 0, 2) for size in shape)
+    for number, piece in enumerate(pieces, 1):
+        if not _fits(piece.get(key), sizes):
+            wanted = "points of two finite numbers" if len(sizes) > 1 else "finite numbers"
+            raise _damaged(f"the {key} of piece {number} must be {sizes[0]} {wanted}")
+    return np.array([piece[key] for piece in pieces], float)
+
+
+def _check_geometry(function: Piecewise) -> None:
+    domains, courses, extent = function.domains, function.courses, function.extent
+    if domains.shape[1] > MAX_CORNERS or courses.size > MAX_POINTS:
+        raise _damaged(f"it has domains of over {MAX_CORNERS} corners, or courses of over {MAX_POINTS} points in all")
+    if (courses == courses[:, :1]).all():
+        raise _damaged("its courses have no length")
+    a, b, c = function.polynomials.triangles.T
+    convex = np.ones(len(function), bool)
+    for normal, offset in zip(*function.walls):
+        convex &= ((normal.conj()[:, None] * domains).real <= offset[:, None] + 1e-6 * extent).all(axis=1)
+    faults = {
+        "triangle of piece {} has no area": (abs(cross(unit(b - a), unit(c - a))) < 1e-12)
+        | (np.minimum(abs(b - a), abs(c - a)) < 1e-12 * max(extent, 1e-6)),
+        "coefficients of piece {} are all zero": ~function.polynomials.coefficients.any(axis=1),
+        "domain of piece {} is not a convex polygon that runs anticlockwise": ~convex
+        | ((function.walls[0] != 0).sum(axis=0) < 3),
+    }
+    for fault, wrong in faults.items():
+        if wrong.any():
+            raise _damaged("the " + fault.format(wrong.argmax() + 1))
+
+
+def _frame(given: Any) -> Array:
+    if _fits(given, (3, 3)):
+        frame = np.array(given, float)
+        if abs(frame[1:] @ frame[1:].T - np.eye(2)).max() < 1e-9:
+            return frame
+    raise _damaged("its frame must be an origin and two perpendicular unit vectors")
+
+
+def _figures(given: Any) -> Figures:
+    if type(given) is not dict or not all(v is None or (_is_number(v) and v >= 0) for v in given.values()):
+        raise _damaged("its figures must be numbers that are not negative, or null")
+    if not given.get("tolerance") or given.get("error") is None:
+        raise _damaged("its figures must include the tolerance and the error")
+    return given
+
+
+def _damaged(fault: str) -> InputError:
+    return InputError(f"The implicit form is damaged: {fault}. Save it again from its curve.")
