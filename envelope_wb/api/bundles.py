@@ -44,7 +44,7 @@ _REASONS = {
 class RadiusProfile:
     """The largest radius at stations along a spine, for each cause. `math.inf` means no limit.
 
-    `distances` are measured from the start of the edge `name`, which begins the spine. `points` are the stations themselves.
+    `points` are the stations, and `distances` are measured from the start of the spine, which is on the edge `name`.
     """
 
     name: str
@@ -138,7 +138,7 @@ def bundle_clearance(
         neighbour_radius=_radius(limits.neighbour),
         safe_radii=safe_radii,
         clearance=clearance,
-        clearance_pair=narrowest and narrowest.pair,
+        clearance_pair=narrowest.pair if narrowest else None,
         clearance_points=tuple(map(vector, narrowest.points)) if narrowest else (),
         fit=fit,
         along=(limit.pair[0] if limit else 0) if along is None else along,

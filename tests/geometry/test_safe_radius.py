@@ -15,8 +15,9 @@ from envelope_wb.geometry.pipes.body import body_limit
 from envelope_wb.geometry.pipes.curvature import curvature_limit
 from envelope_wb.geometry.pipes.discs import Discs
 from envelope_wb.geometry.pipes.ends import end_body_limit
-from envelope_wb.geometry.pipes.radius import deciding, radius_limits
+from envelope_wb.geometry.pipes.radius import deciding, first_contact, radius_limits
 from envelope_wb.geometry.pipes.spine import Spine
+from envelope_wb.geometry.pipes.vectors import subdivide
 from envelope_wb.geometry.splines import bernstein
 from envelope_wb.geometry.splines.curves import Chain, homogeneous
 
@@ -264,6 +265,24 @@ def test_symmetries(seed):
 def test_helix_of_fifty_turns():
     limits = limits_of(helix(50, 48).chain)
     assert limits["body-body"] == pytest.approx(helix_clearance(10, 3), rel=1e-6)
+
+
+@pytest.mark.parametrize("pitch", [0.4, 30])
+def test_many_pieces_change_no_limit(pitch):
+    """A long spine is searched in widening shells, and a short one in a single pass."""
+    rng, angle = np.random.default_rng(5), np.linspace(0, 10 * np.pi, 40)
+    points = np.c_[(9 + angle) * np.cos(angle), (9 + angle) * np.sin(angle), pitch * angle / 6]
+    chain = Curve.through(points + rng.normal(0, 0.3, points.shape)).chain
+    cut = Chain.of(subdivide(chain.spans, 64))
+    assert limits_of(cut)["body-body"] == pytest.approx(limits_of(chain)["body-body"], rel=2e-7)
+    assert limits_of(cut)["body-body"] < math.inf
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_first_contact_is_the_deciding_one(seed):
+    spine = Spine.of(random_curve(seed).chain)
+    (cause, contact), (expected_cause, expected) = first_contact(spine), deciding(radius_limits(spine))
+    assert (cause, contact.radius) == (expected_cause, pytest.approx(expected.radius, rel=2e-7))
 
 
 def test_steep_helix_has_no_double_normal():

@@ -32,7 +32,7 @@ def half_a_turn_apart(discs: Discs, closed: bool) -> Eligible:
     Otherwise every tangent there would lean towards the sum of the two end tangents, and so would the chord.
     """
     turning = discs.turning
-    after = np.cumsum(turning + discs.corner) - discs.corner
+    after: Array = np.cumsum(turning + discs.corner) - discs.corner
     before, total = after - turning, after[-1] + discs.corner[-1] if closed else inf
 
     def eligible(a: Array, b: Array) -> Array:

@@ -1,8 +1,8 @@
 """The distance between solid pipes of given radii, with flat ends.
 
-A pipe is bounded by its side, two rims and two faces. Its side lies at the radius from the spine, and a rim is a pipe of
-radius 0 around a circle. So the shortest way between sides and rims is a double normal of two such *cores*, less their
-radii. The shortest way to the inside of a face follows its normal, to a point where a core runs parallel to the face.
+A pipe is bounded by its side, two rims and two faces. Its side lies at the radius from the spine, and a rim is a pipe
+of radius 0 around a circle. So the shortest way between sides and rims is a double normal of two such *cores*, less
+the radii. The shortest way from inside a face follows its normal, to where a core runs parallel to the face.
 """
 
 from __future__ import annotations

@@ -78,7 +78,7 @@ class Discs:
         return cartesian(bernstein.evaluate(self.poles[piece], t)), unit(bernstein.evaluate(self.tangents[piece], t))
 
     def steps(self, parts: int) -> tuple[Array, Array]:
-        """About how long each of `parts` equal steps of u on each piece is, and how far it turns. Both are (n · parts,)."""
+        """About the length and the turn (n · parts,) of each of `parts` equal steps on every piece."""
         t = np.linspace(0, 1, parts + 1)
         poles, tangents = (bernstein.basis(field.shape[1] - 1, t) @ field for field in (self.poles, self.tangents))
         turns = angle(tangents[:, :-1], tangents[:, 1:]).ravel()

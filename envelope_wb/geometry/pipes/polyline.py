@@ -1,8 +1,8 @@
 """A polyline of few segments that has the knot type of its spine (Maekawa et al. 1998, section 6).
 
-Its vertices lie on the spine. If each normal disc of an arc cuts the arc's chord inside the safe pipe, the crossing moves
-from one end of the chord to the other, and never turns back, because no two discs share a point. So each disc holds
-exactly one point of the polyline, and sliding that point to the disc's centre is an isotopy.
+Its vertices lie on the spine. If each normal disc of an arc cuts the arc's chord inside the safe pipe, the crossing
+moves from one end of the chord to the other, and never turns back, because no two discs share a point. So each disc
+holds exactly one point of the polyline, and sliding that point to the disc's centre is an isotopy.
 
 A spine with sharp corners has no safe pipe. There the isotopy slides each arc straight onto its chord, and `_clashes`
 proves that nothing collides on the way.
@@ -80,7 +80,7 @@ def isotopic_polyline(spine: Spine, tolerance: float) -> Array:
 
 
 def _room(spine: Spine) -> float:
-    """The safe radius, or infinity if there are corners, which are judged otherwise. A spine with no room is refused."""
+    """The safe radius, or infinity if corners leave the proof to `_clashes`. A spine with no room is refused."""
     refuse_cusps(spine)
     if spine.unbounded.any():
         span, end = np.argwhere(spine.unbounded)[0]
@@ -236,8 +236,8 @@ def _equal_shares(marks: Array, shares: Array, anchors: Array) -> Array:
 def _clashes(vertices: Array, reach: Array, lean: Array, closed: bool) -> Array:
     """Marks segments to halve, until each arc can slide onto its chord without meeting another.
 
-    An arc stays within `reach` of its chord, and its tangents within `lean`. Two that follow one another are safe if all
-    their tangents lie in one open hemisphere, and any others if their chords are farther apart than they reach.
+    An arc stays within `reach` of its chord, and its tangents within `lean`. Two that follow one another are safe if
+    all their tangents lie in one open hemisphere, and any others if their chords are farther apart than they reach.
     """
     start, chord, count = vertices[:-1], np.diff(vertices, axis=0), len(reach)
     a, b = within(start + chord / 2, length(chord) + 2 * reach, start + chord / 2)
@@ -252,7 +252,7 @@ def _clashes(vertices: Array, reach: Array, lean: Array, closed: bool) -> Array:
 
 
 def _distances(p: Array, u: Array, q: Array, v: Array) -> Array:
-    """Between the segments p + su and q + tv: from the nearest point of the first to the other's line, there and back."""
+    """Between the segments p + su and q + tv. The nearest s for their lines is projected onto t, and back."""
     normal = np.cross(u, v)
     s = np.clip(dot(np.cross(q - p, v), normal) / (dot(normal, normal) + TINY), 0, 1)
     t = np.clip(dot(p + s[:, None] * u - q, v) / (dot(v, v) + TINY), 0, 1)

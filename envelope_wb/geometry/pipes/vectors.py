@@ -70,7 +70,7 @@ def deflate(coefficients: Array, orders: Array) -> Array:
 
 
 def roots_and_ends(*polynomials: Array) -> tuple[Array, Array]:
-    """Every (row, t) at which one of the polynomials changes sign, and the ends, which stand for any that is all zero."""
+    """Every (row, t) at which a polynomial changes sign, and the ends, which stand for one that is all zero."""
     rows = np.arange(len(polynomials[0]))
     places = [*map(sign_changes, polynomials), *((rows, np.full(len(rows), end)) for end in (0.0, 1.0))]
     row, t = map(np.concatenate, zip(*places))
