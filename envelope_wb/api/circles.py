@@ -54,7 +54,9 @@ def circle_envelope(
         spans, least = circles_along(replace(flattened(chain, plane), closed=bool(periodic)), values, form.tolerance)
     if least < -form.tolerance:
         tell(f"Between the given radii their spline dips to {least:.3g} mm. Where it is below 0 there are no circles.")
-    return notice(_faces(spans, None, plane, form), "Circles of no radius cover no area.")
+    return notice(
+        _faces(spans, None, plane, form), "The circles cover no area: their radii are 0, or far below the tolerance."
+    )
 
 
 def tolerance_zone(
@@ -84,7 +86,9 @@ def tolerance_zone(
         centre = (centre + overhang(rider, zone, origin)) / size
     spans = read_sized_poles(spline, "spline", source.plane, size * sizes)
     spans[..., :2] += spans[..., 2:3] * [centre.real, centre.imag]
-    return notice(_faces(spans, shape, source.plane, form), "No pole can move, so the zone has no area.")
+    return notice(
+        _faces(spans, shape, source.plane, form), "The zone has no area: no pole can move by as much as the tolerance."
+    )
 
 
 def _sizes(given: Any, name: str) -> Array:

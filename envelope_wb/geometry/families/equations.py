@@ -35,6 +35,9 @@ FIRST_BOXES = 3
 ACCURACY = 1e-12
 ROUNDING = 1e-14
 
+# A box that must be narrower than this share of the whole holds a kink. Its rate would have no digits left.
+NARROWEST = 1e-6
+
 # Boxes are cut here and not in the middle, where round numbers put branches.
 CUT = 0.4871392
 
@@ -130,7 +133,7 @@ def _interpolated(equation: Equation, low: Array, high: Array) -> _Boxes:
         boxes = boxes[live & ~done].cut(rough[live & ~done])
         if not len(boxes):
             return _in_bernstein_form(_Boxes.joined(found), degrees)
-        if len(boxes) * samples[0].size > MAX_COEFFICIENTS:
+        if len(boxes) * samples[0].size > MAX_COEFFICIENTS or (boxes.size < NARROWEST * (high - low)).any():
             break
     raise InputError(
         f"The equation is not smooth near {{at}} at t = {boxes.corner[0, 2]:.6g}, or varies too quickly. "

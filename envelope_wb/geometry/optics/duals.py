@@ -71,8 +71,8 @@ def infinities(poles: Array) -> Array:
     """The spans whose weight vanishes somewhere."""
     weight = poles[..., 2]
     row, t = roots_and_ends(bernstein.derivative(weight))
-    share = bernstein.evaluate(weight[row], t) / abs(weight[row]).max(axis=1)
-    return np.unique(row[share * np.sign(weight[row, 0]) <= STALL])
+    noise = AGREEMENT * ROUNDING * abs(poles).max(axis=(1, 2))
+    return np.unique(row[bernstein.evaluate(weight[row], t) * np.sign(weight[row, 0]) <= noise[row]])
 
 
 def within(poles: Array, box: Array) -> Array:
@@ -81,7 +81,7 @@ def within(poles: Array, box: Array) -> Array:
     row, t = sign_changes(walls)
     index, low, high = cut_intervals(len(poles), row % len(poles), t)
     middle = bernstein.evaluate(poles[index], (low + high) / 2)
-    place, weight = middle[:, :2] * np.sign(middle[:, 2:]), abs(middle[:, 2:])
+    place, weight = middle[:, :2] * np.copysign(1, middle[:, 2:]), abs(middle[:, 2:])
     inside = ((place >= box[:2] * weight) & (place <= box[2:] * weight)).all(axis=1) & (high - low > STALL)
     return bernstein.restrict(poles[index[inside]], low[inside], high[inside])
 
