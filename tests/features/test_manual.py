@@ -9,7 +9,10 @@ import pytest
 ROOT = Path(__file__).parent.parent.parent
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/workbench.md", "docs/motions.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", "docs/workbench.md", "docs/motions.md", "docs/circles.md", "docs/optics.md", "docs/mechanisms.md"],
+)
 def test_the_example_makes_valid_objects(document, page):
     (example,) = re.findall(
         r"^```python\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
