@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from ..arrays import Array, cyclic_next, run_ends, turn, unit
-from ..families.branches import branches, with_lines_and_arcs
+from ..families.assembly import recognised
+from ..families.branches import branches
 from ..families.envelope import SPECK
 from ..families.overlaps import without_overlaps
 from ..families.pieces import Pieces
@@ -39,7 +40,7 @@ def swept_region(profile: Region, poses: Poses, tolerance: float) -> Candidates:
         # A closed profile backs each piece with its own material, even in a fold.
         backed=bool(profile.closed.all()),
         costly=True,
-        finish=partial(_recognised, poses),
+        finish=partial(recognised, reach=_reach(poses), rounding=_rounding(poses)),
     )
 
 
@@ -54,13 +55,6 @@ def envelope(profile: Region, poses: Poses, tolerance: float) -> tuple[Paths, Ar
     parts = Segments.between(paths.curves, paths.index, paths.t)
     reverses = abs(turn(parts.tangent[1], parts.tangent[0, cyclic_next(paths.path)])) > 3
     return paths, parts.point[1, reverses & (~run_ends(paths.path) | paths.closed[paths.path])]
-
-
-def _recognised(poses: Poses, paths: Paths) -> Paths:
-    pieces = with_lines_and_arcs(
-        Pieces.of(paths.curves, paths.index, paths.t), paths.path, _reach(poses), _rounding(poses)
-    )
-    return replace(paths, curves=pieces, index=np.arange(len(pieces)), t=np.repeat([[0.0], [1.0]], len(pieces), axis=1))
 
 
 def _rounding(poses: Poses) -> float:
