@@ -57,7 +57,8 @@ def steps(table: Any) -> list[tuple[float, float, str]]:
                 f"Row {number} of the table returns by {-change:g} mm from a lift of {height:g} mm, which is below the "
                 "base circle. Return by less, or rise first."
             )
-        change = change if height + change > SLACK else -height
+        if kind == "return" and height + change <= SLACK:
+            change = -height
         found.append((angle, change, law if change else "uniform"))
         height += change
     if height:

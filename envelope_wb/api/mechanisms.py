@@ -99,13 +99,16 @@ def gear(
     )
     _check_rack(wheel, form.tolerance)
     result, outline = _wheel(wheel.half_tooth(form.tolerance), wheel.teeth, form)
-    tip = max(abs(edge.start) for edge in outline)
-    if tip <= wheel.root_radius + form.tolerance:
-        raise InputError("The rack leaves no teeth. Lower the backlash.")
+    tip = max((edge.start for edge in outline), key=abs)
+    pointed = abs(tip) < wheel.tip_radius - form.tolerance
+    if pointed and abs(tip) <= max(wheel.base_radius, wheel.root_radius + form.tolerance):
+        raise InputError(
+            "The rack leaves no teeth, only stumps as at {at}. Raise the shift, or lower the backlash.", [tip]
+        )
     if wheel.rounding > wheel.full_rounding + form.tolerance:
         tell(f"The rack's tips are fully round, at a tip rounding of {wheel.full_rounding / module:.4g}.")
-    if tip < wheel.tip_radius - form.tolerance:
-        tell(f"The teeth end in points, on a diameter of {2 * tip:.6g} mm instead of {2 * wheel.tip_radius:.6g} mm.")
+    if pointed:
+        tell(f"The teeth end in points, on a diameter of {2 * abs(tip):.6g} mm, not {2 * wheel.tip_radius:.6g} mm.")
     return result
 
 

@@ -161,6 +161,7 @@ def test_teeth_that_are_cut_off_are_an_error_at_their_neck():
         ((2, 4), {"shift": -1}, "reaches the centre"),
         ((2, 20), {"pressure_angle": 35}, "1.122 modules deep"),
         ((2, 20), {"backlash": 6}, "no teeth"),
+        ((2, 20), {"shift": -4}, "only stumps"),
         ((2, 20), {"addendum": 0, "dedendum": 0}, "no height"),
         ((2, 20), {"shift": float("nan")}, "shift"),
     ],

@@ -48,7 +48,9 @@ def enclosed(swept: Candidates, tolerance: float) -> Candidates:
         longest = best_of_each(paths.path[loops.segments.index], loops.segments.length)
         probes = loops.curves.jet(loops.segments.index[longest], loops.segments.at(0.5)[longest]).point
         inner, outer, _ = loops.windings(probes, SNAP_SHARE**2 * tolerance)
-        return _finished(swept, paths.only(marked(len(probes), inner[inner != outer])[paths.path]))
+        kept = marked(len(probes), inner[inner != outer])
+        paths = paths.only(kept[paths.path])
+        return swept.finish(paths) if kept.any() else paths
 
     return replace(swept, inverted=True, finish=inner_loops)
 
@@ -94,10 +96,6 @@ def sharp_edges(loop: list[Edge]) -> Array:
     first, last = (np.array([edge.cubics()[end][0] for edge in loop]) for end in (0, -1))
     bend = turn(np.roll(last[:, 3] - last[:, 2], 1), first[:, 1] - first[:, 0])
     return first[bend > SHARP, 0]
-
-
-def _finished(swept: Candidates, paths: Paths) -> Paths:
-    return swept.finish(paths) if len(paths.index) else paths
 
 
 def _with_concentric_arcs(paths: Paths) -> Paths:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 from dataclasses import dataclass
-from math import pi, sqrt, tan
+from math import cos, pi, sqrt, tan
 
 import numpy as np
 
@@ -43,6 +43,10 @@ class Gear:
     @property
     def pitch_radius(self) -> float:
         return self.module * self.teeth / 2
+
+    @property
+    def base_radius(self) -> float:
+        return self.pitch_radius * cos(self.pressure_angle)
 
     @property
     def tip_radius(self) -> float:
