@@ -16,6 +16,8 @@ PACKAGE = Path(envelope_wb.__file__).parent
 # From the bottom up. Those in one set do not import each other.
 LAYERS = [
     {"errors"},
+    {"limits"},
+    {"checkpoints"},
     {"geometry.arrays"},
     {"geometry.splines"},
     {"geometry.regions"},
@@ -31,6 +33,8 @@ HEIGHT = {layer: height for height, layers in enumerate(LAYERS) for layer in lay
 NUMERIC, FREECAD, GUI = {"numpy", "scipy"}, {"FreeCAD", "Part", "Sketcher"}, {"FreeCADGui", "PySide", "pivy"}
 LIBRARIES = {
     "errors": set(),
+    "limits": set(),
+    "checkpoints": set(),
     "geometry": NUMERIC,
     "shapes": NUMERIC | FREECAD,
     "api": NUMERIC | FREECAD,
