@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import Part
 
+from .. import checkpoints
 from ..errors import InputError
 from ..geometry.minkowski import offsets, sums
 from ..geometry.minkowski.exact_fits import exact_fits as find_exact_fits
@@ -58,15 +59,16 @@ def offset(
     (source,) = read_operands({"shape": shape}, form.tolerance, checked_gap(gap))
     sense = _sense(source, distances[-1], side)
     region, plane, results = source.region, source.plane, list[Part.Shape]()
-    for depth in (sense * distance for distance in distances):
-        if output == "band":
-            produce = offsets.side_band if side else offsets.band
-            result = form.faces(produce(region, depth, form.tolerance, style), plane).Faces
-        elif side:
-            result = _side(source, depth, style, form).Wires
-        else:
-            faces = form.faces(offsets.offset(region, depth, form.tolerance, style), plane)
-            result = faces.Faces if output == "faces" or (output == "source" and source.has_faces) else faces.Wires
+    for done, depth in enumerate(sense * distance for distance in distances):
+        with checkpoints.step(done, len(distances)):
+            if output == "band":
+                produce = offsets.side_band if side else offsets.band
+                result = form.faces(produce(region, depth, form.tolerance, style), plane).Faces
+            elif side:
+                result = _side(source, depth, style, form).Wires
+            else:
+                faces = form.faces(offsets.offset(region, depth, form.tolerance, style), plane)
+                result = faces.Faces if output == "faces" or (output == "source" and source.has_faces) else faces.Wires
         if not result and depth:
             break
         results += result

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
+from ..checkpoints import checkpoint
+
 # Shapes and element types are given in docstrings.
 Array = NDArray[Any]
 
@@ -18,6 +20,7 @@ TINY = 1e-150
 
 def spread(counts: Array) -> tuple[Array, Array]:
     """For groups of the given sizes laid end to end: each item's group, and its rank in that group."""
+    checkpoint()
     group = np.arange(len(counts)).repeat(counts)
     return group, np.arange(len(group)) - (counts.cumsum() - counts)[group]
 

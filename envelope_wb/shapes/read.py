@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import Part
 
+from ..checkpoints import checkpoint, stage
 from ..errors import InputError
 from ..geometry.splines.chaining import chain, loop_in_order
 from ..geometry.splines.curves import Chain
@@ -25,6 +26,7 @@ class Drawing:
         return [loop for face in self.faces for loop in face] + self.wires
 
 
+@stage("reading")
 def read_edges(geometry: Geometry, role: str) -> list[Chain]:
     """Each edge of an argument by itself, in order. `role` is the argument's name in messages."""
     edges = [edge for source in sources(geometry, role) for edge in _Reader(source).edges(source.shape)]
@@ -55,6 +57,7 @@ def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
     return first
 
 
+@stage("reading")
 def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
     """The faces of an argument, its closed wires, and the chains that its other edges form."""
     faces, wires, loose = [], [], []
@@ -91,6 +94,7 @@ class _Reader:
         return [loop] if loop else chain(edges, 2.5 * wire.getTolerance(1))
 
     def _read(self, edges: list[Part.Edge]) -> list[Chain]:
+        checkpoint()
         return [read_edge(e, self.source.edge_name(self.numbers[e.hashCode()])) for e in edges if not e.Degenerated]
 
 

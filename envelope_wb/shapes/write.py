@@ -9,6 +9,7 @@ from math import ceil
 import FreeCAD as App
 import Part
 
+from ..checkpoints import checkpoint, stage
 from ..errors import ToleranceError
 from ..geometry.splines.fitting import Fitted
 from ..geometry.splines.native import Arc, Curve, Edge, Line, Spline
@@ -19,12 +20,14 @@ from .plane import Plane
 LONGEST_SPLINES = (None, 1 / 16, 1 / 64, 1 / 256)
 
 
+@stage("writing")
 def curves(fitted: Sequence[Sequence[Curve]], plane: Plane) -> Part.Compound:
     """A compound of edges."""
     writer = _Writer(plane)
     return Part.Compound([writer.edge(edge) for path in fitted for edge in path])
 
 
+@stage("writing")
 def wires(fitted: Fitted, plane: Plane) -> Part.Compound:
     """A compound with a wire for each path."""
     writer = _Writer(plane)
@@ -35,6 +38,7 @@ def vertices(points: Iterable[complex], plane: Plane) -> list[Part.Vertex]:
     return [Part.Vertex(App.Vector(*plane.point(point))) for point in points]
 
 
+@stage("writing")
 def faces(region: Sequence[Fitted], plane: Plane) -> Part.Compound:
     """A compound of valid faces. Each is given as its outline, anticlockwise, and then its holes, clockwise."""
     writer = _Writer(plane)
@@ -52,6 +56,7 @@ class _Writer:
         return App.Vector(*[origin + z.real * x + z.imag * y for origin, x, y in self.rows])
 
     def edge(self, edge: Curve) -> Part.Edge:
+        checkpoint()
         if isinstance(edge, Line):
             return Part.LineSegment(self.point(edge.start), self.point(edge.end)).toShape()
         if isinstance(edge, Arc):

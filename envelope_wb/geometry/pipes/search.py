@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ...errors import ToleranceError
 from ..arrays import TINY, Array
 
@@ -116,6 +117,7 @@ class Search:
         floors[np.isnan(floors)] = 0  # it proves nothing
         order, size = np.argsort(floors), BATCH // cells.cost + 1
         for start in range(0, len(order), size):
+            checkpoint()
             batch = order[start : start + size]
             batch = batch[floors[batch] < self.cutoff]
             if not len(batch) or not self.cutoff:

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...checkpoints import stage
 from ..arrays import Array, components, dot, marked, run_ends, run_starts, unit, xy
 from ..splines.exact import ExactCurves
 from ..splines.segments import Segments
@@ -115,6 +116,7 @@ class Bundles:
         return self.normals[(self.forward == left).astype(int), self.label]
 
 
+@stage("trimming")
 def arrange(curves: ExactCurves, snap: float) -> Arrangement:
     whole = Segments.whole(curves)
     segments, _ = whole.refined(MAX_TURNING)

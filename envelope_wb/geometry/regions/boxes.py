@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...checkpoints import checkpoint
 from ..arrays import Array
 
 # Each box of the tree holds this many. Wide nodes make few levels, and a level costs a dozen numpy calls.
@@ -40,6 +41,7 @@ class BoxTree:
         """All pairs (query, box of the tree) that overlap, in the order of the queries."""
         found = []
         for first in range(0, boxes.shape[1] or 1, LOT):
+            checkpoint()
             lot = boxes[:, first : first + LOT, None]
             query, node = np.nonzero(_overlap(lot, self.top[:, None]))
             for children in self.levels:

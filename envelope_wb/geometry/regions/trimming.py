@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...checkpoints import stage
 from ...errors import ToleranceError
 from ..arrays import Array, best_of_each, cyclic_next, dot, marked, run_starts, turn
 from ..splines.exact import ExactCurves, Paths
@@ -56,6 +57,7 @@ def trim(candidates: Candidates, snap: float) -> Loops:
     return boundary_loops(arrange(candidates.curves, snap), candidates)
 
 
+@stage("trimming")
 def boundary_loops(arrangement: Arrangement, candidates: Candidates) -> Loops:
     fragments = _exposed(arrangement, candidates)
     fragments, node = _balanced(arrangement, fragments)

@@ -10,6 +10,7 @@ from math import comb
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ..arrays import Array
 
 
@@ -27,6 +28,7 @@ def basis(degree: int, t: Array) -> Array:
 
 def evaluate(coefficients: Array, t: Array) -> Array:
     """Each polynomial at its own parameter (n,), by Horner's rule, which is exact at both ends."""
+    checkpoint()
     degree = coefficients.shape[1] - 1
     t = _per_row(t, coefficients.ndim - 1)
     rest, power, value = 1 - t, t, coefficients[:, 0]
@@ -43,6 +45,7 @@ def derivative(coefficients: Array) -> Array:
 
 def product(a: Array, b: Array) -> Array:
     """Row by row. Both have the same number of axes, and all but the coefficients' axis broadcast."""
+    checkpoint()
     if a.shape[1] > b.shape[1]:
         a, b = b, a
     a, b = a * _weights(a), b * _weights(b)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...checkpoints import stage
 from ...errors import ToleranceError
 from ..arrays import Array, turn
 from .exact import Paths
@@ -25,6 +26,7 @@ MAX_OBJECTIONS = 8
 LEAST_SWEEP = 2e-8
 
 
+@stage("fitting")
 def fit(
     paths: Paths, tolerance: float, objections: Callable[[Fitted], Array] | None = None, *, arcs: bool = False
 ) -> Fitted:
@@ -52,6 +54,7 @@ def fit(
     raise ToleranceError("The result touches itself at {at}. Change a size slightly, or lower the tolerance.", places)
 
 
+@stage("fitting")
 def fit_sparingly(stretches: Stretches, accuracy: Accuracy, *, arcs: bool = False) -> list[list[Edge]]:
     """The edges of each stretch, with the fewest spans that a search finds. It takes many times as long as `fit`."""
     ruler = Ruler(stretches, BIARCS if arcs else CUBICS, accuracy)

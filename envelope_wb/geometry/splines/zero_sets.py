@@ -16,6 +16,7 @@ from functools import cache
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ...errors import ToleranceError
 from ..arrays import Array, cut_intervals, marked, run_ends, run_starts
 from . import bernstein, tensors
@@ -131,6 +132,7 @@ def _subdivide(cells: _Cells, locate: Locate) -> tuple[Arcs, Blurs]:
     budget = MAX_COEFFICIENTS + 16 * cells.values.size
     plain, repeated, blurs = [], [], []
     for depth in range(MAX_DEPTH + 1):
+        checkpoint()
         cells = cells[tensors.clearance(cells.values) <= cells.noise]
         blurred = vanishes(cells.values, cells.noise) | (depth == MAX_DEPTH)
         blurs.append(cells[blurred].blurs())
