@@ -12,7 +12,7 @@ import FreeCAD as App
 import envelope_wb
 
 from ..api import notices
-from ..errors import EnvelopeError, InputError
+from ..errors import EnvelopeError, InputError, missing_packages_explained
 from . import links
 from .fields import Field, Geometry
 
@@ -31,6 +31,7 @@ class Look(enum.Enum):
     POSITIONS = enum.auto()  # A region that may come with lone edges and points.
     CURVES = enum.auto()
     MARKER = enum.auto()
+    SOLID = enum.auto()
     MOTION = enum.auto()
 
 
@@ -114,17 +115,9 @@ class Feature(Stateless):
         return geometry, {option.keyword: option.checked(option.read(obj)) for option in self.options}
 
     def _result(self, obj: App.DocumentObject) -> Result:
-        try:
+        with missing_packages_explained():
             geometry, options = self.arguments(obj)
             return self.compute(*geometry, **options)
-        except ModuleNotFoundError as error:
-            package = str(error.name).partition(".")[0]
-            if package not in ("numpy", "scipy"):
-                raise
-            raise EnvelopeError(
-                f"Envelope needs the Python package {package}, which this FreeCAD lacks. Add it to FreeCAD's Python, "
-                f"with the system's package manager (python3-{package}) or with pip, and restart FreeCAD."
-            ) from None
 
     # FreeCAD calls the rest.
 

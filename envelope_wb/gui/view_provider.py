@@ -31,6 +31,7 @@ _STYLES: dict[Look, dict[str, Any]] = {
     Look.POSITIONS: _REGION | {"PointSize": 6.0},
     Look.CURVES: {"LineColor": _CRIMSON, "LineWidth": 4.0, "PointColor": _CRIMSON, "PointSize": 6.0},
     Look.MOTION: {"LineColor": _GREEN, "LineWidth": 2.0, "PointColor": _GREEN, "PointSize": 3.0},
+    Look.SOLID: {"ShapeColor": _AMBER, "LineColor": _RUST, "LineWidth": 1.0, "PointColor": _RUST, "PointSize": 1.0},
     Look.MARKER: {
         "ShapeColor": _CRIMSON,
         "Transparency": 60,
