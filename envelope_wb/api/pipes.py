@@ -19,14 +19,14 @@ from ..geometry.pipes.bends import with_bends
 from ..geometry.pipes.canals import check_canal
 from ..geometry.pipes.radii import EXACT_DEGREE, SMOOTH_DEGREE, RadiusLaw
 from ..geometry.pipes.radius import deciding, first_contact, radius_limits
+from ..geometry.pipes.search import Contact
 from ..geometry.pipes.skins import skin
 from ..geometry.pipes.spheres import Spheres
-from ..shapes.solids import solid
-from ..geometry.pipes.search import Contact
 from ..geometry.pipes.spine import SMOOTH_JOINT, Spine
 from ..geometry.pipes.vectors import angle, unit
 from ..shapes.markers import spoked_circle, vector
 from ..shapes.read import read_chain
+from ..shapes.solids import solid
 from ..shapes.sources import Geometry
 from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, choice, number
 

@@ -44,6 +44,10 @@ class Frame:
         x /= length(x)
         return cls(origin, np.array([x, z[[1, 2, 0]] * x[[2, 0, 1]] - z[[2, 0, 1]] * x[[1, 2, 0]], z]))
 
+    def turned(self, angle: float) -> Frame:
+        x, y, z = self.axes
+        return Frame.of(self.origin, z, x * cos(angle) + y * sin(angle))
+
     def cylindrical(self, points: Array) -> tuple[Array, Array, Array]:
         """The distance from the z axis, the angle about it and the height."""
         x, y, z = ((points - self.origin) @ self.axes.T).T
@@ -68,6 +72,12 @@ class Conic:
     def parameter(self, point: Array) -> float:
         x, y, _ = self.frame.axes @ (point - self.frame.origin)
         return float(np.arctan2(y / self.minor, x / self.major))
+
+    def arc(self, first: float, last: float) -> tuple[Conic, tuple[float, float]]:
+        """A circle is turned to start at 0. OCC's booleans can overlook an edge whose parameter leaves [0, 2π]."""
+        if self.major != self.minor:
+            return self, (first, last)
+        return replace(self, frame=self.frame.turned(first)), (0.0, last - first)
 
 
 @dataclass(frozen=True)
@@ -165,8 +175,7 @@ class Cone(Band):
         return (s - self.start) * cos(self.half_angle)
 
     def turned(self, angle: float) -> Cone:
-        x, y, z = self.frame.axes
-        return replace(self, frame=Frame.of(self.frame.origin, z, x * cos(angle) + y * sin(angle)))
+        return replace(self, frame=self.frame.turned(angle))
 
     @property
     def seam(self) -> Line:

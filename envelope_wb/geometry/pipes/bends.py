@@ -62,7 +62,7 @@ class _Corners:
         noise = ROUNDING * (self.spine.size + self.radius)
         for _ in range(NEWTON_STEPS):
             miss = self._miss(depths)
-            lost = abs(miss).max(axis=1) > noise * (1 + self.radius / depths.min(axis=1) * 1e-3)
+            lost = abs(miss).max(axis=1) > noise
             if not lost.any():
                 break
             nudge = NUDGE * depths.mean(axis=1, keepdims=True)
@@ -123,8 +123,8 @@ class _Corners:
 def _biarc(points: Array, tangents: Array) -> tuple[Array, Array]:
     """The length d of the four tangents, such that |chord - d (T₀ + T₁)| = 2d, and the direction where the arcs meet."""
     chord, both = points[:, 1] - points[:, 0], tangents.sum(axis=1)
-    spread_, lead = length(tangents[:, 1] - tangents[:, 0]), dot(chord, both)
-    handle = dot(chord, chord) / (lead + np.hypot(lead, spread_ * length(chord)) + TINY)
+    swing, lead = length(tangents[:, 1] - tangents[:, 0]), dot(chord, both)
+    handle = dot(chord, chord) / (lead + np.hypot(lead, swing * length(chord)) + TINY)
     return handle, unit(chord - handle[:, None] * both)
 
 

@@ -22,6 +22,7 @@ from ..splines.roots import smooth_sign_changes
 from .discs import PIECE_TURN, SEAMLESS
 from .parts import MAX_HALVINGS, NODES, Parts
 from .spheres import Rings, Spheres
+from .spine import ROUNDING
 from .vectors import angle, dot, length, subdivide, unit
 
 # Rings that advance more slowly than this, for the spine's speed of 1, form a crease that no surface can follow.
@@ -29,6 +30,9 @@ SLOWEST = 1e-4
 
 # Cells are examined in lots of this size, depth first, so that a contact ends the search early.
 LOT = 4096
+
+# So many pieces look for their neighbours at once. In a thick canal, each may have thousands.
+QUERIES = 256
 
 # The discs on this share of the first piece are left to the test for folds, and not compared with the end's.
 OWN_END = 1 / 16
@@ -40,7 +44,8 @@ def check_canal(spheres: Spheres, clearance: float) -> None:
     pieces = _gentle_pieces(_with_fans(spheres))
     _check_body(pieces, clearance)
     if not spheres.closed:
-        _check_ends(pieces, clearance)
+        for end in (0, -1):
+            _check_end(pieces, end, clearance)
 
 
 def _check_folds(spheres: Spheres) -> None:
@@ -102,12 +107,17 @@ class _Pairs(NamedTuple):
     def take(self, index: Array | slice) -> _Pairs:
         return _Pairs(self.poles[index], self.directions[index])
 
-    def split(self) -> _Pairs:
+    def halves(self) -> _Pairs:
+        """Each half of the one piece with each half of the other."""
+
         def quarters(field: Array) -> Array:
             halves = subdivide(field.reshape(-1, *field.shape[2:]), 2).reshape(-1, 4, *field.shape[2:])
             return halves[:, [[0, 2], [0, 3], [1, 2], [1, 3]]].reshape(-1, *field.shape[1:])
 
         return _Pairs(quarters(self.poles), quarters(self.directions))
+
+
+Cells = TypeVar("Cells", _Pairs, Parts)
 
 
 def _check_body(pieces: Spheres, clearance: float) -> None:
@@ -151,85 +161,74 @@ def _distant_neighbours(pieces: Spheres, clearance: float) -> tuple[Array, Array
     change = np.stack(_variation(pieces.directions), axis=1)
     after = np.cumsum(change, axis=0)
     before, found = after - change, []
-    for low in range(0, len(pieces), LOT // 16):
-        large, small = within(middles[low : low + LOT // 16], 2 * reach[low : low + LOT // 16], middles)
+    for low in range(0, len(pieces), QUERIES):
+        large, small = within(middles[low : low + QUERIES], 2 * reach[low : low + QUERIES], middles)
         large += low
         close = length(middles[large] - middles[small]) <= reach[large] + reach[small]
         close &= (reach[small] < reach[large]) | ((reach[small] == reach[large]) & (small < large))
         first, second = np.sort([large[close], small[close]], axis=0)
         ways = [after[second] - before[first]] + [after[-1] - before[second] + after[first]] * pieces.closed
-        possible = np.all([swell >= 1 + np.cos(np.minimum(turn, pi)) - 1e-9 for turn, swell in (w.T for w in ways)], 0)
+        turn, swell = np.moveaxis(np.array(ways), 2, 0)
+        possible = (swell + SEAMLESS >= 1 + np.cos(np.minimum(turn, pi))).all(axis=0)
         found.append((first[possible], second[possible]))
     firsts, seconds = map(np.concatenate, zip(*found))
     return firsts, seconds
 
 
-def _check_ends(pieces: Spheres, clearance: float) -> None:
-    """Looks for a disc that no plane separates from an end's."""
-    for end, span in enumerate((0, len(pieces) - 1)):
-        cap, cells = pieces.ends[end].take(span), _Cells(*Parts.whole(np.arange(len(pieces))))
-        (cells.high if end else cells.low)[span] = 1 - OWN_END if end else OWN_END
+def _check_end(pieces: Spheres, end: int, clearance: float) -> None:
+    """Looks for a disc that no plane separates from the first (0) or the last (-1)."""
+    cap, cells = pieces.ends[end].take(end), Parts.whole(np.arange(len(pieces)))
+    (cells.high if end else cells.low)[end] = 1 - OWN_END if end else OWN_END
 
-        def examine(cells: _Cells, cap: Rings = cap) -> tuple[Array, Array]:
-            discs = pieces.rings(*Parts(*cells).at(np.array([0, 0.5, 1])))
-            u = _separators(cap, discs.take((slice(None), 1)))[:, :, None]
-            discs = Rings(*(field[:, None] for field in discs))
-            gaps = dot(discs.middle - cap.middle, u) - sum(
-                d.spoke * length(np.cross(d.tangent, u)) for d in (cap, discs)
-            )
-            # The gap may dip between the samples, though by far less than their second difference.
-            bulge = abs(gaps[..., 0] - 2 * gaps[..., 1] + gaps[..., 2])
-            travel = length(np.ptp(discs.middle, axis=2)) + (
-                discs.spoke * length(np.ptp(discs.tangent, axis=2))[..., None]
-            ).max(axis=2)
-            return (gaps.min(axis=2) - bulge).max(axis=1) <= 0, travel[:, 0] < clearance / 100
+    def examine(cells: Parts) -> tuple[Array, Array]:
+        discs = pieces.rings(*cells.at(np.array([0, 0.5, 1])))
+        u = _separators(cap, discs.take((slice(None), 1)))[:, :, None]
+        gaps = dot(discs.middle - cap.middle, u) - _half_width(cap, u) - _half_width(discs, u)
+        # The gap may dip between the samples, though by far less than their second difference.
+        dip = abs(gaps[..., 0] - 2 * gaps[..., 1] + gaps[..., 2])
+        travel = length(np.ptp(discs.middle, axis=1)) + discs.spoke[:, 1] * length(np.ptp(discs.tangent, axis=1))
+        return (gaps.min(axis=2) - dip).max(axis=0) <= 0, travel < clearance / 100
 
-        if (cell := _survivor(cells, examine)) is not None:
-            places = [cap.centre + pieces.origin, pieces.place(cell.span, cell.low)[0]]
-            raise InputError(
-                f"The end of the canal at {{at}} touches the canal around {describe(places[1])}. "
-                "Lower the radii, or move the end.",
-                places,
-            )
+    if (cell := _survivor(cells, examine)) is not None:
+        places = [cap.centre + pieces.origin, pieces.place(cell.span, cell.low)[0]]
+        raise InputError(
+            f"The end of the canal at {{at}} touches the canal around {describe(places[1])}. "
+            "Lower the radii, or move the end.",
+            places,
+        )
 
 
-class _Cells(Parts):
-    def split(self) -> _Cells:
-        return _Cells(*self.halves())
-
-    def take(self, index: Array | slice) -> _Cells:
-        return _Cells(self.span[index], self.low[index], self.high[index])
+def _half_width(discs: Rings, direction: Array) -> Array:
+    return discs.spoke * length(np.cross(discs.tangent, direction))
 
 
 def _separators(cap: Rings, discs: Rings) -> Array:
-    """Directions (n, 7, 3), one of which leads from the cap to each disc across a gap, if there is one.
+    """Directions (7, n, 3), one of which leads from the cap to each disc across a gap, if there is one.
 
     Either one disc lies to one side of the other's plane, or they cut the line that the planes share in separate
     intervals. Then the two lines that face the discs from a point between the intervals span a plane between them.
     """
     line, offset = unit(np.cross(cap.tangent, discs.tangent)), discs.middle - cap.middle
+    across = np.cross(cap.tangent, line)
     line *= np.where(dot(offset, line) < 0, -1, 1)[:, None]
-    across = np.cross(line, cap.tangent)
-    foot = across * (dot(offset, discs.tangent) / np.copysign(abs(q := dot(across, discs.tangent)) + 1e-30, q))[:, None]
+    tilt = np.minimum(dot(across, discs.tangent), -ROUNDING)
+    foot = across * (dot(offset, discs.tangent) / tilt)[:, None]  # the point of that line nearest to the cap's middle
     far = dot(offset, line)
     near_end = np.sqrt(np.maximum(cap.spoke**2 - dot(foot, foot), 0))
     far_end = far - np.sqrt(np.maximum(discs.spoke**2 - length(foot + far[:, None] * line - offset) ** 2, 0))
     between = foot + line * (near_end + far_end)[:, None] / 2
     wedge = unit(np.cross(np.cross(cap.tangent, between), np.cross(discs.tangent, between - offset)))
     signed = [sign * u for u in np.broadcast_arrays(cap.tangent, discs.tangent, wedge) for sign in (1, -1)]
-    return np.stack([*signed, unit(offset)], axis=1)
+    return np.stack([*signed, unit(offset)])
 
 
-C = TypeVar("C", _Pairs, _Cells)
-
-
-def _survivor(cells: C, examine: Callable[[C], tuple[Array, Array]], depth: int = 0) -> C | None:
+def _survivor(cells: Cells, examine: Callable[[Cells], tuple[Array, Array]], depth: int = 0) -> Cells | None:
     """A cell that `examine` cannot clear, however often it is split. It marks the suspects, and the cells too small."""
     suspect, small = examine(cells)
     if (final := np.flatnonzero(suspect & (small | (depth == MAX_HALVINGS)))).size:
         return cells.take(final[:1])
     cells = cells.take(suspect)
     for low in range(0, suspect.sum(), LOT // 4):
-        if (found := _survivor(cells.take(slice(low, low + LOT // 4)).split(), examine, depth + 1)) is not None:
+        if (found := _survivor(cells.take(slice(low, low + LOT // 4)).halves(), examine, depth + 1)) is not None:
             return found
     return None

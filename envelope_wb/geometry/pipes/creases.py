@@ -1,26 +1,29 @@
 """Ball joints. Outside a corner, the corner's sphere fills the gap; inside, the two legs meet in a crease.
 
-The crease runs between the two points where the legs' last rings cross. Its parameter τ is the angle around the first
-leg, from the inside of the corner. Between cylinders it is half an ellipse, and otherwise Newton's method follows it.
+The crease runs between its *tips*, the two points where the legs' last rings cross. Between cylinders it is half an
+ellipse. Otherwise it is followed in three coordinates: the angle around the first leg, from the outside of the corner,
+and the *depth* on each leg, which is the length from the corner to the point's ring.
 """
 
 from __future__ import annotations
 
-from math import acos, cos, sin, sqrt, tan
+from math import acos, cos, pi, sin, sqrt, tan
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, make_interp_spline
 
 from ...errors import InputError, ToleranceError
-from ..arrays import Array
+from ..arrays import TINY, Array
 from .bands import Ball, Band, Cone, Conic, Frame
-from .spheres import Spheres, transport
+from .spheres import SLIVER, Spheres, transport
 from .spine import ROUNDING
 from .vectors import dot, length, unit
 
-# The crease is followed from each end to its middle in this many steps, or failing that in more.
-STEPS = (8, 32, 128)
+# Steps along the crease are at most this long, in radians and in depths for straight legs, and turn by at most this.
+STEP = 0.2
+STEP_TURN = 0.15
+MAX_STEPS = 600
 NEWTON_STEPS = 12
 
 # The share of the radius over which a ring's motion is differenced. It only steers Newton's method.
@@ -38,7 +41,9 @@ class Leg(NamedTuple):
 
 
 class Crease:
-    """`reach` is how far it runs into the leg `before` the corner and the leg `after` it. τ is within ±`limit`."""
+    """`reach` is how far it runs into the leg `before` the corner and the leg `after` it. Its parameter has `bounds`,
+    and it is deepest at one of the `apexes`.
+    """
 
     def __init__(self, spheres: Spheres, before: Leg, after: Leg, bands: tuple[Band | None, Band | None]) -> None:
         """`bands` are those next to the corner, if they are analytic."""
@@ -48,35 +53,38 @@ class Crease:
         self.centre, self.radius, self.tangent = ring.centre, float(ring.radius), ring.tangent
         turn, slope = float(spheres.turns[before.last]), float(ring.slope)
         self.binormal = unit(np.cross(ring.tangent, onward))
-        self.inward = np.cross(self.binormal, ring.tangent)
+        self.outward = np.cross(ring.tangent, self.binormal)
         bisector = unit(ring.tangent + onward)
         self.ball = Ball(Frame.of(self.centre, bisector, np.cross(self.binormal, bisector)), self.radius)
 
-        crossing = -slope * tan(turn / 2) / sqrt(1 - slope**2)
+        crossing = slope * tan(turn / 2) / sqrt(1 - slope**2)
         if abs(crossing) > GRAZING:
             raise InputError(
                 "The corner at {at} is too sharp for a radius that changes so fast. Round the corner.", self._place
             )
-        self.limit = acos(crossing)
+        self.tip_angle = acos(crossing)
+        self.bounds = np.array([self.tip_angle, 2 * pi - self.tip_angle])
+        # On straight legs, the depth is this times the drop in the angle's cosine. For a canal, only near the tips.
         self._scale = float(ring.spoke) * sin(turn) / (1 + cos(turn) - 2 * slope**2)
 
         self.ellipse: Conic | None = None
-        if all(isinstance(b, Cone) and not b.half_angle and b.end - b.start >= self._scale for b in bands):
-            self.ellipse = Conic(self.ball.frame, self.radius / cos(turn / 2), self.radius)
-            self.apexes = np.zeros(1)
+        if all(isinstance(b, Cone) and not b.half_angle and b.end - b.start > self._scale - SLIVER for b in bands):
+            frame = Frame(self.centre, self.ball.frame.axes * [[-1], [-1], [1]])
+            self.ellipse = Conic(frame, self.radius / cos(turn / 2), self.radius)
+            self.apexes = np.array([pi])
         else:
             self._follow()
         self.reach = abs(self(self.apexes)[1] - self.corner).max(axis=0)
 
-    def __call__(self, tau: Array) -> tuple[Array, Array]:
+    def __call__(self, t: Array) -> tuple[Array, Array]:
         """Points (n, 3), and the arc lengths (n, 2) of their rings on the leg before and the leg after."""
-        depths = np.repeat(self._straight_depth(tau)[:, None], 2, axis=1)
         if self.ellipse:
-            return self.ellipse(tau), self.corner + depths * [-1, 1]
-        points, depths, solved = self._solve(tau, depths * self._ratios(tau))
-        if not solved:
-            raise self._lost()
-        return points, self.corner + depths * [-1, 1]
+            points, places = self.ellipse(t), self._on_straight_legs(t)
+        else:
+            points, places, solved = self._solve(self._guide(t), self._guide(t, 1))
+            if not solved:
+                raise self._lost()
+        return points, self.corner + self._scale * places[:, 1:] * [-1, 1]
 
     @property
     def _place(self) -> list[Array]:
@@ -87,55 +95,85 @@ class Crease:
             "The ball joint at {at} does not fit between its legs. Lower the radius, or round the corner.", self._place
         )
 
-    def _straight_depth(self, tau: Array) -> Array:
-        """How far from the corner the crease lies on straight legs. For a canal this holds only near its ends."""
-        return self._scale * np.maximum(np.cos(tau) - cos(self.limit), 0)
+    def _on_straight_legs(self, angle: Array) -> Array:
+        depth = np.maximum(cos(self.tip_angle) - np.cos(angle), 0)
+        return np.stack([angle, depth, depth], axis=1)
 
     def _follow(self) -> None:
-        """Tabulates the ratios of the true depths to those on straight legs, which change little along the crease."""
-        for steps in STEPS:
-            taus = self.limit * np.linspace(-1, 1, 2 * steps + 1)
-            ratios = np.ones((len(taus), 2))
-            for k in range(1, steps + 1):
-                both = np.array([k, -1 - k])
-                last = ratios[both + [-1, 1]]
-                guess = last**2 / ratios[both + [-2, 2]] if k > 2 else last
-                straight = self._straight_depth(taus[both])[:, None]
-                _, depths, solved = self._solve(taus[both], straight * guess)
-                ratios[both] = depths / straight
-                if not solved or (k > 1 and abs(np.log(ratios[both] / guess)).max() > 0.2):
-                    break
+        """Steps from tip to tip. A spline through the steps then gives the parameter, and a start for Newton's method."""
+        start, end = self._on_straight_legs(self.bounds)
+        step, shrink = STEP / 16, self._shrinkage()
+        self._scale *= shrink
+        # The crease may leave its tip in any direction between the two rings, but the depths always grow.
+        path = [start, self._solve(start + [[step * shrink, step, step]], np.array([[0.0, 1, 1]]))[1][0]]
+        for _ in range(MAX_STEPS):
+            heading, rest = unit(path[-1] - path[-2]), end - path[-1]
+            if length(rest) < 2 * step and unit(rest) @ heading > cos(2 * STEP_TURN):
+                break
+            step = min(step, float(length(rest)) / 1.9)
+            guess = path[-1] + step * heading
+            _, (place,), solved = self._solve(guess[None], heading[None])
+            swerve = length(place - guess) / step
+            if solved and swerve < STEP_TURN and place[1:].min() > 0:
+                path.append(place)
+                step = min(STEP, step * (1.5 if swerve < STEP_TURN / 2 else 1))
+            elif step > length(path[-1] - path[-2]) / 4 or len(path) == 2:
+                step /= 2
             else:
-                if np.allclose(depths[0], depths[1], rtol=1e-4):
-                    self._ratios = CubicSpline(taus[1:-1], ratios[1:-1])
-                    slopes = CubicSpline(taus, ratios * self._straight_depth(taus)[:, None]).derivative()
-                    self.apexes = np.concatenate(list(slopes.roots(extrapolate=False)))
-                    return
-        raise self._lost()
+                step = float(length(path.pop() - path[-1])) / 3  # the last step was too long to tell the way on
+        else:
+            raise self._lost()
+        places = np.array([*path, end])
+        marks = np.append(0, np.cumsum(length(np.diff(places, axis=0))))
+        self._guide, self.bounds = make_interp_spline(marks, places, 5), marks[[0, -1]]
+        self.apexes = np.concatenate(list(CubicSpline(marks, places[:, 1:]).derivative().roots(extrapolate=False)))
 
-    def _solve(self, tau: Array, depths: Array) -> tuple[Array, Array, bool]:
-        """Moves a point along the first leg and a sphere along the second, until the point is on that sphere's ring."""
-        spheres, arclength = self.spheres, self.spheres.arclength
-        heading = np.outer(np.cos(tau), self.inward) + np.outer(np.sin(tau), self.binormal)
-        nudge, side = NUDGE * self.radius, [0, 0, 1]
+    def _shrinkage(self) -> float:
+        """The share of the depth on straight legs at which these have parted as far. It is tiny near a cusp."""
+        shares = np.geomspace(1e-4, 1, 25)
+        span, t = self._locate(self.corner + self._scale * np.outer(shares, [-1, 1]), [0, 1])
+        width = length(np.diff(self.spheres.rings(span, t).centre, axis=1))[:, 0]
+        return float(shares[width >= 2 * self.radius].min(initial=1))
+
+    def _locate(self, s: Array, sides: list[int]) -> tuple[Array, Array]:
+        span = self.spheres.arclength.span(s, *self.legs[sides].T)
+        return span, self.spheres.arclength.parameter(span, s)
+
+    def _solve(self, places: Array, headings: Array) -> tuple[Array, Array, bool]:
+        """Moves the places (n, 3) at right angles to `headings`, until the first leg's point is on the second's ring.
+
+        Returns the points, the places, and whether all were found.
+        """
+        spheres, nudge, side = self.spheres, NUDGE * self.radius, [0, 0, 1]
         noise = ROUNDING * (length(self.centre) + self.radius + self.corner.max())
         for _ in range(NEWTON_STEPS):
-            s = self.corner[side] + depths[:, side] * [-1, -1, 1] - [0, nudge, 0]
-            span = arclength.span(s, *self.legs[side].T)
-            t = arclength.parameter(span, s)
+            angle, depths = places[:, :1, None], places[:, 1:]
+            s = self.corner[side] + self._scale * depths[:, side] * [-1, -1, 1] - [0, nudge, 0]
+            span, t = self._locate(s, side)
             rings = spheres.rings(span, t)
-            on_rings = rings.middle + rings.spoke[..., None] * transport(heading[:, None], self.tangent, rings.tangent)
-            point, motion = on_rings[:, 0], (on_rings[:, 1] - on_rings[:, 0]) / nudge
+            spokes = transport(
+                np.cos(angle) * self.outward - np.sin(angle) * self.binormal, self.tangent, rings.tangent
+            )
+            point, nudged, _ = (rings.middle + rings.spoke[..., None] * spokes).swapaxes(0, 1)
+
+            # The point's power with respect to the other sphere, and its height above that one's ring, must vanish.
             other, rates = rings.take((slice(None), 2)), spheres.rates(span[:, 2], t[:, 2])
-            offset = point - other.centre
-            power, height = (dot(offset, offset) - other.radius**2) / 2, dot(point - other.middle, other.tangent)
-            open_ = ((abs(power) > noise * self.radius) | (abs(height) > noise)) & (depths[:, 0] > 0)
-            if not open_.any():
-                return point, depths, True
-            sinking = dot(point - other.middle, rates.curvature) - dot(rates.middle, other.tangent)
-            a, b, c, d = dot(offset, motion), -height, dot(other.tangent, motion), sinking
-            with np.errstate(all="ignore"):
-                step = np.nan_to_num(np.stack([b * height - d * power, c * power - a * height]) / (a * d - b * c))
+            offset, rise = point - other.centre, point - other.middle
+            power, height = (dot(offset, offset) - other.radius**2) / 2, dot(rise, other.tangent)
+            miss = np.maximum(abs(power) / self.radius, abs(height)) * (depths[:, 0] > ROUNDING)
+            busy = miss > noise
+            if not busy.any():
+                return point, places, True
+            around = np.cross(rings.tangent[:, 0], point - rings.middle[:, 0])
+            deeper = (nudged - point) * self._scale / nudge
+            sinking = dot(rise, rates.curvature) - dot(rates.middle, other.tangent)
+            by_power = np.stack([dot(offset, around), dot(offset, deeper), -self._scale * height], axis=1)
+            by_height = np.stack(
+                [dot(other.tangent, around), dot(other.tangent, deeper), self._scale * sinking], axis=1
+            )
+            first, second = np.cross(by_height, headings), np.cross(headings, by_power)
+            step = (power[:, None] * first + height[:, None] * second) / (dot(by_power, first)[:, None] + TINY)
+            places = places - np.clip(step, -1, 1) * busy[:, None]
             # The legs' extensions meet in a second branch, at negative depths.
-            depths = np.clip(depths + (step * open_).T, depths / 3, 2 * depths)
-        return point, depths, False
+            places[:, 1:] = np.maximum(places[:, 1:], depths / 3)
+        return point, places, bool(miss.max() < SLIVER)  # rounding leaves little steps where spans meet

@@ -43,7 +43,7 @@ class Parts(NamedTuple):
         """The polynomials of the spans, on these intervals."""
         return bernstein.restrict(coefficients[self.span], self.low, self.high)
 
-    def take(self, index: Array) -> Parts:
+    def take(self, index: Array | slice) -> Parts:
         return Parts(self.span[index], self.low[index], self.high[index])
 
     def halves(self) -> Parts:

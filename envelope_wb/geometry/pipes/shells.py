@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import tau
+from math import pi, tau
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +20,18 @@ from .vectors import length
 # A plane is given by its frame. OCC works out the parameters of curves on planes by itself.
 Surface = Band | Ball | Frame
 
-# Curves with no closed form are interpolated by splines of this degree, in so many steps at first and at most.
+# Curves with no closed form are interpolated by splines of this degree, in so many steps at first.
+# Those that are too coarse are halved, for at most so many rounds, or until there are too many.
 DEGREE = 7
 FIRST_STEPS = 24
-MOST_STEPS = 1536
+MAX_ROUNDS = 14
+MAX_STEPS = 2000
 
 # An edge is refined until it lies this close to its faces, which leaves its tolerance at OCC's least.
 SNUG = CONFUSION / 2
+
+# Edges that are tangent at a vertex are told apart at this share of their length from it.
+GLANCE = 0.01
 
 
 @dataclass(eq=False)
@@ -54,8 +59,10 @@ class Use(NamedTuple):
     def vertex(self, end: bool) -> Vertex:
         return self.edge.vertices[end == self.forward]
 
-    def uv(self, end: bool) -> Array:
-        return self.image(np.array([self.edge.bounds[end == self.forward]]))[0] if self.image else np.zeros(2)
+    def uv(self, *shares: float) -> Array:
+        """Places u + iv at shares of the way along. On a plane there is never a choice to make with them."""
+        first, last = self.edge.bounds[:: 1 if self.forward else -1]
+        return self.image(first + (last - first) * np.array(shares)) @ [1, 1j] if self.image else np.array(shares)
 
 
 class Face(NamedTuple):
@@ -80,25 +87,30 @@ class Shell:
         sides: tuple[Surface, Surface],
     ) -> None:
         """`trace` gives points (n, 3), with their arc lengths (n, 2) on each side. `curve` is its exact form, if any."""
-        steps, best = FIRST_STEPS, None
-        while True:
-            t = np.linspace(*bounds, steps + 1)
+        t, best = np.linspace(*bounds, FIRST_STEPS + 1), None
+        for _ in range(MAX_ROUNDS):
             points, s = trace(t)
             spline = curve or make_interp_spline(t, points, DEGREE, check_finite=False)
             images = [_image(side, t, points, at) for side, at in zip(sides, s.T)]
-            checks = np.append(t, (t[1:] + t[:-1]) / 2)
-            gaps = [
-                length(side(image(checks)) - spline(checks)).max()
-                for side, image in zip(sides, images)
-                if image and not isinstance(side, Frame)
-            ]
-            gap = float(max(gaps))
-            if best and gap > 0.7 * best[0].gap:
-                break  # the surfaces themselves are that far apart
-            best = Edge(spline, bounds, vertices, gap), images
-            if gap <= SNUG + ROUNDING * abs(points).max() or steps >= MOST_STEPS:
+            checks = (t[:-1] + np.outer([0, 0.5], np.diff(t))).ravel()
+            at_knots, between = np.max(
+                [
+                    length(side(image(checks)) - spline(checks)).reshape(2, -1)
+                    for side, image in zip(sides, images)
+                    if image and not isinstance(side, Frame)
+                ],
+                axis=0,
+            )
+            gap = float(max(at_knots.max(), between.max()))
+            if not best or gap < best[0].gap:
+                best = Edge(spline, bounds, vertices, gap), images
+            # The gap at the knots is one between the surfaces themselves, which no spline can close.
+            coarse = between > SNUG + ROUNDING * abs(points).max() + 2 * at_knots.max()
+            if not coarse.any() or len(t) > MAX_STEPS:
                 break
-            steps *= 2
+            coarse = np.convolve(coarse, np.ones(3), "same") > 0  # a sudden change of step makes a spline ring
+            t = np.union1d(t, (t[:-1] + t[1:])[coarse] / 2)
+        assert best
         self._attach(best[0], sides, best[1])
 
     def add_seam(self, band: Band, bounds: tuple[float, float], vertices: tuple[Vertex, Vertex]) -> None:
@@ -128,18 +140,23 @@ def _image(surface: Surface, t: Array, points: Array, s: Array) -> Curve | None:
 
 
 def _loops(uses: list[Use]) -> list[list[Use]]:
-    """A vertex on a seam is two places in (u, v), so of the edges that leave it the nearest there comes next."""
     loops, left = [], uses[::-1]
     while left:
         loop = [left.pop()]
-        while True:
-            choices = [use for use in [*left, loop[0]] if use.vertex(False) is loop[-1].vertex(True)]
-            if len(choices) > 1:
-                here = loop[-1].uv(True)
-                choices.sort(key=lambda use: float(length(use.uv(False) - here)))  # noqa: B023
-            if not choices or choices[0] is loop[0]:
-                break  # a loop that is left open makes the solid invalid, which is then reported
-            loop.append(choices[0])
-            left = [use for use in left if use is not choices[0]]
+        # A loop that is left open makes the solid invalid, which is then reported.
+        while (use := _next(loop[-1], [*left, loop[0]])) and use is not loop[0]:
+            loop.append(use)
+            left = [other for other in left if other is not use]
         loops.append(loop)
     return loops
+
+
+def _next(last: Use, uses: list[Use]) -> Use | None:
+    """The edge that carries on in (u, v), where a vertex on a seam is two places. Of two, it turns more to the left."""
+    choices = [use for use in uses if use.vertex(False) is last.vertex(True)]
+    if len(choices) < 2:
+        return choices[0] if choices else None
+    behind, here = last.uv(1 - GLANCE, 1)
+    start, ahead = np.array([use.uv(0, GLANCE) for use in choices]).T
+    clockwise = np.angle((behind - here) * (ahead - start).conj()) % tau
+    return choices[np.lexsort((clockwise, abs(start - here) > pi))[0]]

@@ -26,9 +26,9 @@ from .vectors import angle, length, unit
 # Two vertices on a ring are one, or at least this angle apart. Seams are moved to make it so.
 CLEAR_ANGLE = 0.1
 
-# Where a leg's seam is tried, as angles from the inside of a corner. The first needs no vertex of its own, and the
+# Where a leg's seam is tried, as angles from the outside of a corner. The first needs no vertex of its own, and the
 # second cannot run into the crease.
-SEAM_ANGLES = (pi / 2, pi, 2.4, 3.7, 2.0)
+SEAM_ANGLES = (pi / 2, 0.0, 0.7, -0.6, 1.1)
 
 # Crossings of a crease are looked for between so many of its points, and at its deepest.
 CREASE_SAMPLES = 32
@@ -81,17 +81,17 @@ class _Ring:
         self.cuts.append(_Cut(self.conic.parameter(vertex.point) % tau, vertex, hides))
         return vertex
 
-    def trace(self, t: Array) -> tuple[Array, Array]:
-        return self.conic(t), np.tile(self.s, (len(t), 1))
-
     def add_to(self, shell: Shell, after: Surface, before: Surface) -> None:
         cuts = sorted(self.cuts, key=lambda cut: cut.parameter)
         hidden = next((cut.hides for cut in cuts[::-1] if cut.hides is not None), False)
         for cut, following in pairwise([*cuts, cuts[0]._replace(parameter=cuts[0].parameter + tau)]):
             hidden = hidden if cut.hides is None else cut.hides
             if not hidden:
-                bounds, vertices = (cut.parameter, following.parameter), (cut.vertex, following.vertex)
-                shell.add(self.trace, self.conic, bounds, vertices, (after, before))
+                arc, bounds = self.conic.arc(cut.parameter, following.parameter)
+                shell.add(partial(self._trace, arc), arc, bounds, (cut.vertex, following.vertex), (after, before))
+
+    def _trace(self, arc: Conic, t: Array) -> tuple[Array, Array]:
+        return arc(t), np.tile(self.s, (len(t), 1))
 
 
 class _Sleeve:
@@ -147,10 +147,10 @@ class _Sleeve:
         rigid = not any(isinstance(band, Tube) for band in self.bands)
         tangent = first.conic.frame.axes[2]
         up = guide.binormal if abs(guide.binormal @ tangent) < 0.9 else perpendicular(tangent)
-        frame = Frame.of(first.conic.frame.origin, tangent, np.cross(up, tangent))
-        tips = end(np.array([-end.limit, end.limit]))[0] if end else np.zeros((0, 3))
+        frame = Frame.of(first.conic.frame.origin, tangent, np.cross(tangent, up))
+        tips = end(end.bounds)[0] if end else np.zeros((0, 3))
         for attempt in SEAM_ANGLES[not rigid :]:
-            heading = start.limit if start and attempt == SEAM_ANGLES[0] else attempt
+            heading = start.tip_angle if start and attempt == SEAM_ANGLES[0] else attempt
             self._run_seam(frame.point(first.conic.minor, np.array(heading), 0.0))
             if not self._crowds(tips, touching=rigid):
                 return
@@ -173,8 +173,8 @@ class _Joint:
     def __init__(self, crease: Crease, sleeves: tuple[_Sleeve, _Sleeve]) -> None:
         self.crease, self.sleeves = crease, sleeves
         self.cuts: list[_Cut] = []
-        self.tau = np.union1d(np.linspace(-crease.limit, crease.limit, CREASE_SAMPLES), crease.apexes)
-        for tip, hides in ((-crease.limit, True), (crease.limit, False)):
+        self.tau = np.union1d(np.linspace(crease.bounds[0], crease.bounds[1], CREASE_SAMPLES), crease.apexes)
+        for tip, hides in zip(crease.bounds.tolist(), (True, False)):
             sleeves[BEFORE].rings[-1].cut(self._vertex(tip), hides)
             sleeves[AFTER].rings[0].cut(self._vertex(tip), hides)
         for side in (BEFORE, AFTER):

@@ -11,9 +11,10 @@ from math import pi
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 from scipy.interpolate import BSpline
 
-from ..arrays import Array, run_starts
+from ..arrays import TINY, Array, run_starts
 from ..splines import bernstein
 from .bands import Band, Tube
 from .parts import NODES, Parts, antiderivative, hermite
@@ -29,10 +30,13 @@ JOIN_SHARE = 0.3
 # A piece turns by at most this, so that its frame is far from the singularity half a turn away.
 PIECE_TURN = pi / 2
 
-# OCC measures a face with at most 61 Gauss points each way, and meshes and cuts long ones badly. So a face takes at
-# most this much turning, or this many spans of the spine, or a mixture.
-FACE_TURN = 1.5 * pi
-FACE_SPANS = 24
+# A face turns by about this at most. OCC meshes and cuts longer ones badly, and none may close on itself.
+FACE_TURN = pi
+
+# OCC measures a face with at most 61 Gauss points each way, whatever its knots. A face is halved if that rule could put
+# the volume off by about this share.
+GAUSS = leggauss(61)
+VOLUME_ERROR = 3e-5
 
 _VALUES = bernstein.basis(DEGREE, NODES)
 _SLOPES = bernstein.basis(DEGREE - 1, NODES) @ bernstein.derivative(np.eye(DEGREE + 1)).T
@@ -67,9 +71,17 @@ def fitted_bands(spheres: Spheres, spans: Array, corners: Array, tolerances: Arr
     room = np.minimum(JOIN_SHARE * tolerances[parts.span], pieces.advance * parts.width / (2 * DEGREE))
     step = np.diff(parts.span)
     smooth = (shift <= np.minimum(room[:-1], room[1:])) & ((step == 0) | ((step == 1) & ~corners[parts.span[:-1]]))
-    load = pieces.turning / FACE_TURN + parts.width / np.diff(marks)[parts.span] / FACE_SPANS
-    starts = np.flatnonzero(_face_starts(smooth, load))
-    return [_tube(parts.take(rows), poles[rows]) for rows in np.split(np.arange(len(load)), starts[1:])]
+    starts = np.flatnonzero(_face_starts(smooth, pieces.turning / FACE_TURN))
+    # The volume is a sum of moments about the middle of the solid, which magnify an error in a ring's direction.
+    lever = float(length(np.ptp(poles[:, 0, :3].real, axis=0))) / 2
+
+    def faces(rows: Array) -> list[Band]:
+        tube = _tube(parts.take(rows), poles[rows])
+        if len(rows) == 1 or _quadrature_error(tube, lever) <= 3 * VOLUME_ERROR * spheres.arclength.total:
+            return [tube]
+        return [face for half in np.array_split(rows, 2) for face in faces(half)]
+
+    return [face for rows in np.split(np.arange(len(poles)), starts[1:]) for face in faces(rows)]
 
 
 def _fit(spheres: Spheres, parts: Parts) -> _Pieces:
@@ -118,9 +130,16 @@ def _size(change: Array) -> Array:
 def _face_starts(smooth: Array, load: Array) -> Array:
     """Marks the pieces that start a face: each smooth run is shared out evenly, at a load of about 1 or less."""
     run = np.cumsum(np.append(0, ~smooth))
-    total = np.bincount(run, load)
+    total = np.bincount(run, load) + TINY
     passed = np.cumsum(load) - load / 2 - (np.cumsum(total) - total)[run]
     return run_starts(run) | run_starts((passed * (np.ceil(total) / total)[run]).astype(int))
+
+
+def _quadrature_error(tube: Tube, lever: float) -> float:
+    """How far the Gauss rule, integrating the rings' motion, misses the last ring."""
+    half, rings = (tube.end - tube.start) / 2, tube.rings
+    miss = length(np.tensordot(half * GAUSS[1], rings(half * (GAUSS[0] + 1), 1), 1) - (rings.c[-1] - rings.c[0]))
+    return float(miss[0] + lever * length(miss[1:]) / length(rings.c[:, 1]).mean())
 
 
 def _tube(parts: Parts, poles: Array) -> Tube:
