@@ -7,6 +7,8 @@ nor scipy, and `envelope_wb.geometry` imports without FreeCAD.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .checkpoints import Cancelled, Progress, progress
+from . import errors
 from .errors import EnvelopeError, InputError, ToleranceError
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from .api.equations import to_dual as to_dual
     from .api.implicit_forms import ImplicitForm as ImplicitForm
     from .api.implicit_forms import ImplicitPiece as ImplicitPiece
+    from .api.implicit_splines import implicit_spline as implicit_spline
     from .api.mechanisms import DiscCam as DiscCam
     from .api.mechanisms import conjugate_profile as conjugate_profile
     from .api.mechanisms import cycloidal_disc as cycloidal_disc
@@ -37,6 +40,8 @@ if TYPE_CHECKING:
     from .api.optics import caustic as caustic
     from .api.optics import evolute as evolute
     from .api.pipes import SafeRadius as SafeRadius
+    from .api.pipes import canal as canal
+    from .api.pipes import pipe as pipe
     from .api.pipes import safe_radius as safe_radius
     from .api.planar import minkowski_difference as minkowski_difference
     from .api.planar import minkowski_sum as minkowski_sum
@@ -53,6 +58,7 @@ if TYPE_CHECKING:
     from .features.cutters import make_rest_material as make_rest_material
     from .features.cutters import make_tool_reach as make_tool_reach
     from .features.envelopes import make_envelope as make_envelope
+    from .features.implicit import make_implicit_spline as make_implicit_spline
     from .features.mechanisms import make_conjugate_profile as make_conjugate_profile
     from .features.mechanisms import make_cycloidal_disc as make_cycloidal_disc
     from .features.mechanisms import make_disc_cam as make_disc_cam
@@ -67,6 +73,8 @@ if TYPE_CHECKING:
     from .features.optics import make_anticaustic as make_anticaustic
     from .features.optics import make_caustic as make_caustic
     from .features.optics import make_evolute as make_evolute
+    from .features.pipes import make_canal as make_canal
+    from .features.pipes import make_pipe as make_pipe
     from .features.pipes import make_safe_radius as make_safe_radius
     from .features.planar import make_minkowski_difference as make_minkowski_difference
     from .features.planar import make_minkowski_sum as make_minkowski_sum
@@ -88,7 +96,8 @@ _EXPORTS = {
     "api.optics": ("caustic", "anticaustic", "evolute"),
     "api.equations": ("equation_envelope", "to_dual", "from_dual"),
     "api.implicit_forms": ("ImplicitForm", "ImplicitPiece"),
-    "api.pipes": ("safe_radius", "SafeRadius"),
+    "api.implicit_splines": ("implicit_spline",),
+    "api.pipes": ("safe_radius", "SafeRadius", "pipe", "canal"),
     "api.bundles": ("bundle_clearance", "BundleClearance", "RadiusProfile", "isotopic_polyline"),
     "features.planar": (
         "make_offset",
@@ -103,6 +112,7 @@ _EXPORTS = {
     "features.cutters": ("make_tool_reach", "make_rest_material"),
     "features.mechanisms": ("make_conjugate_profile", "make_gear", "make_cycloidal_disc", "make_disc_cam"),
     "features.envelopes": ("make_envelope",),
+    "features.implicit": ("make_implicit_spline",),
     "features.circles": ("make_circle_envelope", "make_tolerance_zone"),
     "features.optics": ("make_caustic", "make_anticaustic", "make_evolute"),
     "features.motions": (
@@ -115,20 +125,21 @@ _EXPORTS = {
         "make_combined_motion",
     ),
     "features.sweeps": ("make_swept_region",),
-    "features.pipes": ("make_safe_radius",),
+    "features.pipes": ("make_safe_radius", "make_pipe", "make_canal"),
     "features.bundles": ("make_bundle_clearance", "make_isotopic_polyline"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 
-__all__ = ["EnvelopeError", "InputError", "ToleranceError", "motions", *_MODULE_OF]
+__all__ = ["EnvelopeError", "InputError", "ToleranceError", "Cancelled", "Progress", "progress", "motions", *_MODULE_OF]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "motions":
-        return import_module(f"{__name__}.api.motions")
-    if name not in _MODULE_OF:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    with errors.missing_packages_explained():
+        if name == "motions":
+            return import_module(f"{__name__}.api.motions")
+        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,19 @@
 """Every tool, by toolbar. Importing this also lets FreeCAD restore their objects."""
 
-from . import bundles, circles, convolution, cutters, envelopes, mechanisms, motions, optics, pipes, planar, sweeps
+from . import (
+    bundles,
+    circles,
+    convolution,
+    cutters,
+    envelopes,
+    implicit,
+    mechanisms,
+    motions,
+    optics,
+    pipes,
+    planar,
+    sweeps,
+)
 from .feature import Feature
 
 TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
@@ -33,6 +46,7 @@ TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
         motions.CombinedMotion,
     ),
     "Mechanisms": (mechanisms.ConjugateProfile, mechanisms.Gear, mechanisms.CycloidalDisc, mechanisms.DiscCam),
-    "Pipes": (pipes.SafeRadius, bundles.BundleClearance, bundles.IsotopicPolyline),
+    "Pipes": (pipes.Pipe, pipes.Canal, pipes.SafeRadius, bundles.BundleClearance, bundles.IsotopicPolyline),
+    "Implicit": (implicit.ImplicitSpline,),
 }
 TOOLS = tuple(tool for tools in TOOLBARS.values() for tool in tools)
