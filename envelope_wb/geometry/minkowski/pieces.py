@@ -6,16 +6,23 @@ is signed: it is negative where the piece runs backwards, in a fold.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import TINY, Array, cut_intervals, turn
 from ..regions.spans import Spans
+from ..splines import bernstein
 from ..splines.exact import ExactCurves, Jet, Portions
 from ..splines.roots import smooth_sign_changes, solve_rising
-from ..splines.segments import NEWTON_STEP
 
 # Pieces shorter than this share of the tolerance are left out: their ends are one node at any snap.
 NOISE = 1e-6
+
+# The match of two spans is guessed by a polynomial of this degree, and corrected until a step is this small. The next
+# would be its square, and an error in the match moves a point along its curve, not off it.
+LEAD_DEGREE = 7
+LEAD_STEP = 2e-6
 
 
 class Parallel:
@@ -52,23 +59,38 @@ class Matched:
         self.straight, self.centres = np.zeros(len(rising), bool), np.full(len(rising), complex(np.nan))
 
     def jet(self, index: Array, t: Array) -> Jet:
-        spans, (first, last), sense = self.index[:, index], self.t[..., index], self.sense[index]
-
-        def parameters(row: Array | slice, lead: Array) -> Array:
-            share = np.array([t[row] + lead, t[row] - lead])
-            return (first[:, row] * (1 - share) + last[:, row] * share).ravel()
-
-        def mismatch(row: Array, lead: Array) -> tuple[Array, Array]:
-            heading, rate = (x.reshape(2, -1) for x in self.spans.heading(spans[:, row].ravel(), parameters(row, lead)))
-            return sense[row] * turn(heading[1], heading[0]), abs(rate * (last[:, row] - first[:, row])).sum(axis=0)
-
-        room = np.minimum(t, 1 - t)
-        lead = solve_rising(mismatch, -room, room, np.zeros(len(t)), NEWTON_STEP)
-        jet, rate = self.spans.turning_jet(spans.ravel(), parameters(slice(None), lead))
+        first, last = self.t[..., index]
+        lead = self._lead(index, t, bernstein.evaluate(self._leads[index], t))
+        jet, rate = self.spans.turning_jet(self.index[:, index].ravel(), _parameters(first, last, t, lead))
         point, tangent, speed = (values.reshape(2, -1) for values in jet)
         turning = abs(rate.reshape(2, -1) * (last - first)) + TINY
         pace = 2 * turning[::-1] / turning.sum(axis=0)
         return Jet(point.sum(axis=0), tangent[0], (speed * (last - first) * pace).sum(axis=0))
+
+    @cached_property
+    def _leads(self) -> Array:
+        """Polynomials that guess the lead of each piece so well that one Newton step is mostly enough."""
+        nodes, to_bernstein = bernstein.interpolation(LEAD_DEGREE)
+        index, t = np.arange(len(self.sense)).repeat(LEAD_DEGREE - 1), np.tile(nodes[1:-1], len(self.sense))
+        return self._lead(index, t, np.zeros(len(t))).reshape(-1, LEAD_DEGREE - 1) @ to_bernstein[:, 1:-1].T
+
+    def _lead(self, index: Array, t: Array, guess: Array) -> Array:
+        """By what share the first span is ahead of `t`, and the second behind it, where their tangents agree."""
+        spans, (first, last), sense = self.index[:, index], self.t[..., index], self.sense[index]
+
+        def mismatch(row: Array, lead: Array) -> tuple[Array, Array]:
+            start, end = first.take(row, axis=1), last.take(row, axis=1)
+            heading, rate = self.spans.heading(spans.take(row, axis=1).ravel(), _parameters(start, end, t[row], lead))
+            slope = abs(rate.reshape(2, -1) * (end - start)).sum(axis=0)
+            return sense[row] * turn(heading[len(row) :], heading[: len(row)]), slope
+
+        room = np.minimum(t, 1 - t)
+        return solve_rising(mismatch, -room, room, np.minimum(np.maximum(guess, -room), room), LEAD_STEP)
+
+
+def _parameters(first: Array, last: Array, t: Array, lead: Array) -> Array:
+    share = np.array([t + lead, t - lead])
+    return (first * (1 - share) + last * share).ravel()
 
 
 class Evolutes:

@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...limits import check_pieces
 from ..arrays import TINY, Array, cross, dot, run_starts
+from ..splines.exact import ExactCurves
 from ..splines.roots import solve_rising
 from ..splines.segments import MAX_ROUNDS, NEWTON_STEP, Segments, chord_distance, split_pairs
 from .boxes import BoxTree
@@ -32,6 +34,9 @@ GAP_SAMPLES = 7
 # Tangents that differ by less than this are parallel.
 PARALLEL = 1e-10
 
+# Pairs are settled in lots of this size, which bounds the memory in use.
+LOT = 32768
+
 
 class Crossings(NamedTuple):
     """`piece` and `t` are (2, n), for both curves. `sine` is positive where the first heads to the second's left."""
@@ -50,8 +55,15 @@ def find_crossings(segments: Segments, tree: BoxTree, snap: float) -> Crossings:
     first, second = tree.pairs()
     apart = segments.index[first] == segments.index[second]
     first, second = first[~apart], second[~apart]
-    noise = max(1e-4 * snap, 1e-14 * abs(segments.point).max(initial=0))
+    found, count = [], 0
+    for start in range(0, len(first) or 1, LOT):
+        found.append(_settled(segments, first[start : start + LOT], second[start : start + LOT], snap))
+        check_pieces(count := count + 2 * len(found[-1].point))
+    return _gathered(found)
 
+
+def _settled(segments: Segments, first: Array, second: Array, snap: float) -> Crossings:
+    noise = max(1e-4 * snap, 1e-14 * abs(segments.point).max(initial=0))
     relative = segments.direction[first].conj() * segments.direction[second]
     cone = (segments.turning[first] + segments.turning[second]) / 2
     steep = abs(relative.imag) > STEEP * cone + PARALLEL
@@ -62,12 +74,11 @@ def find_crossings(segments: Segments, tree: BoxTree, snap: float) -> Crossings:
 
     a, b, steep = segments[first[open_]], segments[second[open_]], steep[open_]
     near = chord_distance(a, b.point[0], b.chord) <= a.deviation + b.deviation + snap
-    found = [_no_crossings()]
-    if (across := near & steep).any():
-        found.append(_steep(a[across], b[across], noise))
-    if (along := near & ~steep).any():
-        found.append(_alongside(a[along], b[along], snap, noise))
-    return _gathered(found)
+    touches, (a, b), along = _no_crossings(), (a[near], b[near]), ~steep[near]
+    if along.any():
+        touches, a_parts, b_parts = _alongside(a[along], b[along], snap, noise)
+        a, b = Segments.joined(a[~along], a_parts), Segments.joined(b[~along], b_parts)
+    return _gathered([touches, _single_crossings(a, b, noise)]) if len(a) else touches
 
 
 def _gathered(batches: list[Crossings]) -> Crossings:
@@ -78,8 +89,11 @@ def _no_crossings() -> Crossings:
     return Crossings(np.zeros((2, 0), int), np.zeros((2, 0)), np.zeros(0, complex), np.zeros(0))
 
 
-def _steep(a: Segments, b: Segments, noise: float) -> Crossings:
-    """Pairs in which Newton's method finds no crossing are cut until it does, or until they are seen to be apart."""
+def _single_crossings(a: Segments, b: Segments, noise: float) -> Crossings:
+    """Of pairs that cross once at most.
+
+    Those in which Newton's method finds no crossing are cut until it does, or until they are seen to be apart.
+    """
     found = []
     for _ in range(MAX_ROUNDS):
         crossings, met = _newton(a, b, noise)
@@ -121,7 +135,8 @@ def _newton(a: Segments, b: Segments, noise: float) -> tuple[Crossings, Array]:
 
 def _steps_to_meet(p: Array, u: Array, q: Array, v: Array) -> Array:
     """(2, n): how far to go from p along u, and from q along v, to the point where those lines meet."""
-    return np.array([cross(q - p, v), cross(q - p, u)]) / cross(u, v)
+    sine = cross(u, v)
+    return np.array([cross(q - p, v), cross(q - p, u)]) / np.where(sine == 0, 1e-17, sine)
 
 
 class _Gaps:
@@ -138,47 +153,65 @@ class _Gaps:
         self.low, self.high = x.min(axis=1).max(axis=0), x.max(axis=1).min(axis=0)
         self.width = np.maximum(self.high - self.low, 0)
 
-    def __call__(self, pair: Array, share: Array) -> tuple[Array, Array, Crossings]:
-        """The gap, its slope, and the two places."""
+    def __call__(self, pair: Array, share: Array) -> _Samples:
         axis, sense, x = self.axis[pair], self.sense[:, pair], self.low[pair] + share * self.width[pair]
         segments = self.both[np.concatenate([pair, pair + self.count])]
         t, jet = segments.reaching((axis * sense).ravel(), (x * sense).ravel())
-        points, tangents = jet.point.reshape(2, -1), jet.tangent.reshape(2, -1)
-        local, heading = points * axis.conj(), tangents * axis.conj()
+        piece, t, point, tangent = (column.reshape(2, -1) for column in (segments.index, t, jet.point, jet.tangent))
+        local, heading = point * axis.conj(), tangent * axis.conj()
         slope = heading.imag / heading.real
         height = local.imag + slope * (x - local.real)
-        places = Crossings(segments.index.reshape(2, -1), t.reshape(2, -1), points[0], cross(*tangents[::-1]))
-        return height[1] - height[0], slope[1] - slope[0], places
+        return _Samples(pair, share, height[1] - height[0], slope[1] - slope[0], piece, t, point, tangent)
 
 
-def _alongside(a: Segments, b: Segments, snap: float, noise: float) -> Crossings:
-    gaps = _Gaps(a, b)
-    shared = np.flatnonzero(gaps.high - gaps.low >= -noise)
-    pair, share = np.repeat(shared, GAP_SAMPLES), np.tile(np.linspace(0, 1, GAP_SAMPLES), len(shared))
-    gap, slope, _ = gaps(pair, share)
-    parts = np.repeat(abs(gap).reshape(-1, GAP_SAMPLES).max(axis=1, initial=0) > snap, GAP_SAMPLES)
-    touches = parts & (abs(slope) <= PARALLEL) & (abs(gap) <= snap)
-    reports = [(pair[touches], share[touches])]
+class _Samples(NamedTuple):
+    """The gap and its slope at shares of pairs, with the places (2, n) on both curves."""
 
-    k = _brackets(pair, slope, PARALLEL)
-    descent = np.maximum(abs(slope[k]), abs(slope[k + 1])) * gaps.width[pair[k]] / (GAP_SAMPLES - 1)
-    k = k[parts[k] & (np.minimum(abs(gap[k]), abs(gap[k + 1])) - descent <= snap)]
-    if len(k):
-        extreme = _extremes(gaps, pair[k], share[k], share[k + 1], slope[k], slope[k + 1])
-        extreme_gap = gaps(pair[k], extreme)[0]
-        reports.append((pair[k][abs(extreme_gap) <= snap], extreme[abs(extreme_gap) <= snap]))
-        pair, share, gap = (
-            np.insert(x, k + 1, new) for x, new in zip((pair, share, gap), (pair[k], extreme, extreme_gap))
+    pair: Array
+    share: Array
+    gap: Array
+    slope: Array
+    piece: Array
+    t: Array
+    point: Array
+    tangent: Array
+
+    def touches(self, rows: Array) -> Crossings:
+        return Crossings(self.piece[:, rows], self.t[:, rows], self.point[0, rows], cross(*self.tangent[::-1, rows]))
+
+    def between(self, curves: ExactCurves, side: int, rows: Array) -> Segments:
+        """One of the two curves, from each of some samples to the next."""
+        ends = np.where(self.t[side, rows] < self.t[side, rows + 1], [rows, rows + 1], [rows + 1, rows])
+        return Segments(
+            curves, self.piece[side, rows], self.t[side, ends], self.point[side, ends], self.tangent[side, ends]
         )
 
-    nil, inner = abs(gap) <= noise, ~run_starts(pair)[1:]
+
+def _alongside(a: Segments, b: Segments, snap: float, noise: float) -> tuple[Crossings, Segments, Segments]:
+    """The touches, and the pairs of parts in which the gap changes sign."""
+    gaps = _Gaps(a, b)
+    shared = np.flatnonzero(gaps.high - gaps.low >= -noise)
+    at = gaps(np.repeat(shared, GAP_SAMPLES), np.tile(np.linspace(0, 1, GAP_SAMPLES), len(shared)))
+    parts = np.repeat(abs(at.gap).reshape(-1, GAP_SAMPLES).max(axis=1, initial=0) > snap, GAP_SAMPLES)
+    level = parts & (abs(at.slope) <= PARALLEL)
+
+    k = _brackets(at.pair, at.slope, PARALLEL)
+    descent = np.maximum(abs(at.slope[k]), abs(at.slope[k + 1])) * gaps.width[at.pair[k]] / (GAP_SAMPLES - 1)
+    k = k[parts[k] & (np.minimum(abs(at.gap[k]), abs(at.gap[k + 1])) - descent <= snap)]
+    if len(k):
+        extremes = gaps(
+            at.pair[k], _extremes(gaps, at.pair[k], at.share[k], at.share[k + 1], at.slope[k], at.slope[k + 1])
+        )
+        at, level = (
+            _Samples(*(np.insert(old, k + 1, new, -1) for old, new in zip(at, extremes))),
+            np.insert(level, k + 1, True),
+        )
+
+    nil, inner = abs(at.gap) <= noise, ~run_starts(at.pair)[1:]
     k = np.flatnonzero(inner & (nil[:-1] != nil[1:]))
-    k += ~nil[k]
-    reports.append((pair[k], share[k]))
-    k = _brackets(pair, gap, noise)
-    reports.append((pair[k], _roots(gaps, pair[k], share[k], share[k + 1], gap[k], gap[k + 1])))
-    pair, share = map(np.concatenate, zip(*reports))
-    return gaps(pair, share)[2] if len(pair) else _no_crossings()
+    touches = at.touches(np.concatenate([k + ~nil[k], np.flatnonzero(level & (abs(at.gap) <= snap))]))
+    k = _brackets(at.pair, at.gap, noise)
+    return touches, at.between(a.curves, 0, k), at.between(a.curves, 1, k)
 
 
 def _brackets(pair: Array, values: Array, noise: float) -> Array:
@@ -187,17 +220,8 @@ def _brackets(pair: Array, values: Array, noise: float) -> Array:
     return np.flatnonzero((pair[:-1] == pair[1:]) & (sign[:-1] * sign[1:] < 0))
 
 
-def _roots(gaps: _Gaps, pair: Array, low: Array, high: Array, first: Array, last: Array) -> Array:
-    def rising(row: Array, share: Array) -> tuple[Array, Array]:
-        gap, slope, _ = gaps(pair[row], share)
-        sense = np.sign(last[row])
-        return sense * gap, sense * slope * gaps.width[pair[row]]
-
-    return solve_rising(rising, low, high, low + (high - low) * first / (first - last), NEWTON_STEP)
-
-
 def _extremes(gaps: _Gaps, pair: Array, low: Array, high: Array, first: Array, last: Array) -> Array:
     def rising(row: Array, share: Array) -> tuple[Array, Array]:
-        return np.sign(last[row]) * gaps(pair[row], share)[1], (abs(last - first) / (high - low))[row]
+        return np.sign(last[row]) * gaps(pair[row], share).slope, (abs(last - first) / (high - low))[row]
 
     return solve_rising(rising, low, high, low + (high - low) * first / (first - last), NEWTON_STEP)
