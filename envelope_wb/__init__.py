@@ -7,8 +7,8 @@ nor scipy, and `envelope_wb.geometry` imports without FreeCAD.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .checkpoints import Cancelled, Progress, progress
 from . import errors
+from .checkpoints import Cancelled, Progress, progress
 from .errors import EnvelopeError, InputError, ToleranceError
 
 if TYPE_CHECKING:
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from .api.implicit_forms import ImplicitForm as ImplicitForm
     from .api.implicit_forms import ImplicitPiece as ImplicitPiece
     from .api.implicit_splines import implicit_spline as implicit_spline
+    from .api.implicitization import implicit_envelope as implicit_envelope
+    from .api.implicitization import implicitize as implicitize
     from .api.mechanisms import DiscCam as DiscCam
     from .api.mechanisms import conjugate_profile as conjugate_profile
     from .api.mechanisms import cycloidal_disc as cycloidal_disc
@@ -59,6 +61,8 @@ if TYPE_CHECKING:
     from .features.cutters import make_tool_reach as make_tool_reach
     from .features.envelopes import make_envelope as make_envelope
     from .features.implicit import make_implicit_spline as make_implicit_spline
+    from .features.implicitization import make_implicit_envelope as make_implicit_envelope
+    from .features.implicitization import make_implicitize as make_implicitize
     from .features.mechanisms import make_conjugate_profile as make_conjugate_profile
     from .features.mechanisms import make_cycloidal_disc as make_cycloidal_disc
     from .features.mechanisms import make_disc_cam as make_disc_cam
@@ -96,6 +100,7 @@ _EXPORTS = {
     "api.optics": ("caustic", "anticaustic", "evolute"),
     "api.equations": ("equation_envelope", "to_dual", "from_dual"),
     "api.implicit_forms": ("ImplicitForm", "ImplicitPiece"),
+    "api.implicitization": ("implicitize", "implicit_envelope"),
     "api.implicit_splines": ("implicit_spline",),
     "api.pipes": ("safe_radius", "SafeRadius", "pipe", "canal"),
     "api.bundles": ("bundle_clearance", "BundleClearance", "RadiusProfile", "isotopic_polyline"),
@@ -112,6 +117,7 @@ _EXPORTS = {
     "features.cutters": ("make_tool_reach", "make_rest_material"),
     "features.mechanisms": ("make_conjugate_profile", "make_gear", "make_cycloidal_disc", "make_disc_cam"),
     "features.envelopes": ("make_envelope",),
+    "features.implicitization": ("make_implicitize", "make_implicit_envelope"),
     "features.implicit": ("make_implicit_spline",),
     "features.circles": ("make_circle_envelope", "make_tolerance_zone"),
     "features.optics": ("make_caustic", "make_anticaustic", "make_evolute"),

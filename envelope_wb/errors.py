@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 Point = tuple[float, float, float]
+
+PACKAGES = ("numpy", "scipy")
 
 
 class EnvelopeError(Exception):
@@ -38,6 +41,25 @@ class InputError(EnvelopeError):
 
 class ToleranceError(EnvelopeError):
     """The input is sound, but no valid result within the tolerance was found."""
+
+
+def missing(package: str) -> EnvelopeError:
+    """What to say where FreeCAD lacks one of the `PACKAGES`, as its Flatpak lacks scipy."""
+    return EnvelopeError(
+        f"Envelope needs the Python package {package}, which this FreeCAD lacks. Add it to FreeCAD's Python, "
+        f"with the system's package manager (python3-{package}) or with pip, and restart FreeCAD."
+    )
+
+
+@contextmanager
+def missing_packages_explained() -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        package = str(error.name).partition(".")[0]
+        if package not in PACKAGES:
+            raise
+        raise missing(package) from None
 
 
 def describe(point: Iterable[float]) -> str:

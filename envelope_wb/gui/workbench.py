@@ -1,7 +1,11 @@
 """The entry in FreeCAD's list of workbenches."""
 
+from importlib.util import find_spec
+
+import FreeCAD as App
 import FreeCADGui as Gui
 
+from ..errors import PACKAGES, missing
 from ..features import feature
 from ..features.catalogue import TOOLBARS
 from . import icon
@@ -23,6 +27,11 @@ class EnvelopeWorkbench(Gui.Workbench):
             self.appendToolbar(f"Envelope: {title}", commands)
             menu += ["Separator", *commands]
         self.appendMenu("E&nvelope", menu[1:])
+
+    def Activated(self) -> None:
+        for package in PACKAGES:
+            if find_spec(package) is None:
+                App.Console.PrintWarning(f"{missing(package)}\n")
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"
