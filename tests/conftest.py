@@ -1,6 +1,7 @@
 """Makes the installed FreeCAD importable, with a profile of its own so that tests leave the user's alone."""
 
 import atexit
+import faulthandler
 import os
 import shutil
 import sys
@@ -18,3 +19,13 @@ for folder in filter(None, LIBRARY_FOLDERS):
 profile = tempfile.mkdtemp(prefix="envelope-tests-")
 atexit.register(shutil.rmtree, profile, ignore_errors=True)
 os.environ["FREECAD_USER_HOME"] = os.environ["FREECAD_USER_DATA"] = profile
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests first, so that no core is left to finish one alone."""
+    items.sort(key=lambda item: item.get_closest_marker("offscreen") is None)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("offscreen"):
+        faulthandler.cancel_dump_traceback_later()

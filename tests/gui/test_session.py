@@ -12,6 +12,8 @@ import pytest
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
 
+pytestmark = pytest.mark.offscreen
+
 
 def main(arguments):
     files = sorted(map(str, HERE.glob("gui_*.py")))
