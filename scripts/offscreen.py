@@ -13,6 +13,7 @@ import sys
 import sysconfig
 import tempfile
 import traceback
+from collections.abc import Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -36,27 +37,37 @@ def launch(script: str, arguments: list[str]) -> int:
         profile = Path(folder)
         (profile / "Mod").mkdir()
         (profile / "Mod" / "Envelope").symlink_to(ROOT)
-        (profile / "user.cfg").write_text(PREFERENCES)
-        output = profile / "output.txt"
-        output.touch()
-        macro = profile / "start.FCMacro"
-        call = (str(Path(script).resolve()), arguments, str(output))
-        macro.write_text(f"import runpy\nrunpy.run_path({ascii(str(Path(__file__).resolve()))})['start']{ascii(call)}")
+        run = run_with(profile, script, arguments, packages=[sysconfig.get_path("purelib")])
+    print(run.stdout, end="", flush=True)
+    if run.returncode:
+        print("FreeCAD's log:", run.stderr, sep="\n", file=sys.stderr)
+    return run.returncode
 
-        screen = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {SCREEN}"]
-        freecad = ["freecad", "-u", str(profile / "user.cfg"), "-P", sysconfig.get_path("purelib"), str(macro)]
-        settings = {"FREECAD_USER_HOME": folder, "FREECAD_USER_DATA": folder, "QT_QPA_PLATFORM": "xcb"}
-        run = subprocess.run(
-            [*screen, "timeout", str(TIME_LIMIT_SECONDS), *freecad],
-            # FreeCAD's Python looks for its library beside the first python3 on PATH, which must be the system's.
-            env=os.environ | settings | {"PATH": os.defpath + os.pathsep + os.environ["PATH"]},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-        )
-        print(output.read_text(encoding="utf-8"), end="", flush=True)
-        if run.returncode:
-            print("FreeCAD's log:", run.stdout.decode(errors="replace"), sep="\n", file=sys.stderr)
-        return run.returncode
+
+def run_with(
+    profile: Path, script: str, arguments: list[str], packages: Sequence[str] = ()
+) -> subprocess.CompletedProcess[str]:
+    """Runs FreeCAD with this user folder, and these folders of packages. `stdout` is the script's, `stderr` its log."""
+    (profile / "user.cfg").write_text(PREFERENCES)
+    output = profile / "output.txt"
+    output.write_text("")
+    macro = profile / "start.FCMacro"
+    call = (str(Path(script).resolve()), arguments, str(output))
+    macro.write_text(f"import runpy\nrunpy.run_path({ascii(str(Path(__file__).resolve()))})['start']{ascii(call)}")
+
+    screen = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {SCREEN}"]
+    paths = [word for folder in packages for word in ("-P", folder)]
+    freecad = ["freecad", "-u", str(profile / "user.cfg"), *paths, str(macro)]
+    settings = {"FREECAD_USER_HOME": str(profile), "FREECAD_USER_DATA": str(profile), "QT_QPA_PLATFORM": "xcb"}
+    run = subprocess.run(
+        [*screen, "timeout", "--kill-after=5", str(TIME_LIMIT_SECONDS), *freecad],
+        # FreeCAD's Python looks for its library beside the first python3 on PATH, which must be the system's.
+        env=os.environ | settings | {"PATH": os.defpath + os.pathsep + os.environ["PATH"]},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+    log = run.stdout.decode(errors="replace")
+    return subprocess.CompletedProcess(run.args, run.returncode, output.read_text(encoding="utf-8"), log)
 
 
 def start(script: str, arguments: list[str], output: str) -> None:
