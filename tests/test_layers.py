@@ -128,3 +128,14 @@ def test_the_manifest_agrees_with_the_checkout():
     manifest = ElementTree.parse(PACKAGE.parent / "package.xml")
     assert f'version = "{manifest.findtext("{*}version")}"' in (PACKAGE.parent / "pyproject.toml").read_text()
     assert all((PACKAGE.parent / icon.text).is_file() for icon in manifest.iterfind(".//{*}icon"))
+
+
+def test_only_the_console_echo_turns_text_into_code():
+    runners = {"eval", "exec", "__import__", "doCommand", "doCommandGui", "evalExpression", "run_path", "pickle"}
+    users = {
+        module_name(path)
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if getattr(node, "id", None) in runners or getattr(node, "attr", None) in runners - {"exec"}  # Qt has an exec.
+    }
+    assert users == {"envelope_wb.gui.macro"}
