@@ -1,4 +1,4 @@
-"""Each tool on an example shape. scripts/demo runs this; as a macro in FreeCAD, it builds the same document."""
+"""The main tools on example shapes. scripts/demo runs this; as a macro in FreeCAD, it builds the same document."""
 
 import math
 import time
