@@ -68,12 +68,14 @@ def _screenshot(scene: Scene, window: QtGui.QMainWindow) -> QtGui.QPixmap:
 
 def _figure(scenes: Sequence[Scene]) -> QtGui.QPixmap:
     width, height = TILE[0], TILE[1] + CAPTION_HEIGHT
-    figure = QtGui.QPixmap(width * min(len(scenes), COLUMNS), height * math.ceil(len(scenes) / COLUMNS))
+    rows = math.ceil(len(scenes) / COLUMNS)
+    columns = math.ceil(len(scenes) / rows)
+    figure = QtGui.QPixmap(width * columns, height * rows)
     figure.fill(QtCore.Qt.white)
     painter = QtGui.QPainter(figure)
     painter.setFont(QtGui.QFont("DejaVu Sans", 11))
     for number, scene in enumerate(scenes):
-        left, top = number % COLUMNS * width, number // COLUMNS * height
+        left, top = number % columns * width, number // columns * height
         with _staged(scene) as result:
             tour.frame(*TILE)
             tile = result.Document.getTempFileName("tile") + ".png"

@@ -75,5 +75,6 @@ def rest_material() -> None:
 
 SCREENSHOTS = (offset, minkowski_sum)
 FIGURES = {
-    "planar-tools": (passes, minkowski_sum, minkowski_difference, no_fit, stroke, morph, tool_reach, rest_material)
+    "planar-tools": (passes, minkowski_sum, minkowski_difference, no_fit, stroke, morph),
+    "cutters": (tool_reach, rest_material),
 }

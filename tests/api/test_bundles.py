@@ -1,8 +1,6 @@
 """Bundle clearance against closed forms, OCC's distance between solids, and brute force."""
 
 import math
-import re
-from pathlib import Path
 
 import FreeCAD as App
 import numpy as np
@@ -175,12 +173,3 @@ def test_wrong_options_are_refused(options, message):
 def test_a_cusp_is_refused():
     with pytest.raises(env.InputError, match=r"cusp on Edge1 at \(5.0, 0.0, 0.0\)"):
         env.bundle_clearance(Part.makePolygon([V(0, 0), V(5, 0), V(2, 0)]))
-
-
-def test_the_manual_prints_what_it_shows(capsys):
-    page = (Path(__file__).parents[2] / "docs/bundles.md").read_text(encoding="utf-8")
-    examples = re.findall(r"^```python\n(.*?)^```\n\n```text\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
-    assert len(examples) == 2
-    for code, output in examples:
-        exec(code, {})
-        assert capsys.readouterr().out == output

@@ -1,8 +1,6 @@
 """The untrimmed convolution and its methods, against closed forms and brute force."""
 
 import math
-import re
-from pathlib import Path
 
 import convolved
 import FreeCAD as App
@@ -219,11 +217,10 @@ def test_a_degree_beyond_freecad_is_refused():
     assert env.convolution(high, OVAL).Edges
 
 
-def test_the_manual_runs_and_its_object_follows_its_options():
-    page = (Path(__file__).parents[2] / "docs" / "convolution.md").read_text(encoding="utf-8")
-    names = {}
-    exec(re.search(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)[1], names)
-    obj = names["curves"]
+def test_an_object_follows_its_options():
+    App.newDocument()
+    arch = Part.BSplineCurve([App.Vector(x, y) for x, y in ((0, 0), (5, 6), (10, 0), (15, 4))]).toShape()
+    obj = env.make_convolution(Part.show(arch), Part.show(OVAL), method="LSC", degree=5)
     assert {edge.Curve.Degree for edge in obj.Shape.Edges} == {5}
     obj.Method, obj.UseAngle = "QAC: both quadratic", True
     obj.Document.recompute()

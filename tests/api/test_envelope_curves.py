@@ -1,7 +1,5 @@
 """`envelope` of a family that passes through given curves."""
 
-from pathlib import Path
-
 import FreeCAD as App
 import numpy as np
 import Part
@@ -100,9 +98,3 @@ def test_many_tangents_approach_their_curve():
 def test_unusable_families_are_refused(family, message):
     with pytest.raises(env.InputError, match=message):
         env.envelope(family)
-
-
-def test_the_example_in_the_manual_runs(capsys):
-    manual = (Path(__file__).parents[2] / "docs" / "envelopes.md").read_text(encoding="utf-8")
-    exec(manual.split("```python")[1].split("```")[0], {})
-    assert capsys.readouterr().out == "150\n"

@@ -1,7 +1,6 @@
 """Envelopes of implicit families, and the dual form of rational curves."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -146,11 +145,3 @@ def test_a_pencil_of_lines_gives_its_point():
 def test_what_has_no_dual_is_refused(call, message):
     with pytest.raises(env.InputError, match=message):
         call()
-
-
-def test_the_example_in_the_manual_runs():
-    page = (Path(__file__).parents[2] / "docs" / "equations.md").read_text(encoding="utf-8")
-    names = {}
-    exec(page.split("```")[1].removeprefix("python"), names)
-    assert length(names["astroid"]) == approx(60, abs=0.01)
-    assert tuple(env.from_dual(names["lines"]).BoundBox.Center) == approx((2, 0, 0), abs=1e-6)

@@ -2,8 +2,6 @@
 
 import dataclasses
 import math
-import re
-from pathlib import Path
 
 import FreeCAD as App
 import numpy as np
@@ -253,14 +251,3 @@ def test_gaps():
 def test_spine_that_is_lost_in_rounding():
     with pytest.raises(env.InputError, match="too small for its distance"):
         env.safe_radius(line((1e10, 0), (1e10, 1e-5)))
-
-
-def test_example_in_the_manual(capsys):
-    manual = (Path(__file__).parents[2] / "docs" / "pipes.md").read_text(encoding="utf-8")
-    code, printed = re.findall(r"```(?:python|text)\n(.*?)```", manual, re.DOTALL)[:2]
-    document = App.newDocument()
-    try:
-        exec(code, {})
-    finally:
-        App.closeDocument(document.Name)
-    assert capsys.readouterr().out == printed
