@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import FreeCAD as App
@@ -12,6 +13,7 @@ import FreeCAD as App
 import envelope_wb
 
 from ..api import notices
+from ..checkpoints import Cancelled
 from ..errors import EnvelopeError, InputError, missing_packages_explained
 from . import links
 from .fields import Field, Geometry
@@ -22,6 +24,8 @@ FORMAT_VERSION = 1
 
 # Called with each object that is made or restored. The GUI adds its view provider here.
 on_attach: list[Callable[[App.DocumentObject], None]] = []
+# Entered while a recompute computes an object. The GUI adds its progress dialog here.
+supervisors: list[Callable[[App.DocumentObject], AbstractContextManager[None]]] = []
 
 
 class Look(enum.Enum):
@@ -30,6 +34,7 @@ class Look(enum.Enum):
     REGION = enum.auto()
     POSITIONS = enum.auto()  # A region that may come with lone edges and points.
     CURVES = enum.auto()
+    CONTOURS = enum.auto()  # Curves, of which all but the first `ZeroEdges` are only guides.
     MARKER = enum.auto()
     SOLID = enum.auto()
     MOTION = enum.auto()
@@ -41,12 +46,31 @@ class Result:
 
     shape: Any
     outputs: Mapping[str, Any] = field(default_factory=dict)
-    error: EnvelopeError | None = None
+    error: Exception | None = None
+    notice: str = ""
 
     @classmethod
     def refused(cls, error: EnvelopeError, outputs: Mapping[str, Any]) -> Result:
         """A failure, with the outputs that hold all the same and help to mend it, such as a limit that was passed."""
         return cls(None, outputs, error)
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether it failed in a way that the tool did not foresee."""
+        return self.error is not None and not isinstance(self.error, EnvelopeError)
+
+
+CANCELLED = Result.refused(
+    EnvelopeError("This was cancelled, and the shape is out of date. Recompute to try again."), {}
+)
+
+
+@dataclass
+class Answer:
+    """What a recompute gets in place of computing. None leaves the object as it is."""
+
+    result: Result | None
+    was_asked: bool = False
 
 
 class Stateless:
@@ -83,6 +107,7 @@ class Feature(Stateless):
     frames: list[tuple[float, ...]] | None = None
     # While a panel shows the notices, the report view does without them.
     in_panel = False
+    _answer: Answer | None = None
 
     def compute(self, *geometry: Any, **options: Any) -> Result:
         """Calls the tool's function. A tool with outputs overrides this."""
@@ -114,32 +139,61 @@ class Feature(Stateless):
         geometry = [source.read(obj) for source in self.inputs if not source.only_shown]
         return geometry, {option.keyword: option.checked(option.read(obj)) for option in self.options}
 
+    def evaluate(self, obj: App.DocumentObject) -> Result:
+        """What the object should hold, or why it cannot. This only reads the document."""
+        try:
+            with notices.collected() as told:
+                return replace(self._result(obj), notice=" ".join(told))
+        except EnvelopeError as error:
+            return Result.refused(error, {})
+
+    @contextmanager
+    def answering(self, result: Result | None) -> Iterator[Answer]:
+        """Within this block, a recompute takes a result that is already known."""
+        self._answer = Answer(result)
+        try:
+            yield self._answer
+        finally:
+            self._answer = None
+
     def _result(self, obj: App.DocumentObject) -> Result:
         with missing_packages_explained():
             geometry, options = self.arguments(obj)
             return self.compute(*geometry, **options)
+
+    def _supervised(self, obj: App.DocumentObject) -> Result:
+        try:
+            with ExitStack() as stack:
+                for supervisor in supervisors:
+                    stack.enter_context(supervisor(obj))
+                return self.evaluate(obj)
+        except Cancelled:
+            return CANCELLED
+
+    def _keep(self, obj: App.DocumentObject, result: Result) -> None:
+        for output in self.outputs:
+            if output.name in result.outputs or not result.error:
+                output.write(obj, result.outputs.get(output.name, output.default))
+        if result.error:
+            self.refusal = result
+            # FreeCAD prints the traceback, and that of a refusal says nothing that helps a user.
+            raise (result.error if result.is_fault else result.error.with_traceback(None)) from None
+        obj.Shape = _as_seen_from_container(result.shape, obj)
+        if result.notice and not obj.Notice and not self.in_panel:
+            notices.tell(result.notice, obj.Label)
+        obj.Notice = result.notice
 
     # FreeCAD calls the rest.
 
     def execute(self, obj: App.DocumentObject) -> None:
         """An error marks the object in the tree with its message, and the last good result stays."""
         self.refusal, self.frames = None, _frames(obj)
-        try:
-            with notices.collected() as told:
-                result = self._result(obj)
-        except EnvelopeError as error:
-            result = Result.refused(error, {})
-        for output in self.outputs:
-            if output.name in result.outputs or not result.error:
-                output.write(obj, result.outputs.get(output.name, output.default))
-        if result.error:
-            self.refusal = result
-            # FreeCAD prints the traceback, and ours says nothing that helps a user.
-            raise result.error.with_traceback(None) from None
-        obj.Shape = _as_seen_from_container(result.shape, obj)
-        if told and not obj.Notice and not self.in_panel:
-            notices.tell(" ".join(told), obj.Label)
-        obj.Notice = " ".join(told)
+        if self._answer is None:
+            self._keep(obj, self._supervised(obj))
+            return
+        self._answer.was_asked = True
+        if self._answer.result is not None:
+            self._keep(obj, self._answer.result)
 
     def onBeforeChange(self, obj: App.DocumentObject, name: str) -> None:
         """Notes a deleted source. FreeCAD drops its link in silence, and the rest alone would give a wrong result."""

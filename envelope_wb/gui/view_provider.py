@@ -12,6 +12,7 @@ import FreeCADGui as Gui
 
 from ..features.feature import Look, Stateless
 from . import icon
+from .translation import tr
 
 if TYPE_CHECKING:
     from .panel import Panel
@@ -22,7 +23,7 @@ DEFAULT_EDIT_MODE = 0
 DEPTH_BIAS = 1e-4
 
 _AMBER, _RUST, _CRIMSON = (1.0, 0.68, 0.1), (0.8, 0.33, 0.0), (0.86, 0.08, 0.2)
-_GREEN = (0.3, 0.6, 0.02)
+_GREEN, _PALE = (0.3, 0.6, 0.02), (0.55, 0.7, 0.87)
 # Results are judged by their curves, which FreeCAD's default tessellation shows as polygons.
 _SMOOTH = {"Deviation": 0.05, "AngularDeflection": 10.0}
 _REGION = {"ShapeColor": _AMBER, "Transparency": 55, "LineColor": _RUST, "PointColor": _RUST}
@@ -30,6 +31,7 @@ _STYLES: dict[Look, dict[str, Any]] = {
     Look.REGION: _REGION,
     Look.POSITIONS: _REGION | {"PointSize": 6.0},
     Look.CURVES: {"LineColor": _CRIMSON, "LineWidth": 4.0, "PointColor": _CRIMSON, "PointSize": 6.0},
+    Look.CONTOURS: {"LineColor": _CRIMSON, "LineWidth": 2.0, "PointColor": _PALE, "PointSize": 1.0},
     Look.MOTION: {"LineColor": _GREEN, "LineWidth": 2.0, "PointColor": _GREEN, "PointSize": 3.0},
     Look.SOLID: {"ShapeColor": _AMBER, "LineColor": _RUST, "LineWidth": 1.0, "PointColor": _RUST, "PointSize": 1.0},
     Look.MARKER: {
@@ -59,6 +61,10 @@ class ViewProvider(Stateless):
         self.view = view
         _draw_in_front(view)
 
+    def updateData(self, obj: App.DocumentObject, name: str) -> None:
+        if name == "Shape" and "ZeroEdges" in obj.PropertiesList and obj.ZeroEdges:
+            _pale_guides(obj.ViewObject, obj.ZeroEdges, len(obj.Shape.Edges))
+
     def getIcon(self) -> str:
         return icon(type(self.view.Object.Proxy).__name__)
 
@@ -67,7 +73,7 @@ class ViewProvider(Stateless):
         return True
 
     def setupContextMenu(self, view: Any, menu: Any) -> None:
-        action = menu.addAction(f"Edit {view.Object.Proxy.title.lower()}")
+        action = menu.addAction(tr("Edit: {tool}").format(tool=tr(view.Object.Proxy.title)))
         action.triggered.connect(lambda *_: self.doubleClicked(view))
 
     def setEdit(self, view: Any, mode: int) -> bool | None:
@@ -76,7 +82,7 @@ class ViewProvider(Stateless):
         if mode != DEFAULT_EDIT_MODE:
             return None
         if Gui.Control.activeDialog():
-            App.Console.PrintWarning("Close the open task panel first.\n")
+            App.Console.PrintWarning(tr("Close the open task panel first.") + "\n")
             return False
         self.panel = Panel(view.Object)
         Gui.Control.showDialog(self.panel)
@@ -89,6 +95,12 @@ class ViewProvider(Stateless):
         panel.close()
         Gui.Control.closeDialog()
         return True
+
+
+def _pale_guides(view: Any, first: int, count: int) -> None:
+    """Colours the edges from `first` on. FreeCAD colours only those it has drawn, so the new shape is drawn first."""
+    view.Deviation = view.Deviation
+    view.LineColorArray = [view.LineColor] * first + [_PALE] * (count - first)
 
 
 def _draw_in_front(view: Any) -> None:
