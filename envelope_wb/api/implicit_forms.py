@@ -30,6 +30,9 @@ from .notices import tell
 # More level curves than this are no picture any more.
 MAX_LEVELS = 200
 
+# Points are taken this many at a time, which bounds the memory. Fewer would be located less efficiently.
+BATCH = 2**18
+
 FIGURES = ("tolerance", "error", "band", "algebraic_bound", "removal_bound", "exact_coefficient_count")
 
 
@@ -175,13 +178,17 @@ class ImplicitForm:
             )
         except (TypeError, ValueError):
             raise InputError("x and y must be real numbers, or arrays of them whose shapes broadcast.") from None
-        points = np.empty(x.shape, complex)
-        points.real, points.imag = x - self._centre.real, y - self._centre.imag
-        sound = abs(points) < FARTHEST
-        if sound.all():
-            return function(points.ravel()).reshape(x.shape)[()]
-        results = function(np.where(sound, points, 0).ravel()).reshape(x.shape)
-        return (results * np.where(sound, 1, np.nan))[()]
+
+        def batch(start: int) -> Array:
+            points = x.flat[start : start + BATCH] - self._centre
+            points.imag += y.flat[start : start + BATCH]
+            unsound = ~(abs(points) < FARTHEST)
+            points[unsound] = 0
+            results = function(points)
+            results[unsound] *= np.nan
+            return results
+
+        return np.concatenate([batch(start) for start in range(0, x.size or 1, BATCH)]).reshape(x.shape)[()]
 
     def _edges(self, arcs: contours.Contours, level: float) -> Part.Compound:
         return write.curves(conics.edges(self._function, arcs, level, self.tolerance), self._plane)

@@ -24,6 +24,10 @@ FLAT = 1e-8
 # A weight or a pole is left out if that moves the curve by less than this share of the function's extent.
 ROUNDING = 1e-12
 
+# The zero set has spent most of the tolerance already, so the fitter gets this share of it, down to what OCC can hold.
+FIT_SHARE = 0.1
+FINEST_FIT = 2e-7
+
 
 def edges(function: Piecewise, contours: Contours, level: float, tolerance: float) -> Sequence[Sequence[Curve]]:
     """One edge for each line, circular arc and smooth stretch of the function's contours at a level."""
@@ -31,7 +35,7 @@ def edges(function: Piecewise, contours: Contours, level: float, tolerance: floa
         return []
     paths = joined(contours, function.extent, tolerance)
     if function.polynomials.degree > 2 or not len(paths.index):
-        return fit(paths, tolerance)
+        return fit(paths, max(FIT_SHARE * tolerance, FINEST_FIT))
     stretches = find_stretches(paths, tolerance)
     pieces: Pieces = paths.curves  # type: ignore[assignment]
     piece = contours.piece[pieces.index[stretches.table.index]]

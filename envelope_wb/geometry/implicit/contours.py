@@ -15,7 +15,7 @@ from ..families.envelope import SPECK
 from ..families.pieces import Pieces
 from ..splines.arcs import Arcs
 from ..splines.exact import Jet, Paths
-from ..splines.nearby import close_pairs
+from ..splines.nearby import close_pairs, within
 from ..splines.roots import smooth_sign_changes
 from ..splines.zero_sets import trace
 from .piecewise import SAME_POINT, Piecewise
@@ -84,23 +84,27 @@ class Contours:
         return self.jet(np.arange(len(self)).repeat(len(t)), np.tile(t, len(self))).point.reshape(-1, len(t))
 
     def feet(self, piece: Array, points: Array) -> tuple[Array, Array, Array]:
-        """The arc of its piece that each point is nearest to, the parameter and the distance, infinite if it has none."""
+        """For each point the nearest arc of its piece, the parameter, and the distance: infinite if there is none."""
         if not len(self):
             return np.zeros(len(points), int), np.zeros(len(points)), np.full(len(points), np.inf)
         shares = (np.arange(SAMPLES) + 0.5) / SAMPLES
         samples = self.points(shares).ravel()
         apart = 4 * max(abs(samples).max(), abs(points).max())
-        tree = cKDTree(np.column_stack([xy(samples), apart * self.piece.repeat(SAMPLES)]))
-        arc, rank = np.divmod(tree.query(np.column_stack([xy(points), apart * piece]), STARTS)[1].ravel(), SAMPLES)
-        t, target, busy = shares[rank], points.repeat(STARTS), np.arange(len(arc))
+        known = np.column_stack([xy(samples), apart * self.piece.repeat(SAMPLES)])
+        asked = np.column_stack([xy(points), apart * piece])
+        # Short arcs of another branch may have all the nearest samples, so a sample also takes what is within its step.
+        sample, near = within(known, abs(np.diff(samples.reshape(-1, SAMPLES))).max(axis=1).repeat(SAMPLES), asked)
+        arc, rank = np.divmod(np.append(cKDTree(known).query(asked, STARTS)[1], sample), SAMPLES)
+        owner = np.append(np.arange(len(points)).repeat(STARTS), near)
+        t, target, busy = shares[rank], points[owner], np.arange(len(arc))
         for _ in range(FOOT_STEPS):
             point, tangent, speed = self.jet(arc[busy], t[busy])
             moved = np.clip(t[busy] + dot(tangent, target[busy] - point) / (speed + TINY), 0, 1)
             change, t[busy] = abs(moved - t[busy]), moved
             if not len(busy := busy[change > 1e-13]):
                 break
-        distance = np.where(self.piece[arc] == piece.repeat(STARTS), abs(self.jet(arc, t).point - target), np.inf)
-        best = distance.reshape(-1, STARTS).argmin(axis=1) + STARTS * np.arange(len(points))
+        distance = np.where(self.piece[arc] == piece[owner], abs(self.jet(arc, t).point - target), np.inf)
+        best = best_of_each(owner, -distance)
         return arc[best], t[best], distance[best]
 
 

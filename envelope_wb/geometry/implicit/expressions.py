@@ -19,7 +19,7 @@ _NUMPY_PIECES = """(lambda z, piece, wall, chord: (lambda f, away, t: np.where(
     abs(f).min(-1) < np.inf,
     np.take_along_axis(f, abs(f).argmin(-1)[..., None], -1)[..., 0],
     np.take_along_axis(
-        np.copysign(abs(away), (away.conj() * np.where(t == 0, chord[2], np.where(t == 1, chord[4], chord[3]))).real),
+        np.copysign(abs(away), {side}),
         abs(away).argmin(-1)[..., None], -1)[..., 0],
 ))(
     (lambda v, w, c: (lambda f: np.where(
@@ -32,6 +32,12 @@ _NUMPY_PIECES = """(lambda z, piece, wall, chord: (lambda f, away, t: np.where(
     np.array({walls}),
     np.array({chords}),
 )"""
+
+_NUMPY_SIDE = "(away.conj() * np.where(t == 0, chord[2], np.where(t == 1, chord[4], chord[3]))).real"
+_NUMPY_PARITY = """0.5 - (
+            ((chord[0].imag <= z.imag) != (np.roll(chord[0].imag, -1) <= z.imag))
+            & ((chord[1].conj() * (z - chord[0])).imag * chord[1].imag > 0)
+        ).sum(-1, keepdims=True) % 2"""
 
 _GLSL_PIECES = """{tables}
 
@@ -50,13 +56,18 @@ float implicit_form(vec2 point) {{
         if (abs(f) <= {reach} && abs(f) < abs(best)) best = f;
     }}
     if (best < 1e30) return best;
+    bool enclosed = false;
     for (int k = 0; k < {chords}; k += 5) {{
         float t = clamp(dot(p - CHORDS[k], CHORDS[k + 1]) / dot(CHORDS[k + 1], CHORDS[k + 1]), 0.0, 1.0);
         vec2 away = p - CHORDS[k] - t * CHORDS[k + 1];
         vec2 normal = CHORDS[k + (t == 0.0 ? 2 : t == 1.0 ? 4 : 3)];
         if (length(away) < abs(best)) best = dot(normal, away) < 0.0 ? -length(away) : length(away);
+        vec2 q = p - CHORDS[k], chord = CHORDS[k + 1];
+        float next = CHORDS[k + 5 < {chords} ? k + 5 : 0].y;
+        bool level = (CHORDS[k].y <= p.y) != (next <= p.y);
+        if (level && (chord.x * q.y - chord.y * q.x) * chord.y > 0.0) enclosed = !enclosed;
     }}
-    return best;
+    return {result};
 }}
 """
 
@@ -81,6 +92,7 @@ def numpy_expression(function: Piecewise, centre: complex) -> str:
         return f"(lambda v, w: (lambda u: {total})(1 - v - w))({v}, {w})"
     return _NUMPY_PIECES.format(
         z=z,
+        side=_NUMPY_PARITY if function.closed else _NUMPY_SIDE,
         reach=repr(float(function.reach)) if math.isfinite(function.reach) else "np.inf",
         sum=_sum(polynomials.degree, (f"c[{k}]" for k in range(len(polynomials.terms)))),
         pieces=[*_frames(polynomials).tolist(), *polynomials.terms.tolist()],
@@ -112,6 +124,7 @@ def glsl_function(function: Piecewise, centre: complex) -> str:
         sum=_sum(polynomials.degree, (f"TERMS[c + {k}]" for k in range(len(polynomials.terms)))),
         reach=_float(min(function.reach, 1e29)),
         chords=chords.size,
+        result="enclosed ? -abs(best) : abs(best)" if function.closed else "best",
     )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, spread
 
-# keep(cell, item, centre, radius) marks the pairs, sorted by cell, whose item may matter within that disc.
+# keep(cell, item, centre, radius) marks the pairs whose item may matter within that disc. Cells count up from 0.
 Keep = Callable[[Array, Array, Array, float], Array]
 
 # The finest grid has 2¹⁰ cells a side, whose table of 8 MB is quicker to fill than the points are to sort.
@@ -22,7 +22,7 @@ MAX_DEPTH = 10
 BLOCK = 30_000
 
 # The tree stops growing at this many pairs, as it may where many items are equally near.
-MAX_PAIRS = 500_000
+MAX_PAIRS = 1_000_000
 
 
 def pairs(points: Array, count: int, keep: Keep) -> Iterator[tuple[Array, Array]]:
@@ -30,13 +30,7 @@ def pairs(points: Array, count: int, keep: Keep) -> Iterator[tuple[Array, Array]
     if not len(points):
         return
     cell, first, sizes, items = _cells(points, count, keep)
-    sizes = sizes[cell]
-    bounds = np.searchsorted(np.cumsum(sizes), np.arange(0, sizes.sum(), BLOCK), side="right").tolist()
-    for low, high in zip(bounds, [*bounds[1:], len(points)]):
-        point, rank = spread(sizes[low:high])
-        if len(point):
-            point += low
-            yield point, items[first[cell[point]] + rank]
+    yield from _blocks(first[cell], sizes[cell], items)
 
 
 def least_of_runs(labels: Array, score: Array) -> Array:
@@ -46,6 +40,16 @@ def least_of_runs(labels: Array, score: Array) -> Array:
         return starts
     least = np.flatnonzero(score <= np.repeat(np.minimum.reduceat(score, starts), np.diff(starts, append=len(score))))
     return least[np.diff(labels[least], prepend=-1) != 0]
+
+
+def _blocks(first: Array, sizes: Array, items: Array) -> Iterator[tuple[Array, Array]]:
+    """Pairs (owner, item), for owners that each have `sizes` of the items from `first` on."""
+    bounds = np.searchsorted(np.cumsum(sizes), np.arange(0, sizes.sum(), BLOCK), side="right").tolist()
+    for low, high in zip(bounds, [*bounds[1:], len(sizes)]):
+        owner, rank = spread(sizes[low:high])
+        if len(owner):
+            owner += low
+            yield owner, items[first[owner] + rank]
 
 
 def _cells(points: Array, count: int, keep: Keep) -> tuple[Array, Array, Array, Array]:
@@ -68,10 +72,12 @@ def _cells(points: Array, count: int, keep: Keep) -> tuple[Array, Array, Array, 
         i, j = (2 * i[:, None] + [0, 0, 1, 1]).ravel(), (2 * j[:, None] + [0, 1, 0, 1]).ravel()
         child = np.flatnonzero(occupied[depth - level][i, j] & (sizes > 0).repeat(4))
         i, j, parent, step = i[child], j[child], child // 4, width / 2**level
-        cell, rank = spread(sizes[parent])
-        items = items[(np.cumsum(sizes) - sizes)[parent[cell]] + rank]
-        kept = keep(cell, items, (corner + step * (i + 0.5 + 1j * (j + 0.5)))[cell], step * 0.7072)
-        sizes, items = np.bincount(cell[kept], minlength=len(i)), items[kept]
+        centres, found = corner + step * (i + 0.5 + 1j * (j + 0.5)), []
+        for cell, item in _blocks((np.cumsum(sizes) - sizes)[parent], sizes[parent], items):
+            kept = keep(cell - cell[0], item, centres[cell], step * 0.7072)
+            found.append((cell[kept], item[kept]))
+        cell, items = map(np.concatenate, zip(*found))
+        sizes = np.bincount(cell, minlength=len(i))
 
     table = np.full((2**level, 2**level), len(i))
     table[i, j] = np.arange(len(i))

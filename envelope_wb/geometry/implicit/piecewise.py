@@ -13,11 +13,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, components, dot, unit, xy
+from ..arrays import Array, components, cross, dot, spread, unit, xy
 from ..splines.nearby import close_pairs
 from ..splines.roots import sign_changes
 from ..splines.segments import nearest_on_chords
-from .locating import least_of_runs, pairs
+from .locating import BLOCK, least_of_runs, pairs
 from .polynomials import Polynomials
 
 # Domains are grown by this share of the function's extent, so that rounding opens no crack between neighbours.
@@ -41,7 +41,8 @@ class Piecewise:
     negative side on their left. Between two of their points the arc is the shortest way along the zero set, and turns
     by less than half a circle. A piece that only fills the gap outside a corner has that corner for all its points.
 
-    A single polynomial may hold `everywhere`. Its domain then only bounds the search for zeros.
+    A single polynomial may hold `everywhere`. Its domain then only bounds the search for zeros. If the courses are one
+    `closed` loop, the negative side is all that they enclose.
     """
 
     polynomials: Polynomials
@@ -49,6 +50,7 @@ class Piecewise:
     courses: Array
     reach: float = math.inf
     everywhere: bool = False
+    closed: bool = False
 
     def __len__(self) -> int:
         return len(self.polynomials)
@@ -66,7 +68,7 @@ class Piecewise:
 
     @cached_property
     def outline(self) -> Outline:
-        return Outline.of(self.courses, SAME_POINT * self.extent)
+        return Outline.of(self.courses, SAME_POINT * self.extent, self.closed)
 
     def values(self, points: Array) -> Array:
         """For finite points (m,), like `gradients`."""
@@ -84,9 +86,9 @@ class Piecewise:
     def claims(self, points: Array) -> tuple[Array, Array]:
         """The piece that holds at each point, or -1, and its value there."""
         if self.everywhere:
-            blocks = np.array_split(points, len(points) // 30_000 + 1)
-            values = [self.polynomials.values(np.zeros(1, int), block) for block in blocks]
-            return np.zeros(len(points), int), np.concatenate(values)
+            blocks = np.array_split(points, len(points) // BLOCK + 1)
+            values = np.concatenate([self.polynomials.values(np.zeros(1, int), block) for block in blocks])
+            return np.zeros(len(points), int), values
         owner, values = np.full(len(points), -1), np.zeros(len(points))
         near = np.flatnonzero(abs(points) <= FAR * self.extent)
         for point, piece in pairs(points[near], len(self), lambda _, *disc: self.touches(*disc)):
@@ -130,9 +132,10 @@ class Outline:
     start: Array
     chord: Array
     normals: Array
+    closed: bool
 
     @classmethod
-    def of(cls, courses: Array, same: float) -> Outline:
+    def of(cls, courses: Array, same: float, closed: bool) -> Outline:
         ends = np.array([courses[:, :-1].ravel(), courses[:, 1:].ravel()])
         ends = ends[:, ends[0] != ends[1]]
         normal = -1j * unit(ends[1] - ends[0])
@@ -141,17 +144,34 @@ class Outline:
         sums = np.zeros(ends.size, complex)
         np.add.at(sums, vertex, np.tile(normal, 2))
         at_start, at_end = sums[vertex].reshape(2, -1)
-        return cls(ends[0], ends[1] - ends[0], np.array([at_start, normal, at_end]))
+        return cls(ends[0], ends[1] - ends[0], np.array([at_start, normal, at_end]), closed)
 
     def distances(self, points: Array, extent: float) -> tuple[Array, Array]:
         """The signed distances, and their gradients."""
         values, gradients = np.empty(len(points)), np.empty(len(points), complex)
+        inside = self.encloses(points) if self.closed else None
         for point, chord, share in self._nearest(points, extent):
             away = points[point] - self.start[chord] - share * self.chord[chord]
             normal = self.normals[1 + (share == 1) - (share == 0), chord]
-            side = np.where(dot(normal, away) < 0, -1, 1)
+            side = np.where(dot(normal, away) < 0 if inside is None else inside[point], -1, 1)
             values[point], gradients[point] = side * abs(away), np.where(away == 0, unit(normal), side * unit(away))
         return values, gradients
+
+    def encloses(self, points: Array) -> Array:
+        """Marks the points with an odd number of chords to their right.
+
+        Unlike the side of the nearest chord, this is not misled where the chords of a thin part cross each other.
+        """
+        order = np.argsort(points.imag)
+        heights, inside = points.imag[order], np.zeros(len(points), bool)
+        # Each chord ends at the very height at which the next starts, so no line slips through or is counted twice.
+        low, high = np.sort(np.searchsorted(heights, [self.start.imag, np.roll(self.start.imag, -1)]), axis=0)
+        for chords in np.array_split(np.arange(len(low)), 1 + (high - low).sum() // (10 * BLOCK)):
+            chord, rank = spread((high - low)[chords])
+            chord = chords[chord]
+            point, step = order[low[chord] + rank], self.chord[chord]
+            np.logical_xor.at(inside, point[cross(step, points[point] - self.start[chord]) * step.imag > 0], True)
+        return inside
 
     def _nearest(self, points: Array, extent: float) -> Iterator[tuple[Array, Array, Array]]:
         """Blocks of points, with the chord that each is nearest to, and the share of that chord."""

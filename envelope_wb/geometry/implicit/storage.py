@@ -50,6 +50,7 @@ def to_json(record: Record) -> str:
         "degree": polynomials.degree,
         "reach": function.reach if math.isfinite(function.reach) else None,
         "everywhere": function.everywhere,
+        "closed": function.closed,
     }
     columns = xy(polynomials.triangles), polynomials.coefficients, xy(function.domains), xy(function.courses)
     pieces = [
@@ -62,22 +63,24 @@ def to_json(record: Record) -> str:
 def from_json(text: str | bytes) -> Record:
     """Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     document = _parsed(text)
-    degree, pieces, reach = (document.get(key) for key in ("degree", "pieces", "reach"))
-    if type(degree) is not int or not 1 <= degree <= MAX_DEGREE:
+    degree, pieces, reach = (document.get(key, "") for key in ("degree", "pieces", "reach"))
+    if not _is_whole(degree) or not 1 <= degree <= MAX_DEGREE:
         raise _damaged(f"its degree must be a whole number from 1 to {MAX_DEGREE}")
     if not isinstance(pieces, list) or not 1 <= len(pieces) <= MAX_PIECES or any(type(p) is not dict for p in pieces):
         raise _damaged(f"it must have a list of 1 to {MAX_PIECES} pieces")
-    everywhere = document.get("everywhere")
+    everywhere, closed = document.get("everywhere"), document.get("closed")
+    if type(closed) is not bool:
+        raise _damaged("'closed' must be true or false")
     if type(everywhere) is not bool or (everywhere and len(pieces) > 1):
         raise _damaged("'everywhere' must be false, or true for a single piece")
-    if "reach" not in document or (reach is not None and not (_is_number(reach) and reach > 0)):
+    if reach is not None and not (_is_number(reach) and reach > 0):
         raise _damaged("its reach must be a positive number, or null")
     triangles, domains, courses = (
         _column(pieces, key, (count, 2)).view(complex)[..., 0]
         for key, count in (("triangle", 3), ("domain", None), ("course", None))
     )
-    polynomials = Polynomials(triangles, _column(pieces, "coefficients", (dimension(degree),)))
-    function = Piecewise(polynomials, domains, courses, math.inf if reach is None else float(reach), everywhere)
+    polynomials = Polynomials(triangles, _column(pieces, "coefficients", (dimension(int(degree)),)))
+    function = Piecewise(polynomials, domains, courses, math.inf if reach is None else float(reach), everywhere, closed)
     _check_geometry(function)
     return Record(function, _frame(document.get("frame")), _figures(document.get("figures")))
 
@@ -93,8 +96,8 @@ def _parsed(text: str | bytes) -> dict[str, Any]:
         raise _damaged("it is not Unicode text, is nested too deeply, or has a number of too many digits") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"This is no implicit form of Envelope's: its 'format' is not '{FORMAT}'.")
-    version = document.get("version")
-    if type(version) is not int or version < 1:
+    version = document.get("version", "")
+    if not _is_whole(version) or version < 1:
         raise _damaged("its version must be a whole number from 1 up")
     if version > VERSION:
         raise InputError("A newer version of Envelope saved this implicit form. Update Envelope to load it.")
@@ -109,6 +112,10 @@ def _unique(items: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) < LARGEST
+
+
+def _is_whole(value: Any) -> bool:
+    return _is_number(value) and value == int(value)
 
 
 def _fits(value: Any, shape: tuple[int, ...]) -> bool:
@@ -134,6 +141,8 @@ def _check_geometry(function: Piecewise) -> None:
         raise _damaged(f"it has domains of over {MAX_CORNERS} corners, or courses of over {MAX_POINTS} points in all")
     if (courses == courses[:, :1]).all():
         raise _damaged("its courses have no length")
+    if function.closed and abs(courses[:, 0] - np.roll(courses[:, -1], 1)).max() > 1e-6 * extent:
+        raise _damaged("its courses are not one loop, so a piece is missing or out of order")
     a, b, c = function.polynomials.triangles.T
     convex = np.ones(len(function), bool)
     for normal, offset in zip(*function.walls):
@@ -151,11 +160,12 @@ def _check_geometry(function: Piecewise) -> None:
 
 
 def _frame(given: Any) -> Array:
-    if _fits(given, (3, 3)):
-        frame = np.array(given, float)
-        if abs(frame[1:] @ frame[1:].T - np.eye(2)).max() < 1e-9:
-            return frame
-    raise _damaged("its frame must be an origin and two perpendicular unit vectors")
+    if not _fits(given, (3, 3)):
+        raise _damaged("its frame must be three rows of three finite numbers")
+    frame = np.array(given, float)
+    if abs(frame[1:] @ frame[1:].T - np.eye(2)).max() > 1e-9:
+        raise _damaged("the axes of its frame must be perpendicular unit vectors")
+    return frame
 
 
 def _figures(given: Any) -> Figures:

@@ -1,0 +1,75 @@
+"""Implicit splines: continuous functions, made of conics, that vanish on a curve."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import Part
+
+from ..errors import InputError, describe
+from ..geometry.arrays import Array
+from ..geometry.implicit import splines
+from ..geometry.implicit.polynomials import dimension
+from ..geometry.regions.arrangement import arrange
+from ..geometry.regions.region import Region
+from ..geometry.regions.snapping import with_retries
+from ..geometry.regions.spans import Spans, convex_spans
+from ..shapes.edges import read_edge
+from ..shapes.sources import Geometry, sources
+from .implicit_forms import ImplicitForm, read_planar_curve
+from .notices import tell
+from .options import GAP, TOLERANCE, checked_gap, checked_tolerance
+
+
+def implicit_spline(curve: Geometry, *, tolerance: float = TOLERANCE, gap: float = GAP) -> ImplicitForm:
+    """A function of one conic for each piece, whose zero set is within the tolerance of a planar curve.
+
+    The curve is one chain of edges, open or closed, and may have corners. Within `band` of it the function is
+    continuous. Further out it is the signed distance from a polyline, so that the side is known everywhere.
+    """
+    tolerance = checked_tolerance(tolerance)
+    chain, plane = read_planar_curve(curve, tolerance, checked_gap(gap))
+    spans, _ = convex_spans(plane.coordinates(chain.poles), chain.spans[..., 3], plane.coordinates(chain.centres))
+    with plane.located():
+        crossings = with_retries(partial(_crossings, spans), tolerance)
+        if chain.closed:
+            spans = _anticlockwise(spans, crossings)
+        spline = splines.implicit_spline(spans, chain.closed, tolerance)
+    if len(crossings):
+        tell(f"The curve meets itself at {describe(plane.point(crossings[0]))}, so the function jumps around there.")
+    return ImplicitForm(
+        spline.function,
+        plane,
+        tolerance,
+        spline.error,
+        band=0.0 if len(crossings) else spline.band,
+        removal_bound=spline.removal_bound,
+        exact_coefficient_count=sum(_exact_count(e) for source in sources(curve, "curve") for e in source.shape.Edges),
+    )
+
+
+def _crossings(spans: Spans, snap: float) -> Array:
+    """The points that the curve passes more than once."""
+    arrangement = arrange(spans, snap)
+    passes = [np.bincount(nodes, minlength=len(arrangement.places)) for nodes in arrangement.node]
+    return arrangement.places[np.maximum(*passes) > 1]
+
+
+def _anticlockwise(spans: Spans, crossings: Array) -> Spans:
+    if len(crossings):
+        raise InputError("The closed curve meets itself at {at}, so its inside is not clear. Trim it there.", crossings)
+    loop = Region(spans, np.zeros(len(spans), int), np.ones(1, bool))
+    return loop.reversed(loop.areas() < 0).curves
+
+
+def _exact_count(edge: Part.Edge) -> int:
+    """The coefficients of exact implicitization: one polynomial of the edge's own degree for each of its spans."""
+    if edge.Degenerated:
+        return 0
+    with suppress(TypeError):  # a type that FreeCAD does not wrap
+        if isinstance(edge.Curve, Part.Conic):
+            return dimension(2)
+    chain = read_edge(edge, "the curve")
+    return len(chain.spans) * dimension(chain.degree)
