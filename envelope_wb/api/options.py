@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import reprlib
 from collections.abc import Collection
 from numbers import Real
 from typing import Any
@@ -12,20 +13,20 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry.arrays import Array
+from ..limits import FARTHEST, FINEST_TOLERANCE
 
 TOLERANCE = 1e-3
 GAP = 1e-3
-
-# OCC tells points apart down to 1e-7 mm, and a result needs some room above that.
-FINEST_TOLERANCE = 1e-6
 
 
 def number(value: Any, name: str) -> float:
     """A finite number, or a quantity in FreeCAD's own units: millimetres and degrees."""
     if isinstance(value, App.Units.Quantity):
         value = value.Value
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"The {name} must be a finite number, not {value!r}.")
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
+        raise InputError(f"The {name} must be a finite number, not {_shown(value)}.")
+    if not abs(value) < FARTHEST:
+        raise InputError(f"The {name} must be between {-FARTHEST:g} and {FARTHEST:g}.")
     return float(value)
 
 
@@ -46,8 +47,10 @@ def checked_gap(value: Any) -> float:
 
 def point(value: Any, name: str) -> Array:
     """A vector, or two or three numbers, as an array (3,)."""
-    if not isinstance(value, (App.Vector, tuple, list, np.ndarray)) or np.shape(value) not in ((2,), (3,)):
-        raise InputError(f"The {name} must be a vector, not {value!r}.")
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not isinstance(value, (App.Vector, tuple, list)) or len(value) not in (2, 3):
+        raise InputError(f"The {name} must be a vector, not {_shown(value)}.")
     return np.array([number(x, name) for x in (*value, 0.0)[:3]])
 
 
@@ -58,8 +61,8 @@ def between(value: Any, least: float, greatest: float, name: str) -> float:
     return checked
 
 
-def count(value: Any, greatest: int, name: str) -> int:
-    checked = between(value, 1, greatest, name)
+def count(value: Any, greatest: int, name: str, least: int = 1) -> int:
+    checked = between(value, least, greatest, name)
     if checked != int(checked):
         raise InputError(f"The {name} must be a whole number, not {checked:g}.")
     return int(checked)
@@ -67,5 +70,16 @@ def count(value: Any, greatest: int, name: str) -> int:
 
 def choice(value: Any, choices: Collection[str | None], name: str) -> Any:
     if not isinstance(value, (str, type(None))) or value not in choices:
-        raise InputError(f"The {name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+        raise InputError(f"The {name} must be one of {', '.join(map(repr, choices))}, not {_shown(value)}.")
     return value
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, (int, np.bool_)) or value not in (0, 1):
+        raise InputError(f"The option {name} must be True or False, not {_shown(value)}.")
+    return bool(value)
+
+
+def _shown(value: Any) -> str:
+    """A wrong value, cut short if it is long."""
+    return reprlib.repr(value)

@@ -13,7 +13,7 @@ from ..geometry.splines.fitting import Fitted
 from ..shapes import write
 from ..shapes.plane import Plane
 from .notices import tell
-from .options import checked_tolerance
+from .options import checked_tolerance, flag
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Output:
 
     @classmethod
     def of(cls, tolerance: Any, arcs: Any) -> Output:
-        return cls(checked_tolerance(tolerance), bool(arcs))
+        return cls(checked_tolerance(tolerance), flag(arcs, "arcs"))
 
     def faces(self, candidates: Candidates, plane: Plane) -> Part.Compound:
         return self.faces_and_loops(candidates, plane)[0]

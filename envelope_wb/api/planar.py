@@ -18,16 +18,17 @@ from ..geometry.regions.snapping import with_retries
 from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import fit
 from ..geometry.splines.native import backwards
+from ..limits import MOST_PASSES, check_edges
 from ..shapes import write
 from ..shapes.plane import Plane
 from ..shapes.regions import Operand, read_operands
 from ..shapes.sources import Geometry, placement
+from .operands import operands
 from .options import GAP, TOLERANCE, at_least, between, checked_gap, choice, count, number, point
 from .output import Output, notice
 
 SIDES = (None, "left", "right")
 OUTPUTS = ("faces", "wires", "source", "band")
-MAX_PASSES = 1000
 
 
 def offset(
@@ -55,10 +56,11 @@ def offset(
     """
     style = Style(choice(join, JOINS, "join"), choice(cap, CAPS, "cap"), at_least(mitre_limit, 1, "mitre limit"))
     side, output, form = choice(side, SIDES, "side"), choice(output, OUTPUTS, "output"), Output.of(tolerance, arcs)
-    distances = _distances(number(distance, "distance"), count(passes, MAX_PASSES, "number of passes"), step)
-    (source,) = read_operands({"shape": shape}, form.tolerance, checked_gap(gap))
+    distances = _distances(number(distance, "distance"), count(passes, MOST_PASSES, "number of passes"), step)
+    (source,) = operands({"shape": shape}, form.tolerance, gap)
     sense = _sense(source, distances[-1], side)
-    region, plane, results = source.region, source.plane, list[Part.Shape]()
+    filled = output == "faces" or (output == "source" and bool(source.drawing.faces))
+    region, plane, results, edges = source.region, source.plane, list[Part.Shape](), 0
     for done, depth in enumerate(sense * distance for distance in distances):
         with checkpoints.step(done, len(distances)):
             if output == "band":
@@ -68,10 +70,12 @@ def offset(
                 result = _side(source, depth, style, form).Wires
             else:
                 faces = form.faces(offsets.offset(region, depth, form.tolerance, style), plane)
-                result = faces.Faces if output == "faces" or (output == "source" and source.has_faces) else faces.Wires
+                result = faces.Faces if filled else faces.Wires
         if not result and depth:
             break
         results += result
+        edges += sum(part.countElement("Edge") for part in result)
+        check_edges(edges, "result")
     return notice(Part.Compound(results), f"Nothing is left of the shape at an offset of {distances[0]:g} mm.")
 
 
@@ -89,7 +93,7 @@ def minkowski_sum(
     The origin is the base of the tool's placement, unless `origin` gives another point. Either operand may be open.
     """
     form = Output.of(tolerance, arcs)
-    source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
+    source, rider = operands({"shape": shape, "tool": tool}, form.tolerance, gap)
     plane = source.plane.moved(overhang(rider, tool, origin))
     faces = form.faces(sums.minkowski_sum(source.region, rider.region, form.tolerance), plane)
     return notice(faces, "The sum has no area.")
@@ -126,7 +130,7 @@ def minkowski_difference(
     With `exact_fits`, edges and vertices follow the faces, for the positions at which it fits with no clearance.
     """
     form = Output.of(tolerance, arcs)
-    source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
+    source, rider = operands({"shape": shape, "tool": tool}, form.tolerance, gap)
     container, plane = source.closed_region("shape"), source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.minkowski_difference(container, rider.region, form.tolerance)
     result = _positions(candidates, (container.complement(), rider.region) if exact_fits else None, plane, form)
@@ -148,7 +152,7 @@ def no_fit(
     With `exact_fits`, edges and vertices follow the faces, for the positions among them at which it only touches.
     """
     form = Output.of(tolerance, arcs)
-    source, rider = read_operands({"shape": shape, "tool": tool}, form.tolerance, checked_gap(gap))
+    source, rider = operands({"shape": shape, "tool": tool}, form.tolerance, gap)
     plane = source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.no_fit(source.region, rider.region, form.tolerance)
     result = _positions(candidates, (source.region, rider.region) if exact_fits else None, plane, form)
@@ -166,7 +170,7 @@ def morph(
 ) -> Part.Compound:
     """The shape a `fraction` of the way from `start` to `end`: the sum (1 - fraction) start + fraction end."""
     fraction, form = between(fraction, 0, 1, "fraction"), Output.of(tolerance, arcs)
-    first, last = read_operands({"start shape": start, "end shape": end}, form.tolerance, checked_gap(gap))
+    first, last = operands({"start shape": start, "end shape": end}, form.tolerance, gap)
     plane = first.plane.moved(fraction * complex(first.plane.coordinates(last.plane.origin)))
     faces = form.faces(sums.morph(first.region, last.region, fraction, form.tolerance), plane)
     return notice(faces, f"The morph has no area at a fraction of {fraction:g}.")

@@ -11,6 +11,7 @@ from ..geometry.sweeps import swept
 from ..shapes import write
 from ..shapes.sources import Geometry
 from ..shapes.sweeps import read_sweep
+from .operands import mention_slip
 from .options import GAP, TOLERANCE, checked_gap
 from .output import Output, notice
 
@@ -32,6 +33,7 @@ def swept_region(
     """
     form = Output.of(tolerance, arcs)
     sweep = read_sweep(profile, motion, form.tolerance, checked_gap(gap))
+    mention_slip(sweep.drawing, "profile")
     with sweep.plane.located():
         if not trimmed:
             paths, cusps = swept.envelope(sweep.profile, sweep.poses, form.tolerance)

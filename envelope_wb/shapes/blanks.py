@@ -23,4 +23,4 @@ def read_blank(blank: Geometry, plane: Plane, tolerance: float, gap: float) -> R
             "Move it into the profile's plane.",
             [poles[abs(heights).argmax()]],
         )
-    return Operand(region_in(drawing, curves, plane, tolerance), plane, bool(drawing.faces)).closed_region("blank")
+    return Operand(region_in(drawing, curves, plane, tolerance), plane, drawing).closed_region("blank")

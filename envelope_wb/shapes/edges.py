@@ -12,9 +12,7 @@ from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.splines import bernstein
 from ..geometry.splines.curves import Chain, conic_spans, homogeneous
-
-# No coordinate of a real model comes near this many millimetres. OCC's unbounded lines reach 2e100.
-FARTHEST = 1e12
+from ..limits import FARTHEST, check_spans
 
 # Offset curves are not rational. They are interpolated with spans of this degree, to a hundredth of the
 # finest tolerance, and within this many halvings of a span.
@@ -36,7 +34,7 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
     if isinstance(curve, (Part.Line, Part.LineSegment)):
         spans = homogeneous(points([edge.valueAt(first), edge.valueAt(last)]))[None]
     elif isinstance(curve, (Part.BSplineCurve, Part.BezierCurve)):
-        spans = _spline_spans(curve, first, last)
+        spans = _spline_spans(curve, first, last, name)
     elif isinstance(curve, Part.Circle):
         centre = np.array(curve.Center)
         spans = _conic_spans(curve, curve.Radius, curve.Radius, first, last)
@@ -49,7 +47,7 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
     else:
         spans = _sampled_spans(edge, getattr(curve, "BasisCurve", None), name)
     if not abs(spans).max() < FARTHEST * spans[..., 3].max():
-        raise InputError(f"{name} has coordinates that are not finite numbers. Draw it again.")
+        raise InputError(f"{name} has coordinates that are not numbers below {FARTHEST:g} mm. Draw it again.")
     chain = Chain.of(spans, name, centre)
     return chain.reversed() if edge.Orientation == "Reversed" else chain
 
@@ -64,7 +62,9 @@ def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, la
     return conic_spans(centre, major * x, minor * y, first, last, isinstance(conic, Part.Hyperbola))
 
 
-def _spline_spans(curve: Part.BSplineCurve | Part.BezierCurve, first: float, last: float) -> Array:
+def _spline_spans(curve: Part.BSplineCurve | Part.BezierCurve, first: float, last: float, name: str) -> Array:
+    if isinstance(curve, Part.BSplineCurve):
+        check_spans(curve.NbKnots - 1, curve.Degree, name)
     if curve.isPeriodic():
         curve.segment(first, last)  # of a copy; it also unrolls a range that passes the seam
         first, last = curve.FirstParameter, curve.LastParameter
@@ -79,6 +79,7 @@ def _sampled_spans(edge: Part.Edge, basis: Part.Curve | None, name: str) -> Arra
     first, last = edge.ParameterRange
     knots = np.array(basis.getKnots() if isinstance(basis, Part.BSplineCurve) else [])
     breaks = np.concatenate([[first], knots[(knots > first + 1e-9) & (knots < last - 1e-9)], [last]])
+    check_spans(len(breaks) - 1, SAMPLED_DEGREE, name)
     nodes, to_bernstein = bernstein.interpolation(SAMPLED_DEGREE)
     checks = (nodes[1:] + nodes[:-1]) / 2
 

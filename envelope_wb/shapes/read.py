@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import Part
 
 from ..checkpoints import checkpoint, stage
 from ..errors import InputError
-from ..geometry.splines.chaining import chain, loop_in_order
+from ..geometry.splines.chaining import Opening, chain, copy_reach, loop_in_order, narrowest_opening
 from ..geometry.splines.curves import Chain
+from ..geometry.splines.doubles import without_retracings
+from ..limits import check_spans
 from .edges import read_edge
 from .sources import Geometry, Source, sources
 
@@ -25,11 +28,18 @@ class Drawing:
     def chains(self) -> list[Chain]:
         return [loop for face in self.faces for loop in face] + self.wires
 
+    @property
+    def opening(self) -> Opening | None:
+        """Where its open chains come nearest to being joined."""
+        strokes = [wire for wire in self.wires if not wire.closed]
+        return narrowest_opening(strokes) if strokes else None
+
 
 @stage("reading")
 def read_edges(geometry: Geometry, role: str) -> list[Chain]:
     """Each edge of an argument by itself, in order. `role` is the argument's name in messages."""
-    edges = [edge for source in sources(geometry, role) for edge in _Reader(source).edges(source.shape)]
+    reader = _Reader(role)
+    edges = [edge for source in sources(geometry, role) for edge in reader.open(source).edges(source.shape)]
     if not edges:
         raise _no_edges(role)
     return edges
@@ -40,62 +50,66 @@ def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
     chains = chain(read_edges(geometry, role), gap)
     if not chains:
         raise _no_edges(role)
-    first, *others = chains
-    if others:
-        distance, name, other, place = min(
-            (float(((a.poles[i, i] - b.poles[j, j]) ** 2).sum() ** 0.5), a.names[i], b.names[j], tuple(a.poles[i, i]))
-            for a in [first]
-            for b in others
-            for i in (0, -1)
-            for j in (0, -1)
-        )
+    if len(chains) > 1:
+        opening = narrowest_opening(chains, between_chains=True)
         raise InputError(
-            f"The {role} is in {len(others) + 1} pieces: {name} ends {distance:.3g} mm from {other}, at {{at}}. "
+            f"The {role} is in {len(chains)} pieces: {opening}, at {{at}}. "
             "Select one piece, close the gap, or raise Gap tolerance.",
-            [place],
+            opening.places,
         )
-    return first
+    return chains[0]
 
 
 @stage("reading")
 def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
     """The faces of an argument, its closed wires, and the chains that its other edges form."""
-    faces, wires, loose = [], [], []
+    reader, faces, wires, loose = _Reader(role), [], [], []
     for source in sources(geometry, role):
-        reader = _Reader(source)
+        reader.open(source)
         faces += [[loop for wire in face.Wires for loop in reader.loops(wire)] for face in source.shape.Faces]
         for part in faceless_parts(source.shape):
             if part.ShapeType == "Wire" and part.isClosed():
                 wires += reader.loops(part)
             else:
                 loose += reader.edges(part)
-    drawing = Drawing([face for face in faces if face], wires + chain(loose, gap))
-    if not drawing.chains:
+    wires += chain(loose, gap)
+    outlines = Drawing([face for face in faces if face], [wire for wire in wires if wire.closed])
+    strokes = without_retracings([wire for wire in wires if not wire.closed], outlines.chains, copy_reach(gap))
+    if not outlines.chains and not strokes:
         raise _no_edges(role)
-    return drawing
+    return Drawing(outlines.faces, outlines.wires + strokes)
 
 
 class _Reader:
-    """Reads edges of one source, and numbers them as FreeCAD does."""
+    """Reads the edges of an argument, source by source. It numbers them as FreeCAD does, and counts their spans."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, role: str) -> None:
+        self.subject, self.spans, self.degree = f"The {role}", 0, 1
+
+    def open(self, source: Source) -> _Reader:
         self.source = source
         self.numbers = {edge.hashCode(): number for number, edge in enumerate(source.shape.Edges)}
+        return self
 
     def edges(self, shape: Part.Shape) -> list[Chain]:
-        return self._read(shape.Edges)
+        chains = []
+        for edge in self._read(shape.Edges):
+            self.spans, self.degree = self.spans + len(edge.spans), max(self.degree, edge.degree)
+            check_spans(self.spans, self.degree, self.subject)
+            chains.append(edge)
+        return chains
 
     def loops(self, wire: Part.Wire) -> list[Chain]:
         """The chains of a wire that OCC holds to be closed, whatever gaps its vertex tolerances hide."""
         edges = self.edges(wire)
         loop = loop_in_order(edges) or loop_in_order(edges[::-1])
         if loop is None and len(ordered := wire.OrderedEdges) == len(edges):
-            loop = loop_in_order(self._read(ordered))
+            loop = loop_in_order(list(self._read(ordered)))
         return [loop] if loop else chain(edges, 2.5 * wire.getTolerance(1))
 
-    def _read(self, edges: list[Part.Edge]) -> list[Chain]:
+    def _read(self, edges: list[Part.Edge]) -> Iterator[Chain]:
         checkpoint()
-        return [read_edge(e, self.source.edge_name(self.numbers[e.hashCode()])) for e in edges if not e.Degenerated]
+        return (read_edge(e, self.source.edge_name(self.numbers[e.hashCode()])) for e in edges if not e.Degenerated)
 
 
 def faceless_parts(shape: Part.Shape) -> list[Part.Shape]:

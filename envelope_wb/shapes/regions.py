@@ -12,6 +12,7 @@ from ..geometry.regions.nesting import united
 from ..geometry.regions.region import Region
 from ..geometry.regions.spans import convex_spans
 from ..geometry.splines.curves import Chain, concatenate
+from ..limits import check_distance, check_size
 from .plane import Plane, planes_of
 from .read import Drawing, read_drawing
 from .sources import Geometry, placement
@@ -19,24 +20,20 @@ from .sources import Geometry, placement
 
 @dataclass(frozen=True)
 class Operand:
-    """`has_faces` tells whether any of it was given as a face, rather than as edges."""
+    """A drawing, and the region that it stands for in the frame of a plane."""
 
     region: Region
     plane: Plane
-    has_faces: bool
+    drawing: Drawing
 
     def closed_region(self, role: str) -> Region:
         """The region, for a tool that has no use for open curves."""
-        region = self.region
-        if region.closed.all():
-            return region
-        spans = np.flatnonzero(region.chain == region.closed.argmin())
-        start, end = region.curves.ends[0, spans[0]], region.curves.ends[1, spans[-1]]
-        raise InputError(
-            f"The {role} must be closed, but a curve of it ends at {{at}}, {abs(end - start):.3g} mm from its other end. "
-            "Close it, leave it out, or raise Gap tolerance.",
-            map(self.plane.point, (start, end)),
-        )
+        if opening := self.drawing.opening:
+            raise InputError(
+                f"The {role} must be closed, but {opening}, at {{at}}. Close it, leave it out, or raise Gap tolerance.",
+                opening.places,
+            )
+        return self.region
 
 
 def read_operands(arguments: dict[str, Geometry], tolerance: float, gap: float, as_curves: str = "") -> list[Operand]:
@@ -49,7 +46,7 @@ def read_operands(arguments: dict[str, Geometry], tolerance: float, gap: float, 
     curves = [concatenate(drawing.chains) for drawing in drawings]
     planes = planes_of(curves, placement(next(iter(arguments.values()))), tolerance)
     return [
-        Operand(region_in(drawing, chain, plane, tolerance), plane, bool(drawing.faces))
+        Operand(region_in(drawing, chain, plane, tolerance), plane, drawing)
         for drawing, chain, plane in zip(drawings, curves, planes)
     ]
 
@@ -60,10 +57,10 @@ def _opened(drawing: Drawing) -> Drawing:
 
 def region_in(drawing: Drawing, curves: Chain, plane: Plane, tolerance: float) -> Region:
     """A drawing, whose chains are `curves` end to end, in the frame of its plane."""
-    chains = drawing.chains
-    spans, origin = convex_spans(
-        plane.coordinates(curves.poles), curves.spans[..., 3], plane.coordinates(curves.centres)
-    )
+    chains, poles = drawing.chains, curves.poles
+    check_distance(abs(poles).max(), tolerance)
+    check_size(np.ptp(poles, axis=(0, 1)).max(), tolerance)
+    spans, origin = convex_spans(plane.coordinates(poles), curves.spans[..., 3], plane.coordinates(curves.centres))
     chain, _ = spread(np.array([len(chain.spans) for chain in chains]))
     face = [number for number, loops in enumerate(drawing.faces) for _ in loops] + [-1] * len(drawing.wires)
     drawn = Region(spans, chain[origin], np.array([chain.closed for chain in chains]))

@@ -10,9 +10,13 @@ import FreeCAD as App
 import Part
 
 from ..errors import InputError
+from ..limits import check_edges
 
 # A shape, a document object, a link (object, sub-names), or a list of these.
 Geometry = Any
+
+# Lists may hold lists, to this depth.
+DEEPEST = 16
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ def sources(geometry: Geometry, role: str) -> list[Source]:
     found = list(_resolve(geometry, role))
     if not found:
         raise InputError(f"The {role} is empty. Select edges, a sketch or a face.")
+    check_edges(sum(source.shape.countElement("Edge") for source in found), role)
     return found
 
 
@@ -58,7 +63,9 @@ def owners(geometry: Geometry) -> list[App.DocumentObject]:
     return [geometry] if _is_object(geometry) else []
 
 
-def _resolve(geometry: Geometry, role: str, owner: str = "") -> Iterator[Source]:
+def _resolve(geometry: Geometry, role: str, owner: str = "", depth: int = 0) -> Iterator[Source]:
+    if depth > DEEPEST:
+        raise InputError(f"The {role} is a list that holds itself, or is nested more than {DEEPEST} deep.")
     if isinstance(geometry, Part.Shape):
         if geometry.isNull():
             raise InputError(f"The {role} is a null shape. Give it edges, a sketch or a face.")
@@ -69,12 +76,14 @@ def _resolve(geometry: Geometry, role: str, owner: str = "") -> Iterator[Source]
         yield from (_linked(geometry[0], name, role) for name in _sub_names(geometry))
     elif isinstance(geometry, (list, tuple)):
         for number, item in enumerate(geometry, 1):
-            yield from _resolve(item, role, f"item {number}" if len(geometry) > 1 else "")
+            yield from _resolve(item, role, f"item {number}" if len(geometry) > 1 else "", depth + 1)
     else:
         raise InputError(f"The {role} must be a shape, a document object or a list, not {type(geometry).__name__}.")
 
 
 def _linked(owner: App.DocumentObject, name: str, role: str) -> Source:
+    if not _exists(owner):
+        raise InputError(f"The {role} was deleted. Undo that, or select the {role} again.")
     root, sub_name = _from_the_top(owner, name)
     path, element = _split(sub_name)
     label = f"'{((root.getSubObject(path, 1) if path else None) or root).Label}'"
@@ -106,6 +115,13 @@ def _sub_names(link: Geometry) -> list[str]:
 
 def _is_object(value: Geometry) -> bool:
     return isinstance(value, App.DocumentObject)
+
+
+def _exists(obj: App.DocumentObject) -> bool:
+    try:
+        return obj.Name is not None
+    except ReferenceError:
+        return False
 
 
 def _is_link(value: Geometry) -> bool:

@@ -16,7 +16,7 @@ from ..geometry.sweeps.poses import Poses, follow
 from .edges import FARTHEST
 from .motions import read_motion
 from .plane import Plane, planes_of
-from .read import read_drawing
+from .read import Drawing, read_drawing
 from .regions import region_in
 from .sources import Geometry, placement
 
@@ -31,6 +31,7 @@ class Sweep:
     profile: Region
     poses: Poses
     plane: Plane
+    drawing: Drawing
 
 
 def read_sweep(profile: Geometry, motion: Any, tolerance: float, gap: float) -> Sweep:
@@ -51,7 +52,7 @@ def read_sweep(profile: Geometry, motion: Any, tolerance: float, gap: float) -> 
     radius = float(abs(own.coordinates(curves.poles)).max())
     rounding = 2e-16 * float(abs(glimpses[..., 3]).max() + abs(own.origin).max() + abs(plane.origin).max())
     poses = follow(_in_plane(matrices, own, plane, radius, tolerance), breaks, radius, rounding, tolerance)
-    return Sweep(region, poses, plane)
+    return Sweep(region, poses, plane, drawing)
 
 
 def _relative_places(curves: Chain, poses: Array) -> Array:

@@ -7,17 +7,23 @@ from collections.abc import Iterable, Sequence
 from math import ceil
 
 import FreeCAD as App
+import numpy as np
 import Part
 
 from ..checkpoints import checkpoint, stage
 from ..errors import ToleranceError
+from ..geometry.regions.boxes import BoxTree
 from ..geometry.splines.fitting import Fitted
 from ..geometry.splines.native import Arc, Curve, Edge, Line, Spline
+from ..limits import check_face
 from .plane import Plane
 
 # OCC checks a face on coarse polygons, and takes splines for crossing if they run within about 1e-4 of their length
 # of each other. A face that it rejects gets shorter edges: at most these shares of its size, one after the other.
 LONGEST_SPLINES = (None, 1 / 16, 1 / 64, 1 / 256)
+
+# OCC checks every hole against every other. So it gets them in lots of about this many edges, or the outline's.
+LOT = 300
 
 
 @stage("writing")
@@ -70,21 +76,38 @@ class _Writer:
         return Part.Wire([self.edge(edge) for edge in path])
 
     def face(self, loops: Fitted) -> Part.Face:
+        check_face(sum(map(len, loops)))
         for share in LONGEST_SPLINES:
             outline, *holes = wires = [self.wire(loop) for loop in loops]
             if share:
                 longest = share * outline.BoundBox.DiagonalLength
                 outline, *holes = wires = [Part.Wire([p for e in w.Edges for p in _cut(e, longest)]) for w in wires]
-            face = Part.Face(Part.Plane(self.origin, self.normal), outline)
-            if holes:
-                face.cutHoles(holes)
+            face = self._face(outline, holes)
             whole = all(wire.isClosed() for wire in wires) and len(face.Edges) >= sum(map(len, loops))
-            if whole and face.isValid():
+            parts = [self._face(outline, lot) for lot in self._lots(outline, holes)] or [face]
+            if whole and all(map(_is_valid, parts)):
                 return face
         raise ToleranceError(
             "OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly.",
             [loops[0][0].start],
         )
+
+    def _face(self, outline: Part.Wire, holes: list[Part.Wire]) -> Part.Face:
+        face = Part.Face(Part.Plane(self.origin, self.normal), outline)
+        if holes:
+            face.cutHoles(holes)
+        return face
+
+    def _lots(self, outline: Part.Wire, holes: list[Part.Wire]) -> list[list[Part.Wire]]:
+        """Lots of holes such that any two near each other share one, or none if the holes are few."""
+        count = sum(hole.countElement("Edge") for hole in holes) // max(LOT, outline.countElement("Edge"))
+        if count < 2:
+            return []
+        to_plane = App.Placement(self.origin, App.Rotation(self.x, self.y, self.normal, "ZXY")).inverse().Matrix
+        boxes = [hole.transformed(to_plane).BoundBox for hole in holes]
+        tree = BoxTree(np.array([(box.XMin, box.YMin, box.XMax, box.YMax) for box in boxes]).T)
+        lots = np.array_split(tree.order, min(count, len(holes)))
+        return [[holes[k] for k in np.unique(tree.query(tree.boxes[:, lot])[1])] for lot in lots]
 
     def _arc(self, arc: Arc) -> Part.Edge:
         radius, angle = cmath.polar(arc.start - arc.centre)
@@ -92,6 +115,11 @@ class _Writer:
         start = cmath.rect(1, angle)
         circle.XAxis = self.x * start.real + self.y * start.imag
         return Part.Edge(circle, 0, abs(arc.sweep))
+
+
+def _is_valid(face: Part.Face) -> bool:
+    checkpoint()
+    return bool(face.isValid())
 
 
 def _cut(edge: Part.Edge, longest: float) -> list[Part.Edge]:

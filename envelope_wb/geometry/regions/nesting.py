@@ -8,26 +8,32 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...errors import InputError
-from ..arrays import Array, best_of_each, marked, run_starts
+from ..arrays import Array, marked, run_starts
 from .arrangement import PROBE, Arrangement, arrange
 from .region import Region
 from .snapping import with_retries
 from .spans import concatenate
 from .trimming import Candidates, boundary_loops
 
+# A face's tolerances may hide that a hole pokes through its outline. So this share of its length may lie outside.
+POKING = 0.02
+
 
 def united(drawn: Region, face: Array, names: Array, tolerance: float) -> Region:
     """The region of chains as they were drawn, running either way round.
 
-    `face` numbers the face that each chain bounds, and is -1 for a wire. The largest loop of a face is its outline.
-    A wire makes a hole only if it is wholly inside another. `names` has one for each span.
+    `face` numbers the face that each chain bounds, and is -1 for a wire. A loop makes a hole only if it is wholly
+    inside another of the same number: fonts make faces whose loops cross. `names` has one for each span.
     """
     if not drawn.closed.any():
         return drawn
     loops = _Loops(drawn.only(drawn.closed), face[drawn.closed], names[drawn.closed[drawn.chain]], tolerance)
     region = with_retries(loops.united, tolerance)
     if not len(region.closed):
-        raise InputError(f"The outline through {loops.names[0]} encloses no area, at {{at}}.", drawn.anchors[:1])
+        raise InputError(
+            f"The outline through {loops.names[0]}, at {{at}}, encloses no area. Leave it out, or lower the tolerance.",
+            drawn.anchors[:1],
+        )
     if drawn.closed.all():
         return region
     strokes = drawn.only(~drawn.closed)
@@ -68,27 +74,28 @@ class _Loops:
         if crossed.any():
             raise self._self_crossing(arrangement, around[crossed][0])
         within = (probe < len(loop)) & (owner != around)
-        key, hits = np.unique(owner[within] * self.count + around[within], return_counts=True)
-        inner, outer = np.divmod(key[hits == np.bincount(loop, minlength=self.count)[key // self.count]], self.count)
+        key, pair = np.unique(owner[within] * self.count + around[within], return_inverse=True)
+        inner, outer = np.divmod(key, self.count)
+        lengths = arrangement.lengths[bundles.fragment]
+        wholly = np.bincount(pair, minlength=len(key)) == np.bincount(loop, minlength=self.count)[inner]
+        share = np.bincount(pair, lengths[probe[within]], len(key)) / np.bincount(loop, lengths, self.count)[inner]
+        nested = wholly | ((share > 1 - POKING) & (self.face[inner] >= 0) & (self.face[inner] == self.face[outer]))
+        inner, outer = inner[nested], outer[nested]
         # Two copies of a loop are each inside the other, and neither is a hole.
         proper = ~np.isin(outer * self.count + inner, inner * self.count + outer)
         return inner[proper], outer[proper]
 
     def _holes(self, inner: Array, outer: Array) -> tuple[Array, tuple[Array, Array]]:
         """Marks on the loops that are holes, and the pairs (hole, outline that it is cut from)."""
-        wires = (self.face[inner] < 0) & (self.face[outer] < 0)
-        inner, outer, depth = inner[wires], outer[wires], np.zeros(self.count, int)
-        for _ in range(self.count):
-            if (depth[inner] > depth[outer]).all():
-                break
-            np.maximum.at(depth, inner, depth[outer] + 1)
+        kin = self.face[inner] == self.face[outer]
+        inner, outer, depth = inner[kin], outer[kin], np.zeros(self.count, int)
+        # A loop is inside more loops than any around it, so taken in that order, those have their depths already.
+        rank = np.bincount(inner, minlength=self.count)[inner]
+        order = np.argsort(rank, kind="stable")
+        for rows in np.split(order, np.flatnonzero(run_starts(rank[order]))[1:]):
+            np.maximum.at(depth, inner[rows], depth[outer[rows]] + 1)
         cut = (depth[outer] % 2 == 0) & (depth[inner] == depth[outer] + 1)
-
-        bounding = np.flatnonzero(self.face >= 0)
-        outlines = bounding[best_of_each(self.face[bounding], abs(self.areas[bounding]))]
-        outline = outlines[np.searchsorted(self.face[outlines], self.face[bounding])]
-        holes = np.concatenate([inner[cut], bounding[outline != bounding]])
-        return marked(self.count, holes), (holes, np.concatenate([outer[cut], outline[outline != bounding]]))
+        return marked(self.count, inner[cut]), (inner[cut], outer[cut])
 
     def _alternate(self, is_hole: Array, inner: Array, outer: Array) -> bool:
         """Whether every hole lies in material, and every outline in the open."""

@@ -3,37 +3,82 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import InputError
-from ..arrays import Array, marked
+from ..arrays import TINY, Array
 from .curves import Chain, concatenate
+from .doubles import without_overlaps
+from .nearby import close_pairs
 
 # Points closer than this are one point to OCC (Precision::Confusion).
 CONFUSION = 1e-7
+
+# Copies of a curve differ by the rounding of a file: by this share of the gap tolerance, and never by more than this.
+COPY_SHARE = 0.1
+COPY_DISTANCE = 1e-4
+
+# An opening narrower than this share of the curves beside it looks like a slip.
+SLIP = 0.03
+
+
+@dataclass(frozen=True)
+class Opening:
+    """Two loose ends: the `names` of their edges, and their `places` (2, 3)."""
+
+    names: tuple[str, str]
+    places: Array
+    is_slip: bool
+
+    def __str__(self) -> str:
+        first, second = self.names
+        width = np.linalg.norm(self.places[1] - self.places[0])
+        return f"{first} ends {width:.3g} mm from {'its other end' if first == second else second}"
 
 
 def chain(edges: Sequence[Chain], gap: float) -> list[Chain]:
     """Chains across gaps up to `gap`, each running the way of its first edge, and in the order of those.
 
-    Edges of no length, and second copies of an edge, are left out. A branch is an error.
+    Edges of no length are left out, and so is what was drawn twice. A branch is an error.
     """
-    edges = _distinct([edge for edge in edges if _extent(edge) > CONFUSION])
-    if not edges:
+    drawn = _distinct([edge for edge in edges if _extent(edge) > CONFUSION])
+    if not drawn:
         return []
-    partner = _pair_ends(edges, max(gap, CONFUSION))
-    chains, used = [], set[int]()
-    for first in range(len(edges)):
-        if first not in used:
-            entries, closed = _walk(partner, first)
-            used.update(end // 2 for end in entries)
-            chains.append(
-                _weld([edges[end // 2].reversed() if end % 2 else edges[end // 2] for end in entries], closed)
-            )
+    try:
+        chains = _joined(drawn, gap)
+    except InputError:
+        if (single := without_overlaps(drawn, copy_reach(gap))) is drawn:
+            raise
+        return _joined(single, gap)
+    # Outlines may share part of a side. So an overlap goes only if that makes no branch, and opens no outline.
+    if len(drawn) > 1 and (loops := sum(map(_is_loop, chains))) < len(chains):
+        with suppress(InputError):
+            single = without_overlaps(drawn, copy_reach(gap))
+            if single is not drawn and sum(map(_is_loop, tidied := _joined(single, gap))) >= loops:
+                return tidied
     return chains
+
+
+def copy_reach(gap: float) -> float:
+    """How close two curves must run to be copies."""
+    return min(max(COPY_SHARE * gap, CONFUSION), COPY_DISTANCE)
+
+
+def narrowest_opening(chains: Sequence[Chain], between_chains: bool = False) -> Opening:
+    """Among open chains, the narrowest slip, or else the two nearest ends. Ends that head the same way are no slip."""
+    ends, headings = _ends(chains), _end_headings(chains)
+    widths, others = cKDTree(ends).query(ends, 3)
+    own = np.arange(len(ends))[:, None]
+    rank = (others // 2 != own // 2 if between_chains else others != own).argmax(axis=1)
+    width, other = widths[own[:, 0], rank], others[own[:, 0], rank]
+    size = np.repeat([_extent(chain) for chain in chains], 2)
+    slip = (width < SLIP * np.minimum(size, size[other])) & ((headings * headings[other]).sum(axis=1) < 0.99)
+    end = np.lexsort((width, ~slip))[0]
+    return Opening((_name(chains, end), _name(chains, other[end])), ends[[end, other[end]]], bool(slip[end]))
 
 
 def loop_in_order(edges: Sequence[Chain]) -> Chain | None:
@@ -48,6 +93,19 @@ def loop_in_order(edges: Sequence[Chain]) -> Chain | None:
     return _weld([whole], closed=True)
 
 
+def _joined(edges: Sequence[Chain], gap: float) -> list[Chain]:
+    partner = _pair_ends(edges, max(gap, CONFUSION))
+    chains, used = [], set[int]()
+    for first in range(len(edges)):
+        if first not in used:
+            entries, closed = _walk(partner, first)
+            used.update(end // 2 for end in entries)
+            chains.append(
+                _weld([edges[end // 2].reversed() if end % 2 else edges[end // 2] for end in entries], closed)
+            )
+    return chains
+
+
 def _extent(edge: Chain) -> float:
     return float(np.ptp(edge.poles, axis=(0, 1)).max())
 
@@ -58,25 +116,40 @@ def _ends(edges: Sequence[Chain]) -> Array:
     return ends[:, :3] / ends[:, 3:]
 
 
+def _end_headings(chains: Sequence[Chain]) -> Array:
+    """(2n, 3): the unit vectors in which chains leave their ends, or zero at a doubled pole."""
+    poles = np.array([pair for chain in chains for pair in (chain.spans[0, :2], chain.spans[-1, :-3:-1])])
+    return _directions(-np.diff(poles[..., :3] / poles[..., 3:], axis=1)[:, 0])
+
+
+def _directions(vectors: Array) -> Array:
+    return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + TINY)
+
+
+def _name(edges: Sequence[Chain], end: int) -> str:
+    return edges[end // 2].names[-(end % 2)]
+
+
+def _is_loop(chain: Chain) -> bool:
+    """Whether a chain is closed, and nowhere turns right back."""
+    poles = chain.poles
+    arriving, leaving = _directions(poles[:, -1] - poles[:, -2]), _directions(poles[:, 1] - poles[:, 0])
+    return chain.closed and bool((np.roll(arriving, 1, axis=0) * leaving).sum(axis=1).min() > -0.9999)
+
+
 def _distinct(edges: list[Chain]) -> list[Chain]:
-    if len(edges) < 2:
-        return edges
-
-    def same(a: Chain, b: Chain) -> bool:
-        return a.spans.shape == b.spans.shape and any(
-            abs(a.poles - way.poles).max() <= CONFUSION for way in (b, b.reversed())
-        )
-
-    ends = _ends(edges)
-    suspects = cKDTree(ends[::2] + ends[1::2]).query_pairs(4 * CONFUSION)
-    copies = {later for earlier, later in suspects if same(edges[earlier], edges[later])}
-    return [edge for number, edge in enumerate(edges) if number not in copies]
+    """Without the copies that are stored alike, which is quick to tell however many there are."""
+    firsts: dict[bytes, Chain] = {}
+    for edge in edges:
+        rounded = np.rint(edge.spans / CONFUSION) + 0.0
+        firsts.setdefault(min(rounded.tobytes(), rounded[::-1, ::-1].tobytes()), edge)
+    return list(firsts.values())
 
 
 def _pair_ends(edges: Sequence[Chain], gap: float) -> list[int]:
     """For each end, the end that it joins, or -1. The nearest go first, so edges may be shorter than the gap."""
     ends = _ends(edges)
-    pairs = cKDTree(ends).query_pairs(gap, output_type="ndarray")
+    pairs = np.stack(close_pairs(ends, gap), axis=1)
     distances = np.linalg.norm(ends[pairs[:, 0]] - ends[pairs[:, 1]], axis=1)
     order = np.argsort(distances, kind="stable")
     partner, width = [-1] * len(ends), [0.0] * len(ends)
@@ -88,7 +161,7 @@ def _pair_ends(edges: Sequence[Chain], gap: float) -> list[int]:
             continue
         joint = a if partner[a] >= 0 else b
         if distance <= 2 * width[joint] + CONFUSION:
-            names = [edges[end // 2].names[-(end % 2)] for end in (a, b, partner[joint])]
+            names = [_name(edges, end) for end in (a, b, partner[joint])]
             raise InputError(
                 f"The curves branch: {names[0]}, {names[1]} and {names[2]} meet at {{at}}. Select one way through.",
                 [ends[a]],
@@ -109,6 +182,11 @@ def _walk(partner: list[int], first: int) -> tuple[list[int], bool]:
     return behind[:0:-1] + ahead, False
 
 
+def _straight(poles: Array) -> Array:
+    """Marks the spans whose poles are evenly spaced on a line, as those of a line are at any degree."""
+    return abs(np.diff(poles, 2, axis=1)).max(axis=(1, 2), initial=0) <= 1e-14 * abs(poles).max()
+
+
 def _weld(edges: Sequence[Chain], closed: bool) -> Chain:
     """One chain whose spans meet exactly. At each joint one end moves, and it is not an arc's if that can be helped."""
     whole = concatenate(edges)
@@ -116,9 +194,11 @@ def _weld(edges: Sequence[Chain], closed: bool) -> Chain:
     before = np.arange(len(spans) - (not closed))
     after = (before + 1) % len(spans)
     joints = np.where(np.isnan(whole.centres[before, :1]), poles[after, 0], poles[before, -1])
-    for span, end in ((before, -1), (after, 0)):
-        # A doubled pole moves with the end, or it would turn the tangent.
+    straight, shares = _straight(poles), np.linspace(0, 1, whole.degree + 1)
+    for span, end, share in ((before, -1, shares), (after, 0, shares[::-1])):
+        # A line stays straight. On a curve, a doubled pole moves with the end, or it would turn the tangent.
         doubled = np.linalg.norm(poles[span] - poles[span, end][:, None], axis=2) <= 1e-3 * CONFUSION
-        row, pole = np.nonzero(doubled & ~marked(whole.degree + 1, np.array(-1 - end)))
-        spans[span[row], pole, :3] = joints[row] * spans[span[row], pole, 3:]
+        moves = np.where(straight[span, None], share, doubled & (share > 0))[..., None]
+        spans[span, :, :3] += moves * (joints - poles[span, end])[:, None] * spans[span, :, 3:]
+        spans[span, end, :3] = joints * spans[span, end, 3:]
     return replace(whole, spans=spans, closed=closed)

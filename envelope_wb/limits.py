@@ -1,0 +1,80 @@
+"""How much Envelope takes on. Past these limits it refuses, where it might otherwise hang or run out of memory.
+
+Limits on the input are checked as it is read. Work that grows faster than the input cannot be foreseen, so it has
+budgets, which are checked where the work is made and before its arrays are.
+"""
+
+from __future__ import annotations
+
+from .errors import InputError
+
+# No coordinate or size in a real model comes near this many millimetres. OCC's unbounded lines reach 2e100.
+FARTHEST = 1e12
+
+# A thousand letters have 25,000 edges and 75,000 poles. Poles are counted span by span, at the highest degree.
+MOST_EDGES = 100_000
+MOST_POLES = 500_000
+
+MOST_PASSES = 1000
+
+# OCC checks a wire in a time that grows with the square of its edges, and takes most of a minute for this many.
+MOST_FACE_EDGES = 25_000
+
+# OCC tells points apart down to 1e-7 mm, and a result needs some room above that.
+FINEST_TOLERANCE = 1e-6
+
+# Far out, a coordinate is rounded by 1e-16 of its value. The tolerance must be a thousand times that.
+FINEST_SHARE_OF_DISTANCE = 1e-13
+
+# Probes lie 1/5000 of the tolerance from a curve, and must be clear of the rounding in a frame centred on the shape.
+FINEST_SHARE_OF_SIZE = 1e-11
+
+# Budgets for one step, each worth about a gigabyte: pairs of things near each other, and pieces of curves.
+MOST_PAIRS = 5_000_000
+MOST_PIECES = 1_000_000
+
+
+def check_edges(count: int, role: str) -> None:
+    if count > MOST_EDGES:
+        raise InputError(f"The {role} has more than {MOST_EDGES:,} edges. Take it in parts.")
+
+
+def check_spans(count: int, degree: int, subject: str) -> None:
+    """`subject` begins the message."""
+    if count > (most := MOST_POLES // (degree + 1)):
+        raise InputError(f"{subject} has more than {most:,} spans, the limit at degree {degree}. Take it in parts.")
+
+
+def check_distance(distance: float, tolerance: float) -> None:
+    if tolerance < (finest := FINEST_SHARE_OF_DISTANCE * distance):
+        raise InputError(
+            f"At {distance:.3g} mm from the origin, rounding allows no tolerance below {finest:.3g} mm. "
+            "Move the shape nearer, or raise the tolerance."
+        )
+
+
+def check_size(size: float, tolerance: float) -> None:
+    if tolerance < (finest := FINEST_SHARE_OF_SIZE * size):
+        raise InputError(
+            f"For curves {size:.3g} mm across, rounding allows no tolerance below {finest:.3g} mm. "
+            "Choose smaller sizes, or raise the tolerance."
+        )
+
+
+def check_pairs(count: int) -> None:
+    if count > MOST_PAIRS:
+        raise _too_intricate(f"more than {MOST_PAIRS:,} pairs of curves or points lie near each other")
+
+
+def check_pieces(count: int) -> None:
+    if count > MOST_PIECES:
+        raise _too_intricate(f"the curves fall into more than {MOST_PIECES:,} pieces")
+
+
+def check_face(edges: int) -> None:
+    if edges > MOST_FACE_EDGES:
+        raise _too_intricate(f"a face of the result has more than {MOST_FACE_EDGES:,} edges")
+
+
+def _too_intricate(cause: str) -> InputError:
+    return InputError(f"This is too intricate: {cause}. Take the shape in parts, simplify it, or choose smaller sizes.")
