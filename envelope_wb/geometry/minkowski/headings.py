@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...limits import check_pieces
 from ..arrays import Array, spread, turn
 from ..regions.spans import Spans
 from ..splines.roots import solve_rising
@@ -44,6 +45,7 @@ class Headings:
         inner = inner[np.argsort(self.low[inner])]
         starts = np.concatenate([self.low[inner], self.low[inner] + FULL_TURN])
         first, beyond = np.searchsorted(starts, [self.low[outer], self.low[outer] + self.width[outer]])
+        check_pieces((beyond - first).sum())
         row, rank = spread(beyond - first)
         return np.array([outer[row], np.tile(inner, 2)[first[row] + rank]])
 

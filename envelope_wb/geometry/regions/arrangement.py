@@ -15,11 +15,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...checkpoints import stage
 from ..arrays import Array, components, dot, marked, run_ends, run_starts, unit, xy
 from ..splines.exact import ExactCurves
+from ..splines.nearby import close_pairs
 from ..splines.segments import Segments
 from .boxes import BoxTree, boxes_around
 from .crossings import MAX_TURNING, Crossings, find_crossings
@@ -148,8 +148,8 @@ def cluster(points: Array, reach: float) -> tuple[Array, Array]:
     Points are first thinned on a fine grid, or a hundred curves through one place would make millions of pairs.
     """
     _, samples, sample = np.unique(np.round(points * (8 / reach)), return_index=True, return_inverse=True)
-    pairs = cKDTree(xy(points[samples])).query_pairs(reach, output_type="ndarray")
-    return (components(len(samples), *pairs.T)[sample] if len(pairs) else sample), samples
+    first, second = close_pairs(xy(points[samples]), reach)
+    return (components(len(samples), first, second)[sample] if len(first) else sample), samples
 
 
 def _passing(

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, cross, cyclic_next, run_ends, run_starts, unit
+from ...limits import check_pairs
+from ..arrays import TINY, Array, cross, cyclic_next, marked, run_ends, run_starts, unit
 from ..splines.exact import ExactCurves
 from ..splines.segments import MAX_ROUNDS, Segments, chord_distance, split_pairs
 from .boxes import BoxTree, boxes_around
@@ -148,12 +149,17 @@ def near_curves(segments: Segments, tree: BoxTree, points: Array, distance: floa
 
 def _holds_anchor(region: Boundary, other: Boundary, shifts: Array, precision: float) -> Array:
     """Marks the shifts at which the region holds the first point of one of the other's chains."""
-    points = shifts[:, None] + other.anchors
-    return region.contains(points.ravel(), precision).reshape(points.shape).any(axis=1)
+    top = region.tree.top
+    box = np.concatenate([top[:2].min(axis=1), top[2:].max(axis=1)])
+    probe, chain = BoxTree(boxes_around(other.anchors)).query(box[:, None] - boxes_around(shifts))
+    held = region.contains(shifts[probe] + other.anchors[chain], precision)
+    beyond = np.bincount(probe, minlength=len(shifts)) < len(other.anchors)
+    return marked(len(shifts), probe[held]) | (beyond & region.unbounded)
 
 
 def _chains_meet(region: Boundary, other: Boundary, shifts: Array, precision: float) -> Array:
     """Marks the shifts at which a chain of the other meets one of the region."""
+    check_pairs(len(shifts) * len(other.segments))
     boxes = other.tree.boxes[:, None] + boxes_around(shifts)[..., None]
     query, row = region.tree.query(boxes.reshape(4, -1))
     probe, other_row = np.divmod(query, len(other.segments))

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint
+from ...limits import check_pairs
 from ..arrays import Array
 
 # Each box of the tree holds this many. Wide nodes make few levels, and a level costs a dozen numpy calls.
@@ -17,7 +20,7 @@ TOP_SIZE = 64
 # Boxes that follow curves are in a good enough order as they come, unless there are more than this.
 UNSORTED_SIZE = 512
 
-# Queries go through the tree in lots of this size, which bounds the memory in use.
+# Pairs of a query and a box go down the tree in lots of this size, which bounds the memory in use.
 LOT = 8192
 
 _EMPTY = np.array([np.inf, np.inf, -np.inf, -np.inf])[:, None]
@@ -39,17 +42,25 @@ class BoxTree:
 
     def query(self, boxes: Array) -> tuple[Array, Array]:
         """All pairs (query, box of the tree) that overlap, in the order of the queries."""
-        found = []
+        found, count = [], 0
         for first in range(0, boxes.shape[1] or 1, LOT):
             checkpoint()
-            lot = boxes[:, first : first + LOT, None]
-            query, node = np.nonzero(_overlap(lot, self.top[:, None]))
-            for children in self.levels:
-                row, child = np.nonzero(_overlap(lot.take(query, axis=1), children.take(node, axis=1)))
-                query, node = query[row], node[row] * FAN_OUT + child
-            found.append((query + first, self.order[node]))
+            query, node = np.nonzero(_overlap(boxes[:, first : first + LOT, None], self.top[:, None]))
+            for pairs in self._descend(boxes, query + first, node, self.levels):
+                found.append(pairs)
+                check_pairs(count := count + len(pairs[0]))
         queries, hits = map(np.concatenate, zip(*found))
         return queries, hits
+
+    def _descend(self, boxes: Array, query: Array, node: Array, levels: list[Array]) -> Iterator[tuple[Array, Array]]:
+        if not levels:
+            yield query, self.order[node]
+            return
+        for first in range(0, len(query) or 1, LOT):
+            checkpoint()
+            asking, asked = query[first : first + LOT], node[first : first + LOT]
+            row, child = np.nonzero(_overlap(boxes.take(asking, axis=1)[..., None], levels[0].take(asked, axis=1)))
+            yield from self._descend(boxes, asking[row], asked[row] * FAN_OUT + child, levels[1:])
 
     def pairs(self) -> tuple[Array, Array]:
         """All pairs of the tree's own boxes that overlap, the lower number first."""

@@ -9,8 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from ...errors import ToleranceError
+from ...limits import check_size
 from ..arrays import Array, best_of_each
-from ..splines.exact import Paths
+from ..splines.exact import Paths, extent
 from ..splines.fitting import Fitted, fit
 from ..splines.native import Arc, Edge, Line, backwards
 from .arrangement import PROBE
@@ -60,6 +61,7 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callabl
                 raise
             return fitted(blunt, snap)
 
+    check_size(extent(candidates.curves), tolerance)
     return with_retries(attempt, tolerance)
 
 

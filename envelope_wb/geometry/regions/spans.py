@@ -34,6 +34,9 @@ END_ZONE = 1e-6
 # Halving closes in on a near cusp. After this many halvings it is a stall.
 MAX_HALVINGS = 30
 
+# Each evaluation copies its span, so they are made in lots of this size.
+LOT = 16384
+
 
 @dataclass(frozen=True)
 class Spans:
@@ -174,6 +177,8 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, A
 
 
 def _evaluate(columns: Array, index: Array, t: Array) -> Array:
+    if len(t) > LOT:
+        return np.hstack([_evaluate(columns, index[k : k + LOT], t[k : k + LOT]) for k in range(0, len(t), LOT)])
     return bernstein.evaluate(columns.take(index, axis=2).transpose(2, 0, 1), t).T
 
 

@@ -112,6 +112,13 @@ class Paths:
         )
 
 
+def extent(curves: ExactCurves) -> float:
+    """About how far the pieces spread, along x or y."""
+    count = len(curves.straight)
+    points = curves.jet(np.arange(count), np.zeros(count)).point if count else np.zeros(1)
+    return float(max(np.ptp(points.real), np.ptp(points.imag)))
+
+
 def begin_at_starts(path: Array, starts: Array) -> tuple[Array, Array]:
     """The order that turns each cyclic path to begin at its first marked part, and the marks, with one on every head."""
     heads, seen = run_starts(path), np.cumsum(starts)

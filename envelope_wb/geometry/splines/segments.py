@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...limits import check_pieces
 from ..arrays import TINY, Array, cross, dot, spread, turn, unit
 from .exact import ExactCurves, Jet
 from .roots import solve_rising
@@ -114,6 +115,7 @@ class Segments:
     def split(self, counts: Array | int) -> tuple[Segments, Array]:
         """Each segment cut into equal steps of its parameter, in order, and the row that each part came from."""
         counts = np.full(len(self), counts) if isinstance(counts, int) else counts
+        check_pieces(counts.sum())
         parent, rank = spread(counts)
         (index, t, point, tangent), cut = self[parent].columns, rank.nonzero()[0]
         if len(cut):
@@ -158,6 +160,7 @@ def chord_distance(a: Segments, b_start: Array, b_chord: Array) -> Array:
 
 def split_pairs(a: Segments, b: Segments, a_counts: Array, b_counts: Array) -> tuple[Segments, Segments, Array]:
     """Every part of each segment of `a` beside every part of its partner in `b`, and the pair that they came from."""
+    check_pieces(a_counts @ b_counts)
     pair, rank = spread(a_counts * b_counts)
     a_rank, b_rank = np.divmod(rank, b_counts[pair])
     a = a.split(a_counts)[0][(np.cumsum(a_counts) - a_counts)[pair] + a_rank]
