@@ -12,6 +12,7 @@ from math import inf
 
 import numpy as np
 
+from ...limits import check_pieces
 from ..arrays import TINY, Array, cross, dot, run_ends, run_starts
 from ..regions.boxes import BoxTree
 from ..regions.crossings import MAX_TURNING
@@ -27,6 +28,10 @@ PRECISION = 5e-7
 
 # Segments that may hold the narrowest neck are cut into this many.
 REFINEMENT = 3
+
+# Up to this many segments are paired each with all. For more the search starts nearer, and widens by this factor.
+FEW_SEGMENTS = 200
+WIDENING = 4
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,7 @@ def _ends(shape: Region) -> Limit:
         chord, tangent = (jet.point - tips.point[tip]) / size, tips.tangent[tip]
         return cross(jet.tangent, tangent) * abs(chord) ** 2 - 2 * cross(chord, tangent) * dot(chord, jet.tangent)
 
+    check_pieces(len(own) * len(spans))
     every = np.arange(len(own) * len(spans))
     pair, t = smooth_sign_changes(slope, len(every), 1e-15)
     tip, span = np.divmod(np.concatenate([pair, every, every]), len(spans))
@@ -94,21 +100,33 @@ def _ends(shape: Region) -> Limit:
 def _neck(spans: Spans, rolled: Array, place: Array, bound: float) -> Limit:
     """The least disc across a chord that is normal to a `rolled` span and to any other, if it is below the bound.
 
-    Pairs of segments are refined for as long as they may hold a shorter chord than the best so far. Spans whose
-    `place` differs by 1 at most are neighbours, and a bend between them would be tighter than any neck.
+    Spans whose `place` differs by 1 at most are neighbours, and a bend between them would be tighter than any neck.
+    The search widens from near by, or a plate with many holes would pair each with all.
     """
     segments, _ = Segments.whole(spans).refined(MAX_TURNING)
     size = abs(spans.ends - spans.ends[0, 0]).max() + segments.deviation.max()
+    radius = size * (FEW_SEGMENTS / len(segments)) ** 2
+    while radius < min(bound, size):
+        if (neck := _neck_below(radius, segments, rolled, place, size)).cause:
+            return neck
+        radius *= WIDENING
+    return _neck_below(bound, segments, rolled, place, size)
+
+
+def _neck_below(bound: float, segments: Segments, rolled: Array, place: Array, size: float) -> Limit:
+    """Pairs of segments are refined for as long as they may hold a shorter chord than the best so far."""
     ours = segments[rolled[segments.index]]
     first, second = BoxTree(segments.boxes()).query(ours.boxes(2 * min(bound, size)))
     apart = abs(place[ours.index[first]] - place[segments.index[second]]) > 1
+    check_pieces(apart.sum())
     a, b, best = ours[first[apart]], segments[second[apart]], Limit(bound)
     for _ in range(MAX_ROUNDS):
         facing = _may_face(a, b, 1e-12 * size)
         a, b = a[facing], b[facing]
         best = min(best, _least_across(a, b, size), key=lambda limit: limit.radius)
         slack = a.deviation + b.deviation
-        doubt = (chord_distance(a, b.point[0], b.chord) - slack) / 2 < best.radius * (1 - PRECISION)
+        clearance = np.fmax(chord_distance(a, b.point[0], b.chord) - slack, _between_circles(a, b))
+        doubt = clearance / 2 < best.radius * (1 - PRECISION)
         doubt &= a.turning + b.turning > 1e-9
         if not doubt.any():
             break
@@ -118,11 +136,26 @@ def _neck(spans: Spans, rolled: Array, place: Array, bound: float) -> Limit:
     return best
 
 
+def _circles(segments: Segments) -> tuple[Array, Array]:
+    """The centres and radii of the segments that are arcs, and NaN for the others."""
+    centre = segments.curves.centres[segments.index]
+    return centre, abs(segments.point[0] - centre)
+
+
+def _between_circles(a: Segments, b: Segments) -> Array:
+    """For two arcs, how far one circle lies within the other. Chords would never settle concentric ones."""
+    (a_centre, a_radius), (b_centre, b_radius) = _circles(a), _circles(b)
+    return abs(a_radius - b_radius) - abs(a_centre - b_centre)
+
+
 def _least_across(a: Segments, b: Segments, size: float) -> Limit:
-    """The least disc between the ends of segments, or between an end and its foot on a line."""
+    """The least disc between the ends of segments, or between an end and its foot on a line or an arc."""
 
     def feet(on: Segments, ends: Array) -> Array:
-        return np.where(on.deviation == 0, on.point[0] + on.nearest(ends)[0] * on.chord, on.point)
+        centre, radius = _circles(on)
+        beside = (dot(on.tangent[0], ends - on.point[0]) > 0) & (dot(on.tangent[1], ends - on.point[1]) < 0)
+        curved = np.where(beside & (radius > 0), centre + radius * np.exp(1j * np.angle(ends - centre)), on.point)
+        return np.where(on.deviation == 0, on.point[0] + on.nearest(ends)[0] * on.chord, curved)
 
     points = np.vstack([a.point, a.point, a.point, feet(a, b.point)]).ravel()
     others = np.vstack([b.point, b.point[::-1], feet(b, a.point), b.point]).ravel()
