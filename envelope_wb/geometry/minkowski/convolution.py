@@ -28,7 +28,10 @@ def convolve(shape: Region, tool: Region) -> tuple[ExactCurves, Array]:
     pair, ticks = headings.common_ranges(~headings.is_corner | (headings.bend > 0))
     # A piece is on the boundary only if one of its two spans is convex. Two corners make no piece at all.
     wanted = (headings.bend[pair] > 0).any(axis=0) & ~headings.is_corner[pair].all(axis=0)
-    pieces = Convolution.of(headings, pair[:, wanted], ticks[:, wanted])
+    # The result's edges are numbered after the pieces. In the order of the spans, they keep their numbers when an
+    # operand turns a little, which they would not in the order of directions.
+    rows = np.flatnonzero(wanted)[np.lexsort(np.sort(pair[:, wanted], axis=0)[::-1])]
+    pieces = Convolution.of(headings, pair[:, rows], ticks[:, rows])
     return pieces.curves, pieces.may_fold
 
 
