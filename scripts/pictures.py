@@ -23,6 +23,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path += [str(ROOT / "examples"), str(ROOT / "tests")]
 
 import tour  # noqa: E402
+from envelope_wb.gui import preferences  # noqa: E402
 from gui import driver  # noqa: E402
 
 WINDOW = (1180, 720)
@@ -49,6 +50,7 @@ def main(arguments: list[str]) -> None:
 
 @contextmanager
 def _staged(scene: Scene) -> Iterator[App.DocumentObject]:
+    preferences.forget()
     document = App.newDocument("Example")
     scene()
     driver.wait()

@@ -25,7 +25,9 @@ class CircleEnvelope(Feature):
     inputs = (Geometry("Source", "The path of the centres. It runs the way of its first edge", caption="Spine"),)
     options = (
         Lengths("Radii", "Evenly spaced along the spine, and joined by a cubic spline", default=(1.0, 2.0), step=0.5),
-        Boolean("Periodic", "On a closed spine, runs smoothly from the last radius round to the first"),
+        Boolean(
+            "Periodic", "On a closed spine, runs smoothly from the last radius round to the first", remembered=False
+        ),
         ARCS,
         TOLERANCE,
         GAP,

@@ -22,7 +22,7 @@ from . import links
 class Field:
     """`name` is the property, in CamelCase. The keyword and the label follow from it.
 
-    The last three attributes only arrange the panel: a field that it hides still reaches the function.
+    The attributes after `caption` only arrange the panel: a field that it hides still reaches the function.
     """
 
     name: str
@@ -32,6 +32,7 @@ class Field:
     caption: str = ""
     shown_if: Callable[[App.DocumentObject], bool] = lambda obj: True
     rare: bool = False  # An option that is folded away.
+    remembered: bool = True  # False for an option that suits only some geometry, and so not the next command's.
     beside: str = ""  # For an output, the option next to which it stands.
 
     property_type: ClassVar[str]
@@ -302,6 +303,8 @@ class Switched(Field):
     """The value of `inner`, or None while a second property switches it off. `optional` makes one."""
 
     inner: Field
+    # Given the object, a value that suits it better than the present one. The panel uses it when it switches on.
+    suggestion: Callable[[App.DocumentObject], Any] = lambda obj: None
 
     @property
     def switch(self) -> Boolean:
@@ -327,10 +330,12 @@ class Switched(Field):
             self.inner.write(obj, value)
 
 
-def optional(inner: Field, *, on: bool = False) -> Switched:
+def optional(inner: Field, *, on: bool = False, **attributes: Any) -> Switched:
     """An option that may also be None, which is its default unless it starts `on`."""
     arrangement: dict[str, Any] = {"caption": inner.caption, "shown_if": inner.shown_if, "rare": inner.rare}
-    return Switched(inner.name, inner.tip, inner=inner, default=inner.default if on else None, **arrangement)
+    return Switched(
+        inner.name, inner.tip, inner=inner, default=inner.default if on else None, **arrangement | attributes
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

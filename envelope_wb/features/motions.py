@@ -186,6 +186,14 @@ class RollingMotion(MotionFeature):
         return Rig(motion, [edges[0].Vertexes[0].Point], edges)
 
 
+def _even_times(obj: App.DocumentObject) -> list[float] | None:
+    """A time for each key, unless the times fit the keys as they are."""
+    count = len(links.runs_by_object(links.picks(obj.Keys)))
+    if count < 2 or (len(obj.Times) == count and (obj.Times[-1] < 1) == obj.Closed):
+        return None
+    return [number / (count if obj.Closed else count - 1) for number in range(count)]
+
+
 class KeyMotion(MotionFeature):
     title = "Key motion"
     tip = "Moves smoothly through the placements of several objects"
@@ -195,7 +203,10 @@ class KeyMotion(MotionFeature):
     options = (
         Boolean("Closed", "Returns to the first key"),
         optional(
-            Times("Times", "When each key is met, if not evenly", caption="Custom times", default=(0.0, 1.0), rare=True)
+            Times(
+                "Times", "When each key is met, if not evenly", caption="Custom times", default=(0.0, 1.0), rare=True
+            ),
+            suggestion=_even_times,
         ),
         _TRACED,
     )

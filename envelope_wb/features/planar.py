@@ -55,6 +55,7 @@ class Offset(Feature):
             "The outline all around an open curve, or one side, seen along its first edge",
             choices={"Both": None, "Left": "left", "Right": "right"},
             shown_if=lambda obj: obj.Side != "Both" or _has_open_curves(obj),
+            remembered=False,
         ),
         Choice(
             "Cap",

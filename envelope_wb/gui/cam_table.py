@@ -6,17 +6,24 @@ from collections.abc import Callable
 from typing import Any
 
 import FreeCAD as App
-from PySide import QtGui
+from PySide import QtCore, QtGui
 
 from ..api.cam_tables import LAWS, LEAST_ANGLE, Row, read_rows
 from ..errors import InputError
 from ..features.fields import Angle, Length, Number
 from ..features.mechanism_fields import CamTable
-from .editors import Editor, editor, quantity_box, set_quietly
-from .widgets import button, column, row, text_label
+from .editors import editor
+from .quantities import quantity_box
+from .translation import marked, tr
+from .widgets import Editor, button, column, combo_box, row, set_quietly, text_label
 
 # For each kind that the panel offers: the row's kind, and whether it has a lift.
-KINDS = {"Rise": ("rise", True), "Dwell": ("dwell", False), "Return": ("return", False), "Return by": ("return", True)}
+KINDS = {
+    marked("Rise"): ("rise", True),
+    marked("Dwell"): ("dwell", False),
+    marked("Return"): ("return", False),
+    marked("Return by"): ("return", True),
+}
 
 NEW_ROW, NEW_LIFT = Row("dwell", 30.0), 5.0
 
@@ -33,7 +40,7 @@ class _Table:
         self._steps: list[_Step] = []
         self._stack, self._rest = column(), text_label()
         self._rest.setObjectName("RestOfTurn")
-        add = button("Add a row", "Adds a dwell at the end", lambda: self.insert(len(field.read(obj))))
+        add = button(tr("Add a row"), tr("Adds a dwell at the end"), lambda: self.insert(len(field.read(obj))))
         foot = row(self._rest, add)
         foot.layout().setStretch(0, 1)
         self.widget = column(self._stack, foot)
@@ -48,7 +55,9 @@ class _Table:
         for step, each in zip(self._steps, rows):
             step.show(each)
         rest = round(360 - sum(each.angle for each in rows if each), 4)
-        self._rest.setText(f"Then a dwell of {rest:g}°" if rest > 0 else "")
+        self._rest.setText(
+            tr("Then a dwell of {angle}°").format(angle=QtCore.QLocale().toString(float(rest))) if rest > 0 else ""
+        )
 
     def row(self, index: int) -> Row:
         return _parsed(self._field.read(self._obj)[index]) or NEW_ROW
@@ -91,7 +100,10 @@ class _Step:
             f"{name}.Law", [law.capitalize() for law in LAWS], lambda text: table.change(index, law=text.lower())
         )
         self._angle, self._lift = box(Angle("Angle", "", minimum=LEAST_ANGLE, step=5.0)), box(Length("Lift", ""))
-        actions = {"Insert a row above": lambda: table.insert(index), "Remove this row": lambda: table.remove(index)}
+        actions = {
+            tr("Insert a row above"): lambda: table.insert(index),
+            tr("Remove this row"): lambda: table.remove(index),
+        }
         self.widget = QtGui.QWidget()
         grid = QtGui.QGridLayout(self.widget)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -124,10 +136,8 @@ def _parsed(text: str) -> Row | None:
 
 
 def _combo(name: str, texts: list[str], chosen: Callable[[str], None]) -> Any:
-    box = QtGui.QComboBox()
+    box = combo_box([tr(text) for text in texts], lambda index: chosen(texts[index]))
     box.setObjectName(name)
-    box.addItems(texts)
-    box.currentTextChanged.connect(chosen)
     return box
 
 

@@ -8,30 +8,32 @@ import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtCore, QtGui
 
+from ..api import notices
 from ..errors import EnvelopeError
 from ..features import links, sketch
 from ..features.feature import Feature, is_feature
-from . import icon, macro
+from . import busy, icon, macro, preferences
 from .selection import selected_geometry, shared_out
+from .translation import tr
 
 
 class Command(ABC):
-    """`name` is that of the icon and, after "Envelope_", of the command. `prompt` says what to select."""
+    """`name` is that of the icon and, after "Envelope_", of the command. `prompt` says what to select.
+
+    The texts are in English. FreeCAD translates the resources, in the context of the command's name.
+    """
 
     def __init__(self, name: str, title: str, tip: str, prompt: str) -> None:
         self.name, self.title, self.tip, self.prompt = name, title, tip, prompt
 
     def register(self) -> str:
-        name = f"Envelope_{self.name}"
-        Gui.addCommand(name, self)
-        return name
+        return _register(self)
 
     def GetResources(self) -> dict[str, str]:
         return {"Pixmap": icon(self.name), "MenuText": self.title, "ToolTip": f"{self.tip}.\n{self.prompt}"}
 
     def IsActive(self) -> bool:
-        # Also without a selection: a grey button could not say what it wants.
-        return App.ActiveDocument is not None and not Gui.Control.activeDialog()
+        return _is_free()
 
     @abstractmethod
     def Activated(self) -> None: ...
@@ -39,11 +41,11 @@ class Command(ABC):
     def _ask(self, text: str) -> None:
         """In a box that is not modal, so that the user can select while reading it."""
         box = QtGui.QMessageBox(Gui.getMainWindow())
-        box.setWindowTitle(self.title)
+        box.setWindowTitle(tr(self.title))
         box.setIconPixmap(QtGui.QIcon(icon(self.name)).pixmap(48))
         box.setTextFormat(QtCore.Qt.PlainText)
         box.setText(text)
-        box.setInformativeText("Then run the command again.")
+        box.setInformativeText(tr("Then run the command again."))
         box.setAttribute(QtCore.Qt.WA_DeleteOnClose)
         box.setModal(False)
         box.show()
@@ -60,10 +62,13 @@ class ToolCommand(Command):
         document = App.ActiveDocument
         inputs = shared_out(selected_geometry(document), self.tool.inputs)
         if inputs is None:
-            self._ask(self.prompt)
+            self._ask(tr(self.prompt))
             return
-        macro.call(document, "openTransaction", self.title)
-        macro.run(f"make_{self.tool.function}", *map(links.as_written, inputs))
+        macro.call(document, "openTransaction", tr(self.title))
+        options = preferences.starting_options(self.tool, len(inputs))
+        # The panel takes over long work, and shows a failure or a notice.
+        with busy.briefly(), busy.errors_unreported(), notices.collected():
+            macro.run(f"make_{self.tool.function}", *map(links.as_written, inputs), **options)
         Gui.Selection.clearSelection()
         Gui.ActiveDocument.setEdit(document.ActiveObject)
 
@@ -79,10 +84,10 @@ class CopyToSketch(Command):
         document = App.ActiveDocument
         picked = selected_geometry(document)
         if not picked:
-            self._ask(self.prompt)
+            self._ask(tr(self.prompt))
             return
         body = _active_body()
-        macro.call(document, "openTransaction", self.title)
+        macro.call(document, "openTransaction", tr(self.title))
         try:
             macro.run("to_sketch", links.as_written(picked), **({"body": body} if body else {}))
         except EnvelopeError as error:
@@ -95,6 +100,56 @@ class CopyToSketch(Command):
         macro.call(document, "commitTransaction")
         Gui.Selection.clearSelection()
         Gui.Selection.addSelection(document.ActiveObject)
+
+
+class Group:
+    """Commands that are neighbours in the catalogue, and share a toolbar button. It shows the one used last."""
+
+    def __init__(self, name: str, title: str, tip: str, members: str) -> None:
+        self.name, self.title, self.tip, self._members = name, title, tip, members.split()
+
+    def register(self) -> str:
+        return _register(self)
+
+    def GetCommands(self) -> tuple[str, ...]:
+        return tuple(map(full_name, self._members))
+
+    def GetResources(self) -> dict[str, str]:
+        return {"MenuText": self.title, "ToolTip": self.tip}
+
+    def IsActive(self) -> bool:
+        return _is_free()
+
+
+GROUPS = (
+    Group(
+        "SumGroup",
+        "Minkowski tools",
+        "Moves one shape along or within another",
+        "MinkowskiDifference NoFit Stroke Morph Convolution",
+    ),
+    Group("OpticsGroup", "Optics", "Finds caustics, wave fronts and evolutes", "Caustic Anticaustic Evolute"),
+    Group(
+        "MotionGroup",
+        "Motions",
+        "Makes a motion for a swept region or a conjugate profile",
+        "PathMotion RotationMotion RollingCircle RollingMotion KeyMotion ScalingMotion CombinedMotion",
+    ),
+)
+
+
+def full_name(name: str) -> str:
+    return f"Envelope_{name}"
+
+
+def _register(command: Command | Group) -> str:
+    Gui.addCommand(full_name(command.name), command)
+    return full_name(command.name)
+
+
+def _is_free() -> bool:
+    """Also without a selection: a grey button could not say what it wants."""
+    return App.ActiveDocument is not None and not Gui.Control.activeDialog()
 
 
 def _active_body() -> App.DocumentObject | None:

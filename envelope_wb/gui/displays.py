@@ -8,15 +8,16 @@ from functools import singledispatch
 import FreeCAD as App
 
 from ..features import fields, outputs
-from .editors import Editor, legible
 from .plot import PlotView
-from .widgets import text_label
+from .quantities import legible
+from .translation import tr
+from .widgets import Editor, text_label
 
 
 @singledispatch
 def display(field: fields.Field, obj: App.DocumentObject) -> Editor:
     label = text_label()
-    prefix = f"{field.label}: " if field.beside else ""
+    prefix = f"{tr(field.label)}: " if field.beside else ""
     return Editor(label, lambda: label.setText(prefix + _text(field, field.read(obj))))
 
 
@@ -28,9 +29,9 @@ def _plot(field: outputs.Plot, obj: App.DocumentObject) -> Editor:
 
 def _text(field: fields.Field, value: object) -> str:
     if isinstance(field, fields.Number) and isinstance(value, int | float):
-        return "no limit" if math.isinf(value) else legible(field, value).UserString.strip()
+        return tr("no limit") if math.isinf(value) else legible(field, value)
     if isinstance(field, fields.Lengths) and isinstance(value, list):
-        return "; ".join(_text(field.item, length) for length in value) or "none"
+        return "; ".join(_text(field.item, length) for length in value) or tr("none")
     if isinstance(value, bool):
-        return "yes" if value else "no"
-    return str(value) or "none"
+        return tr("yes") if value else tr("no")
+    return str(value) or tr("none")

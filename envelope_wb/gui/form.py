@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import FreeCAD as App
 from PySide import QtCore, QtGui
 
+from ..checkpoints import Progress
 from ..features.fields import Field, Geometry
 from ..features.mechanism_fields import CamTable
 from ..features.motions import is_playable
 from ..features.outputs import Plot, Points, Sentence
-from . import cam_table, icon  # noqa: F401  (cam_table registers its editor)
+from . import busy, cam_table, icon, point_list, preferences  # noqa: F401  (two of these register editors)
 from .displays import display
-from .editors import Editor, editor
+from .editors import editor
 from .player import Player
-from .widgets import button, column, line_height, text_label
+from .translation import PROPERTY_CONTEXT, tr
+from .widgets import Editor, button, column, line_height, row, text_label
 
 # Dark text on its own pale ground reads the same under light and dark themes.
 _BANNER = "padding: 6px; border-radius: 3px; color: #202020;"
@@ -47,12 +51,12 @@ class _Table:
 
 
 class Form:
-    def __init__(self, obj: App.DocumentObject) -> None:
+    def __init__(self, obj: App.DocumentObject, stop: Callable[[], None]) -> None:
         self._obj, tool = obj, obj.Proxy
         self._rows: list[tuple[Field, Editor, list[Any]]] = []
         self._fold, self._message = _fold_button(), text_label()
         self._message.setObjectName("Message")
-        self._results = _Table(QtGui.QGroupBox("Result"))
+        self._results = _Table(QtGui.QGroupBox(tr("Result")))
         table = _Table(QtGui.QWidget())
 
         if len(required := [each for each in tool.inputs if each.required]) == 2:
@@ -64,21 +68,24 @@ class Form:
         self._add_options(table, [each for each in tool.options if not each.rare])
         self._player = Player(obj) if is_playable(obj) else None
         if self._player:
-            table.add(self._player.editor.widget, "Time")
-        if rare := [each for each in tool.options if each.rare]:
-            table.add(self._fold)
-            self._add_options(table, rare)
-            self._fold.setChecked(not all(each.is_default(obj) for each in rare))
+            table.add(self._player.editor.widget, tr("Time"))
+        rare = [each for each in tool.options if each.rare]
+        table.add(_options_bar(obj, self._fold))
+        self._add_options(table, rare)
+        self._fold.setVisible(bool(rare))
+        self._fold.setChecked(not all(_is_as_preferred(each, obj) for each in rare))
         self._fold.toggled.connect(lambda *_: self._arrange())
         for output in tool.outputs:
             if not output.beside and not isinstance(output, Points):
-                self._add(self._results, output, display(output, obj), None if _is_wide(output) else output.label)
+                self._add(self._results, output, display(output, obj), None if _is_wide(output) else tr(output.label))
 
         table.widget.layout().setContentsMargins(0, 0, 0, 0)
-        self.widget = column(table.widget, self._message, self._results.widget)
+        self._gauge = busy.Gauge()
+        self._activity = _activity(self._gauge, stop)
+        self.widget = column(table.widget, self._activity, self._message, self._results.widget)
         self.widget.layout().setContentsMargins(6, 6, 6, 6)
         self.widget.setObjectName("EnvelopePanel")
-        self.widget.setWindowTitle(tool.title)
+        self.widget.setWindowTitle(tr(tool.title))
         self.widget.setWindowIcon(QtGui.QIcon(icon(type(tool).__name__)))
         self._applying: set[str] = set()
 
@@ -97,6 +104,15 @@ class Form:
         self._message.setText(failure or obj.Notice)
         self._message.setStyleSheet(_ERROR_STYLE if failure else _NOTICE_STYLE)
         self._message.setVisible(bool(failure or obj.Notice))
+        self._activity.hide()
+
+    def show_progress(self, report: Progress) -> None:
+        """Until the next refresh. The message and the outputs go, since they belong to an earlier result."""
+        if self._activity.isHidden():
+            self.refresh("", [])
+            self._message.hide()
+            self._activity.show()
+        self._gauge.show(report)
 
     def disconnect(self) -> None:
         if self._player:
@@ -106,7 +122,7 @@ class Form:
 
     def _add_options(self, table: _Table, options: Sequence[Field]) -> None:
         for option in options:
-            self._add(table, option, editor(option, self._obj), None if _is_wide(option) else option.label)
+            self._add(table, option, editor(option, self._obj), None if _is_wide(option) else tr(option.label))
             for output in self._obj.Proxy.outputs:
                 if output.beside == option.name:
                     self._add(table, output, display(output, self._obj), "")
@@ -115,7 +131,7 @@ class Form:
         control.widget.setObjectName(field.name)
         widgets = table.add(control.widget, label)
         for widget in widgets:
-            widget.setToolTip(field.tip)
+            widget.setToolTip(tr(field.tip, PROPERTY_CONTEXT))
         self._rows.append((field, control, widgets))
 
     def _arrange(self) -> None:
@@ -134,10 +150,41 @@ def _is_wide(field: Field) -> bool:
     return isinstance(field, CamTable | Sentence | Plot)
 
 
+def _is_as_preferred(field: Field, obj: App.DocumentObject) -> bool:
+    return replace(field, default=preferences.preferred(field)).is_default(obj)
+
+
+def _activity(gauge: busy.Gauge, stop: Callable[[], None]) -> Any:
+    stopper = button(tr("Stop"), tr("Stops computing, and keeps the last result"), stop)
+    stopper.setObjectName("Stop")
+    return column(gauge.caption, row(gauge.bar, stopper))
+
+
+def _options_bar(obj: App.DocumentObject, fold: Any) -> Any:
+    def reset() -> None:
+        options = obj.Proxy.options
+        names = {name for option in options for name in option.properties}
+        for path, _ in obj.ExpressionEngine:
+            if re.split(r"\W", path.lstrip("."))[0] in names:
+                obj.setExpression(path, None)
+        for option in options:
+            option.write(obj, option.checked(preferences.preferred(option)))
+
+    defaults = QtGui.QToolButton()
+    defaults.setObjectName("Defaults")
+    defaults.setText(tr("Defaults"))
+    defaults.setToolTip(tr("Puts every option back to its default"))
+    defaults.setAutoRaise(True)
+    defaults.clicked.connect(lambda *_: reset())
+    bar = row(fold, defaults)
+    bar.layout().insertStretch(1)
+    return bar
+
+
 def _fold_button() -> Any:
     fold = QtGui.QToolButton()
     fold.setObjectName("MoreOptions")
-    fold.setText("More options")
+    fold.setText(tr("More options"))
     fold.setToolButtonStyle(QtCore.Qt.ToolButtonTextBesideIcon)
     fold.setStyleSheet("QToolButton { border: none; }")
     fold.setCheckable(True)
@@ -153,6 +200,6 @@ def _swap_button(obj: App.DocumentObject, first: Geometry, second: Geometry) -> 
         other = {first.name: second.name, second.name: first.name}
         obj.DeletedSources = {other[name]: label for name, label in deleted.items()}
 
-    widget = button("Swap", f"Exchanges the {first.noun} and the {second.noun}", swap)
+    widget = button(tr("Swap"), tr("Exchanges the two inputs"), swap)
     widget.setObjectName("Swap")
     return widget

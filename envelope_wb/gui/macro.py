@@ -53,6 +53,9 @@ class Changes:
         self._obj = obj
         self._values, self._expressions = self._state()
 
+    def are_none(self) -> bool:
+        return self._state() == (self._values, self._expressions)
+
     def record(self) -> None:
         values, expressions = self._state()
         for path in sorted(self._expressions.keys() | expressions.keys()):

@@ -1,53 +1,49 @@
 """The task panel of every tool.
 
 Editors only write to the object. The panel watches the object, so a change from anywhere (a widget, the expression
-dialog, the console) takes one path: recompute, then refresh. One transaction holds it all, for OK or Cancel.
+dialog, the console) takes one path: preview, then refresh. One transaction holds it all, for OK or Cancel.
 """
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from functools import partial
 
 import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtCore
 
-from ..errors import Point
-from ..features.feature import Result
+from ..checkpoints import Progress
+from ..errors import EnvelopeError, Point
+from ..features.feature import CANCELLED, Result
 from ..features.fields import Field
 from ..features.outputs import Points
-from . import macro
+from . import busy, macro, preferences
 from .form import Form
 from .marks import Marks
-
-# Changes within this time share one recompute. Short enough that the preview follows a held arrow key.
-PREVIEW_DELAY_MS = 80
+from .preview import Preview
+from .translation import tr
 
 
 class Panel:
     def __init__(self, obj: App.DocumentObject) -> None:
         self._obj, self._tool, self._document = obj, obj.Proxy, obj.Document
-        if not self._document.HasPendingTransaction:
-            macro.call(self._document, "openTransaction", f"Edit {self._tool.title.lower()}")
+        self._is_new = self._document.HasPendingTransaction  # A command has made the object, and left that open.
+        if not self._is_new:
+            macro.call(self._document, "openTransaction", tr("Edit: {tool}").format(tool=tr(self._tool.title)))
+        self._was_current = _is_current(obj)
         self._changes = macro.Changes(obj)
         self._marks = Marks(self._document)
-        self._answered = False
-        self._form = Form(obj)
+        self._answered = self._is_accepting = False
+        self._form = Form(obj, self._stop)
         self.form = self._form.widget
         self._tool.in_panel = True
-
-        self._timer = QtCore.QTimer(self.form)
-        self._timer.setObjectName("EnvelopePreview")
-        self._timer.setSingleShot(True)
-        self._timer.setInterval(PREVIEW_DELAY_MS)
-        self._timer.timeout.connect(self._preview)
-        self._preview()
-        App.addDocumentObserver(self)
+        self._form.refresh("", self._tool.outputs if self._was_current else [])
+        self._preview = Preview(obj, self._attend, self._settled)
 
     def close(self) -> None:
         """Called however the editing ends. Without OK or Cancel the changes stay, as elsewhere in FreeCAD."""
-        App.removeDocumentObserver(self)
-        self._timer.stop()
+        self._preview.close()
         self._marks.remove()
         self._form.disconnect()
         self._tool.in_panel = False
@@ -55,18 +51,28 @@ class Panel:
             # Later, because the object or its document may be going away right now.
             QtCore.QTimer.singleShot(0, partial(_recompute_if_open, self._document.Name))
 
-    def _preview(self) -> None:
-        """Recomputes the object if it needs it. What depends on it waits for OK."""
-        self._document.recompute([self._obj])
-        self._timer.stop()  # The recompute's own changes have started it.
+    def _attend(self, report: Progress) -> None:
+        if report.seconds >= busy.BAR_DELAY:
+            self._form.show_progress(report)
+
+    def _stop(self) -> None:
+        self._is_accepting = False
+        self._preview.stop()
+
+    def _settled(self) -> None:
         self._form.refresh(self._failure(), self._current_outputs())
         self._marks.show(self._places())
+        if self._is_accepting:
+            self.accept()
 
     def _failure(self) -> str:
         """Why there is no current result. FreeCAD does not even try an object that depends on a failed one."""
         for source in self._obj.OutListRecursive:
             if not source.isValid():
-                return f"This waits for '{source.Label}', which has failed: {source.getStatusString()}"
+                text = tr("This waits for '{label}', which has failed: {message}")
+                return text.format(label=source.Label, message=source.getStatusString())
+        if self._refusal() is CANCELLED:
+            return tr("Stopped. The shape is the last good result. Change an option, or press OK, to compute again.")
         return "" if self._obj.isValid() else self._obj.getStatusString()
 
     def _refusal(self) -> Result | None:
@@ -83,7 +89,7 @@ class Panel:
 
     def _places(self) -> list[Point]:
         """What the error points at, or else what the result does."""
-        if (refusal := self._refusal()) and refusal.error and refusal.error.points:
+        if (refusal := self._refusal()) and isinstance(refusal.error, EnvelopeError) and refusal.error.points:
             return list(refusal.error.points)
         return [
             tuple(p) for field in self._current_outputs() if isinstance(field, Points) for p in field.read(self._obj)
@@ -97,21 +103,24 @@ class Panel:
 
     # FreeCAD calls the rest.
 
-    def slotChangedObject(self, obj: App.DocumentObject, name: str) -> None:
-        if obj.Document == self._document and not self._timer.isActive():
-            self._timer.start()
-
     def accept(self) -> bool:
-        self._preview()
-        self._changes.record()
-        if not self._failure():
-            self._obj.purgeTouched()  # The record has set the same values again.
-        macro.call(self._document, "recompute")
+        if self._preview.is_working:  # It waits below us on the stack, so it can only go on once we return.
+            self._is_accepting = True
+            return False
+        result, was_current = self._preview.result, _is_current(self._obj)
+        self._changes.record()  # It sets the same values again, which is no reason to compute again.
+        with self._tool.answering(result) if result or was_current else nullcontext():
+            macro.call(self._document, "recompute")
+        if self._is_new and self._obj.isValid():
+            preferences.remember(self._obj)
         return self._end("commitTransaction")
 
     def reject(self) -> bool:
         self._end("abortTransaction")
-        self._document.recompute()
+        # The result has been put back with the options, and the recompute need only tell FreeCAD so.
+        is_restored = self._was_current and not self._is_new and self._changes.are_none()
+        with self._tool.answering(None) if is_restored else nullcontext():
+            self._document.recompute()
         return True
 
     def isAllowedAlterSelection(self) -> bool:
@@ -122,6 +131,10 @@ class Panel:
 
     def isAllowedAlterDocument(self) -> bool:
         return False
+
+
+def _is_current(obj: App.DocumentObject) -> bool:
+    return all(each.isValid() and "Touched" not in each.State for each in (obj, *obj.OutListRecursive))
 
 
 def _recompute_if_open(name: str) -> None:

@@ -10,9 +10,9 @@ from PySide import QtCore, QtGui
 
 from ..errors import EnvelopeError
 from ..features.motions import performance
-from .editors import Editor
 from .marks import Overlay
-from .widgets import row, text_label
+from .translation import tr
+from .widgets import Editor, row, text_label
 
 STEPS = 1000
 DURATION_MS = 4000
@@ -77,7 +77,7 @@ class Player:
         self._play.setObjectName("Play")
         self._slider.setObjectName("Time")
         self.editor = Editor(row(self._play, self._slider, self._time), self._refresh)
-        self.editor.widget.setToolTip("Plays the motion, without changing the document")
+        self.editor.widget.setToolTip(tr("Plays the motion, without changing the document"))
 
         self._run = QtCore.QPropertyAnimation(self._slider, b"value", self._slider)
         self._run.setEndValue(STEPS)
@@ -102,7 +102,7 @@ class Player:
 
     def _pose(self) -> None:
         time = self._slider.value() / STEPS
-        self._time.setText(f"{time:.3f}")
+        self._time.setText(QtCore.QLocale().toString(time, "f", 3))
         if self._motion is not None:
             self._ghost.move(self._motion(time))
 

@@ -11,6 +11,7 @@ from PySide import QtCore, QtGui
 
 from ..features.fields import Number
 from ..features.outputs import Plot
+from .translation import tr
 
 Curves = dict[str, tuple[list[float], list[float]]]
 
@@ -42,7 +43,7 @@ class Axis:
         step = next(decade * digit for digit in (1, 2, 5, 10) if decade * digit >= least)
         counts = range(math.ceil(low / factor / step), math.floor(high / factor / step) + 1)
         ticks = {count * step * factor: QtCore.QLocale().toString(count * step, "g", 6) for count in counts}
-        return cls(f"{field.label} ({unit})" if unit else field.label, low, high, ticks)
+        return cls(f"{tr(field.label)} ({unit})" if unit else tr(field.label), low, high, ticks)
 
     def share(self, value: float) -> float:
         return min(max((value - self.low) / (self.high - self.low), -FARTHEST), FARTHEST)

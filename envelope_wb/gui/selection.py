@@ -48,6 +48,14 @@ def shared_out(picked: list[Pick], inputs: Sequence[Geometry]) -> list[list[Pick
     return [[pick for run in runs[:cut] for pick in run], *runs[cut:]]
 
 
+def light_up(pick: Pick) -> None:
+    """As if the mouse were over it. The view knows an object by its path through the Parts and Bodies around it."""
+    owner, name = pick
+    while (container := owner.getParentGeoFeatureGroup()) is not None:
+        owner, name = container, f"{owner.Name}.{name}"
+    Gui.Selection.setPreselection(owner, name)
+
+
 def describe(pick: Pick) -> str:
     """A pick as people read it: "Sketch: Edge3"."""
     owner, name = pick

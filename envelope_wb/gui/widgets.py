@@ -3,9 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from PySide import QtCore, QtGui
+
+
+@dataclass(frozen=True)
+class Editor:
+    """A widget, and the function that makes it show what the document holds."""
+
+    widget: Any
+    refresh: Callable[[], None]
+
+
+def set_quietly(widget: Any, name: str, value: Any) -> None:
+    was_blocked = widget.blockSignals(True)
+    widget.setProperty(name, value)
+    widget.blockSignals(was_blocked)
+
+
+def combo_box(texts: list[str], chosen: Callable[[int], None]) -> Any:
+    """It may be narrower than its longest text, which would otherwise widen the whole panel."""
+    box = QtGui.QComboBox()
+    box.addItems(texts)
+    box.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+    box.view().setMinimumWidth(box.view().sizeHintForColumn(0))
+    box.currentIndexChanged.connect(lambda *_: chosen(box.currentIndex()))
+    return box
 
 
 def row(*widgets: Any) -> Any:

@@ -19,10 +19,12 @@ def window():
 def document(window, monkeypatch):
     """A new document in the workbench. Exceptions that Qt or FreeCAD would only print fail the test."""
     import FreeCADGui as Gui
+    from PySide import QtCore
 
+    from envelope_wb.gui import preferences
     from gui.driver import press, report_view, wait
 
-    escaped = []
+    escaped, locale = [], QtCore.QLocale()
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: escaped.append(error))
     Gui.activateWorkbench("EnvelopeWorkbench")
     report_view().clear()
@@ -32,6 +34,11 @@ def document(window, monkeypatch):
     for name in App.listDocuments():
         App.closeDocument(name)
     App.Units.setSchema(0)
+    QtCore.QLocale.setDefault(locale)
+    preferences.forget()
+    for field in preferences.PREFERENCES:
+        App.ParamGet(preferences.PATH).RemFloat(field.name)
+        App.ParamGet(preferences.PATH).RemBool(field.name)
     wait(0)
     assert escaped == []
     reported = re.findall(r"<class '([\w.]+)'>", report_view().toPlainText())

@@ -27,14 +27,14 @@ def select(*picks):
 def run(command, *picks):
     select(*picks)
     Gui.runCommand(command)
-    wait(0)
+    wait()
     return App.ActiveDocument.ActiveObject
 
 
 def edit(obj):
     Gui.getMainWindow().activateWindow()  # Without a window manager, nothing would have the focus.
     obj.ViewObject.doubleClicked()
-    wait(0)
+    wait()
     return obj
 
 
@@ -44,7 +44,7 @@ def double_click_in_tree(label):
     where, left = QtCore.QPointF(tree.visualItemRect(item).center()), QtCore.Qt.LeftButton
     event = QtGui.QMouseEvent(QtCore.QEvent.MouseButtonDblClick, where, left, left, QtCore.Qt.NoModifier)
     QtGui.QApplication.sendEvent(tree.viewport(), event)
-    wait(0)
+    wait()
 
 
 def widget(name):

@@ -37,10 +37,15 @@ def test_the_workbench_registers_once(document):
 
 
 def test_each_command_is_on_a_toolbar_and_in_the_menu_with_its_icon(document):
-    for name in [*(tool.__name__ for tool in TOOLS), "CopyToSketch"]:
+    window, titles = Gui.getMainWindow(), {"CopyToSketch": "Copy to sketch"} | {t.__name__: t.title for t in TOOLS}
+    toolbars = [each for each in window.findChildren(QtGui.QToolBar) if each.objectName().startswith("Envelope")]
+    buttons = [button for each in toolbars for button in each.findChildren(QtGui.QToolButton)]
+    offered = [action for button in buttons for action in (button.menu() or button).actions()]
+    assert sorted(action.text() for action in offered) == sorted(titles.values())
+    assert sum(each.sizeHint().width() for each in toolbars) < 1280
+    for name in titles:
         (action,) = Gui.Command.get(f"Envelope_{name}").getAction()
-        for kind in (QtGui.QToolBar, QtGui.QMenu):
-            assert any(action in each.actions() for each in Gui.getMainWindow().findChildren(kind)), name
+        assert any(action in each.actions() for each in window.findChildren(QtGui.QMenu)), name
         assert not QtGui.QImage(icon(name)).isNull(), name
 
 
