@@ -86,14 +86,17 @@ class ImplicitForm:
 
     @property
     def degree(self) -> int:
+        """Of every piece."""
         return self._function.polynomials.degree
 
     @property
     def coefficient_count(self) -> int:
+        """Of all pieces together."""
         return self._function.polynomials.coefficients.size
 
     @cached_property
     def pieces(self) -> tuple[ImplicitPiece, ...]:
+        """The polynomials, each with its domain."""
         return tuple(ImplicitPiece(self, number) for number in range(len(self._function)))
 
     @property
@@ -137,11 +140,13 @@ class ImplicitForm:
         return writers[options.choice(language, writers, "language")](self._function, self._centre)
 
     def to_json(self) -> str:
+        """All of the form, as text that reads back to the same bits."""
         frame = np.array([self._plane.origin, self._plane.x, self._plane.y])
         return storage.to_json(storage.Record(self._function, frame, {name: getattr(self, name) for name in FIGURES}))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> ImplicitForm:
+        """Reads what `to_json` wrote. Nothing in the text is evaluated."""
         if not isinstance(text, str | bytes):
             raise InputError(f"The JSON must be text or bytes, not {type(text).__name__}. For a file, use `load`.")
         function, (origin, x, y), figures = storage.from_json(text)
@@ -150,6 +155,7 @@ class ImplicitForm:
         return cls(function, Plane(origin, x, y, np.cross(x, y)), **known)
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the JSON to a file."""
         try:
             _path(path).write_text(self.to_json(), encoding="utf-8")
         except (OSError, ValueError) as error:
@@ -157,6 +163,7 @@ class ImplicitForm:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> ImplicitForm:
+        """Reads a file that `save` wrote."""
         try:
             if not _path(path).is_file():
                 raise InputError(f"There is no file '{path}' to load an implicit form from.")
@@ -206,6 +213,7 @@ class ImplicitPiece:
         return self._form._at(lambda points: polynomials.values(np.array([self.number]), points), x, y)
 
     def gradient(self, x: Any, y: Any) -> Array:
+        """(2, ...): the derivatives by x and by y."""
         polynomials = self._form._function.polynomials
         gradient = self._form._at(lambda points: polynomials.gradients(np.array([self.number]), points), x, y)
         return np.array([gradient.real, gradient.imag])

@@ -102,7 +102,7 @@ def numpy_expression(function: Piecewise, centre: complex) -> str:
 
 
 def glsl_function(function: Piecewise, centre: complex) -> str:
-    """`float implicit_form(vec2 point)`, for GLSL 1.20 or ES 3.00 and later."""
+    """`float implicit_form(vec2 point)`, for GLSL 1.20 and later."""
     polynomials, frames = function.polynomials, _frames(function.polynomials)
     if function.everywhere:
         total = _sum(polynomials.degree, map(_float, polynomials.terms[:, 0]))

@@ -38,13 +38,14 @@ def with_fewer_knots(spline: Quadratic, allowed: float) -> tuple[Quadratic, floa
     The bound comes from the synthesis of the wavelets that were removed, which lies in the convex hull of its poles.
     """
     details, threshold = analysed(spline)[1], 4 * allowed
+    rounding = min(1e-13 * float(abs(spline.poles).max()), allowed / 2)
     while True:
         limits = [min(threshold, GREATEST_SHARE * spline.knots[-1] / len(detail)) for detail in details]
         needed = _knots_under([abs(detail) > limit for detail, limit in zip(details, limits)], spline)
         # A small wavelet whose knots all stay costs nothing.
         removed = [detail * ~needed[_supports(len(detail), spline)].all(axis=1) for detail in details]
         change = synthesised(np.zeros(COARSEST + 2 * (not spline.closed)), removed, spline.closed)
-        if (bound := _hull_radius(change, spline.closed)) <= allowed:
+        if (bound := _hull_radius(change, spline.closed) + rounding) <= allowed:
             return replace(spline, poles=spline.poles - change).on_knots(spline.knots[needed]), bound
         threshold *= THRESHOLD_STEP
 
