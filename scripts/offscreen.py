@@ -6,8 +6,10 @@ FreeCAD gets an empty profile with this checkout as its only addon, and this Pyt
 comes out here, and what it returns is the exit status. FreeCAD's own log is shown only after a failure.
 """
 
+import faulthandler
 import os
 import runpy
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -76,6 +78,8 @@ def start(script: str, arguments: list[str], output: str) -> None:
 
     def run() -> None:
         sys.stdout = sys.stderr = open(output, "w", buffering=1, encoding="utf-8")  # noqa: SIM115
+        faulthandler.enable()
+        faulthandler.register(signal.SIGTERM, chain=True)  # At the time limit, shows where it hung.
         sys.path.insert(0, str(Path(script).parent))
         try:
             status = int(runpy.run_path(script)["main"](arguments) or 0)

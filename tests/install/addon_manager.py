@@ -16,7 +16,8 @@ def refuse_network(event, _):
 def install(url):
     import FreeCAD  # noqa: F401
 
-    sys.path += [str(Path(folder, "AddonManager")) for folder in sys.path]
+    (modules,) = {Path(folder).resolve() for folder in sys.path if Path(folder, "AddonManager").is_dir()}
+    sys.path += [str(modules / "AddonManager"), str(modules.parent / "Ext")]
     from Addon import Addon
 
     addon = Addon("Envelope", url, Addon.Status.NOT_INSTALLED, "main")

@@ -18,15 +18,17 @@ def check_start_up(folder):
 
 def check_workbench(folder):
     from envelope_wb.features import feature
-    from envelope_wb.features.catalogue import TOOLS
+    from envelope_wb.features.catalogue import TOOLBARS, TOOLS
 
     (workbench,) = [each for name, each in Gui.listWorkbenches().items() if "Envelope" in name]
     assert len(feature.on_attach) == len(set(feature.on_attach))
     Gui.activateWorkbench("EnvelopeWorkbench")
     toolbars = [bar for bar in Gui.getMainWindow().findChildren(QtGui.QToolBar) if "Envelope" in bar.objectName()]
     buttons = [action.objectName() for bar in toolbars for action in bar.actions()]
-    assert all(buttons.count(f"Envelope_{tool.__name__}") == 1 for tool in TOOLS)
-    for icon in (workbench.Icon, *(Gui.Command.get(name).getInfo()["pixmap"] for name in buttons if name)):
+    commands = {name for name in Gui.listCommands() if name.startswith("Envelope_")}
+    assert commands >= {f"Envelope_{tool.__name__}" for tool in TOOLS}
+    assert len(toolbars) == len(TOOLBARS) and buttons.count("Envelope_Offset") == 1
+    for icon in (workbench.Icon, *(Gui.Command.get(f"Envelope_{tool.__name__}").getInfo()["pixmap"] for tool in TOOLS)):
         assert Path(icon).is_relative_to(folder)
         assert not QtGui.QIcon(icon).pixmap(24).isNull(), icon
     assert not any(map(sys.modules.get, ("numpy", "scipy")))

@@ -73,8 +73,10 @@ def test_a_clone_in_mod_works_under_any_name_and_says_how_to_get_scipy(url, prof
 def test_pip_installs_a_wheel(url, profile):
     call("git", "clone", url, "source")
     pip("wheel", "--wheel-dir=wheels", "./source")
+    wanted = call("git", "-C", "source", "ls-files", "envelope_wb").splitlines()
     shutil.rmtree("source")
     pip("install", "--no-compile", "--target=site", *Path("wheels").iterdir())
+    assert [name for name in wanted if not Path("site", name).exists()] == []
     assert {path.name for path in Path("site").iterdir() if path.suffix != ".dist-info"} == {"envelope_wb", "freecad"}
     assert [path.name for path in Path("site/freecad").iterdir()] == ["envelope"]
     start(profile, profile / "site", packages=[str(profile / "site")])
