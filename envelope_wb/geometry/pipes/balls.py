@@ -62,7 +62,7 @@ def leg_limit(spine: BallJointed) -> Contact | None:
 
 
 def _best_rings(spine: BallJointed, fences: Array) -> tuple[Array, Array, Array]:
-    """The centre, the tangent and the span of the ring on each leg that is reached last. Any other would be safe too."""
+    """The centre, tangent and span of the ring on each leg that is reached last. Any other would be safe too."""
     arclength, count = Arclength(spine.spans, spine.origin), len(spine.spans)
     marks = arclength.marks[fences % count] + arclength.total * (fences // count)
 

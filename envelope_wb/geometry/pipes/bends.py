@@ -121,7 +121,7 @@ class _Corners:
 
 
 def _biarc(points: Array, tangents: Array) -> tuple[Array, Array]:
-    """The length d of the four tangents, such that |chord - d (T₀ + T₁)| = 2d, and the direction where the arcs meet."""
+    """The length d of the four tangents, such that |chord - d (T₀ + T₁)| = 2d, and the direction at the joint."""
     chord, both = points[:, 1] - points[:, 0], tangents.sum(axis=1)
     swing, lead = length(tangents[:, 1] - tangents[:, 0]), dot(chord, both)
     handle = dot(chord, chord) / (lead + np.hypot(lead, swing * length(chord)) + TINY)

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ...errors import InputError, describe
 from ..arrays import TINY, Array, spread
 from ..splines import bernstein
@@ -224,6 +225,7 @@ def _separators(cap: Rings, discs: Rings) -> Array:
 
 def _survivor(cells: Cells, examine: Callable[[Cells], tuple[Array, Array]], depth: int = 0) -> Cells | None:
     """A cell that `examine` cannot clear, however often it is split. It marks the suspects, and the cells too small."""
+    checkpoint()
     suspect, small = examine(cells)
     if (final := np.flatnonzero(suspect & (small | (depth == MAX_HALVINGS)))).size:
         return cells.take(final[:1])

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline, make_interp_spline
 
+from ...checkpoints import checkpoint
 from ...errors import InputError, ToleranceError
 from ..arrays import TINY, Array
 from .bands import Ball, Band, Cone, Conic, Frame
@@ -100,13 +101,14 @@ class Crease:
         return np.stack([angle, depth, depth], axis=1)
 
     def _follow(self) -> None:
-        """Steps from tip to tip. A spline through the steps then gives the parameter, and a start for Newton's method."""
+        """Steps from tip to tip. A spline through the steps gives the parameter, and starts Newton's method."""
         start, end = self._on_straight_legs(self.bounds)
         step, shrink = STEP / 16, self._shrinkage()
         self._scale *= shrink
         # The crease may leave its tip in any direction between the two rings, but the depths always grow.
         path = [start, self._solve(start + [[step * shrink, step, step]], np.array([[0.0, 1, 1]]))[1][0]]
         for _ in range(MAX_STEPS):
+            checkpoint()
             heading, rest = unit(path[-1] - path[-2]), end - path[-1]
             if length(rest) < 2 * step and unit(rest) @ heading > cos(2 * STEP_TURN):
                 break

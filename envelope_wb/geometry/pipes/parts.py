@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ...errors import ToleranceError
 from ..arrays import Array
 from ..splines import bernstein
@@ -54,6 +55,7 @@ class Parts(NamedTuple):
         """Halves the intervals until `coarse` marks none, and sorts them. `place(span, t)` tells where that fails."""
         done, parts = [], self
         for _ in range(MAX_HALVINGS):
+            checkpoint()
             marks = coarse(parts)
             done.append(parts.take(~marks))
             parts = parts.take(marks).halves()

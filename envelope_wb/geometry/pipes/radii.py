@@ -73,7 +73,7 @@ class RadiusLaw:
             )
 
     def spheres(self, degree: int, tolerance: float) -> Spheres:
-        """The spine with a radius of this degree, or of its own if that is higher, in pieces that meet the tolerance."""
+        """The spine with a radius of this degree, or of its own if that is higher, in pieces within the tolerance."""
         spine, arclength = self.spine, self.arclength
         spans = bernstein.elevate(spine.spans, max(degree, spine.spans.shape[1] - 1))
         knots = self.radius.x[1:-1]

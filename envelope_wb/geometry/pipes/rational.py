@@ -84,7 +84,7 @@ class _Builder:
         return ~(factored & gentle)
 
     def _rings(self, parts: Parts, folded: bool) -> tuple[Array, Array, Array]:
-        """The poles (n, degree + 1, 3, 4) of each piece's rings, whether g was found, and whether the piece is gentle."""
+        """The poles (n, degree + 1, 3, 4) of each piece's rings, whether g was found, and whether it is gentle."""
         poles, directions = parts.of(self.poles), parts.of(self.directions)
         if folded:
             poles, directions = _refolded(poles), _refolded(directions)

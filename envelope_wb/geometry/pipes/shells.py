@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from ...checkpoints import checkpoint
 from ..arrays import Array
 from ..splines.chaining import CONFUSION
 from .bands import Ball, Band, Curve, Frame, Line
@@ -86,9 +87,10 @@ class Shell:
         vertices: tuple[Vertex, Vertex],
         sides: tuple[Surface, Surface],
     ) -> None:
-        """`trace` gives points (n, 3), with their arc lengths (n, 2) on each side. `curve` is its exact form, if any."""
+        """`trace` gives points (n, 3), with their arc lengths (n, 2) on each side. `curve` is the exact form."""
         t, best = np.linspace(*bounds, FIRST_STEPS + 1), None
         for _ in range(MAX_ROUNDS):
+            checkpoint()
             points, s = trace(t)
             spline = curve or make_interp_spline(t, points, DEGREE, check_finite=False)
             images = [_image(side, t, points, at) for side, at in zip(sides, s.T)]

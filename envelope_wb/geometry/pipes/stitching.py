@@ -138,7 +138,7 @@ class _Sleeve:
     def _place_seam(self) -> None:
         """Runs the seam on from band to band, from a start at which it leaves no tiny edge at the far end."""
         start, end = self.creases
-        first, last = self.rings[0], self.rings[-1]
+        first = self.rings[0]
         if not (guide := start or end):
             self._run_seam(first.meeting(self.bands[0], self.borders[0]))
             if self.endless and self._crowds(first.meeting(self.bands[0], self.borders[0])[None], touching=True):
