@@ -72,7 +72,7 @@ class Ruler:
 
     def __init__(self, spine, samples=2001):
         self.curves, self.length = [], 0.0
-        for edge, bounds in ((edge, bounds) for edge in spine.Edges for bounds in pairwise(breaks(edge))):
+        for edge, bounds in [(each, pair) for each in spine.Edges for pair in pairwise(breaks(each))]:
             t = np.linspace(*bounds, samples)
             points = np.array([tuple(edge.valueAt(each)) for each in t])
             s = self.length + CubicSpline(t, [edge.derivative1At(each).Length for each in t]).antiderivative()(t)
