@@ -46,7 +46,7 @@ def reflected_rays() -> App.DocumentObject:
     angles = [math.radians(degrees) for degrees in range(-60, 61, 5)]
     starts = [_polar(20, angle - math.pi / 2) for angle in angles]
     rays = [Part.makeLine(start, start + _polar(24, 2 * angle + math.pi / 2)) for start, angle in zip(starts, angles)]
-    return show(Part.makeCompound(rays), "Rays", Vector(60, 17))
+    return show(Part.Compound(rays), "Rays", Vector(60, 17))
 
 
 def knot() -> App.DocumentObject:
@@ -98,7 +98,7 @@ def frame(width: int, height: int) -> None:
     view = Gui.ActiveDocument.ActiveView
     view.viewTop()
     view.fitAll()
-    box = Part.makeCompound([Part.getShape(obj) for obj in App.ActiveDocument.Objects if obj.isValid()]).BoundBox
+    box = Part.Compound([Part.getShape(obj) for obj in App.ActiveDocument.Objects if obj.isValid()]).BoundBox
     view.getCameraNode().height = 1.15 * max(box.YLength, box.XLength * height / width)
 
 
@@ -112,7 +112,7 @@ def main(arguments: list[str]) -> None:
     frame(*PICTURE_SIZE)
     Gui.ActiveDocument.ActiveView.saveImage(picture, *PICTURE_SIZE, "White")
     document.saveAs(saved)
-    Part.makeCompound([document.Offset.Shape, document.MinkowskiSum.Shape, document.Envelope.Shape]).exportStep(step)
+    Part.Compound([document.Offset.Shape, document.MinkowskiSum.Shape, document.Envelope.Shape]).exportStep(step)
     print("Wrote", saved, step, picture, sep="\n  ")
 
 

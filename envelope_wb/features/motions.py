@@ -46,7 +46,7 @@ class MotionFeature(Feature):
         import Part
 
         rig = self._traced(*geometry, **options)
-        return Result(Part.makeCompound([*rig.trails(), *rig.moving, *rig.fixed]))
+        return Result(Part.Compound([*rig.trails(), *rig.moving, *rig.fixed]))
 
     def rig(self, obj: App.DocumentObject) -> Rig:
         """As it is seen: the object's placement carries the motion along with its drawing."""

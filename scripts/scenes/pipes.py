@@ -12,7 +12,7 @@ def safe_radius() -> None:
 def failure() -> None:
     bend = Part.Arc(App.Vector(30, 0), App.Vector(40, 10), App.Vector(30, 20)).toShape()
     legs = [Part.makeLine((0, 0, 0), (30, 0, 0)), Part.makeLine((28.5, 20, 0), (10, 20, 0))]
-    driver.run("Envelope_SafeRadius", Part.show(Part.makeCompound([legs[0], bend, legs[1]]), "Hose"))
+    driver.run("Envelope_SafeRadius", Part.show(Part.Compound([legs[0], bend, legs[1]]), "Hose"))
 
 
 def pipe() -> None:

@@ -39,13 +39,13 @@ class Fan(Feature):
     def compute(self, source, *, copies, step_angle, lift, reach, scale, clockwise, keep, pivot):
         pivot = pivot or App.Vector()
         pieces = [each.shape for each in sources(source, "source")]
-        shape = Part.makeCompound(pieces)
+        shape = Part.Compound(pieces)
         if far := [v.Point for v in shape.Vertexes if v.Point.distanceToPoint(pivot) > reach]:
             raise InputError("The source is out of reach at {at}.", far)
-        shape = Part.makeCompound(shape.Vertexes) if keep == "vertices" else shape
+        shape = Part.Compound(shape.Vertexes) if keep == "vertices" else shape
         shape = shape.scaled(scale, pivot).translated(App.Vector(0, 0, lift))
         axis = App.Vector(0, 0, -1 if clockwise else 1)
-        fan = Part.makeCompound([shape.rotated(pivot, axis, step_angle * k) for k in range(copies)])
+        fan = Part.Compound([shape.rotated(pivot, axis, step_angle * k) for k in range(copies)])
         return Result(notice(fan, f"No copies at {lift:g} mm."), {"TotalLength": fan.Length, "Pieces": len(pieces)})
 
 
@@ -85,7 +85,7 @@ class Beads(Feature):
             for place, radius in zip(*curve)
             if radius < math.inf
         ]
-        return Result(Part.makeCompound(circles), {"Largest": thread.Length, "Places": places, "Sizes": sizes})
+        return Result(Part.Compound(circles), {"Largest": thread.Length, "Places": places, "Sizes": sizes})
 
 
 make_fan, make_beads = maker(Fan), maker(Beads)

@@ -103,14 +103,14 @@ def test_the_last_object_picked_is_the_tool(document):
 
 
 def test_two_picks_on_one_object_are_shape_and_tool(document):
-    both = add(document, Part.makeCompound([Part.makeCircle(1), Part.makeCircle(3, App.Vector(20, 0))]))
+    both = add(document, Part.Compound([Part.makeCircle(1), Part.makeCircle(3, App.Vector(20, 0))]))
     total = run("Envelope_MinkowskiSum", (both, "Edge2"), (both, "Edge1"))
     assert bounds(total.Shape) == approx((16, -4, 0, 24, 4, 0), abs=1e-6)
 
 
 def test_a_family_keeps_the_order_of_picking_across_objects(document):
     first, middle, last = add_tangents(document)
-    ends = add(document, Part.makeCompound([last.Shape, first.Shape]), "Ends")
+    ends = add(document, Part.Compound([last.Shape, first.Shape]), "Ends")
     envelope = run("Envelope_Envelope", (ends, "Edge2"), (middle, "Edge1"), (ends, "Edge1"))
     listing = widget("Source").findChild(QtGui.QListWidget)
     assert [listing.item(row).text() for row in range(3)] == ["Ends: Edge2", "Line001: Edge1", "Ends: Edge1"]
@@ -133,9 +133,7 @@ def test_a_straight_spine_shows_no_limit(document):
 
 
 def test_a_failure_is_shown_and_marked(document):
-    star = add(
-        document, Part.makeCompound([Part.makeLine((1, 2, 0), end) for end in ((5, 2, 0), (1, 7, 0), (0, 0, 0))])
-    )
+    star = add(document, Part.Compound([Part.makeLine((1, 2, 0), end) for end in ((5, 2, 0), (1, 7, 0), (0, 0, 0))]))
     safe = run("Envelope_SafeRadius", star)
     assert text("Message") == safe.getStatusString()
     assert (1, 2, 0) in marked_points()
