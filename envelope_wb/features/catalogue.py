@@ -7,6 +7,7 @@ from . import (
     cutters,
     envelopes,
     implicit,
+    implicitization,
     mechanisms,
     motions,
     optics,
@@ -47,6 +48,6 @@ TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
     ),
     "Mechanisms": (mechanisms.ConjugateProfile, mechanisms.Gear, mechanisms.CycloidalDisc, mechanisms.DiscCam),
     "Pipes": (pipes.Pipe, pipes.Canal, pipes.SafeRadius, bundles.BundleClearance, bundles.IsotopicPolyline),
-    "Implicit": (implicit.ImplicitSpline,),
+    "Implicit": (implicitization.Implicitize, implicit.ImplicitSpline, implicitization.ImplicitEnvelope),
 }
 TOOLS = tuple(tool for tools in TOOLBARS.values() for tool in tools)

@@ -67,7 +67,9 @@ def _polyline(edge, flatness):
     knots = np.array(curve.getKnots())
     bend = np.maximum(abs(spline(knots[:-1], 2)), abs(spline(np.nextafter(knots[1:], -np.inf), 2)))
     counts = 200 + (np.diff(knots) * np.sqrt(bend / (8 * flatness))).astype(int)
-    return spline(np.concatenate(list(map(np.linspace, knots, knots[1:], counts))))
+    t, weights = np.concatenate(list(map(np.linspace, knots, knots[1:], counts))), np.array(curve.getWeights())
+    above, below = (BSpline(spline.t, c, spline.k)(t) for c in (spline.c * weights, weights))
+    return above / below
 
 
 def farthest(points, lines):
