@@ -17,6 +17,9 @@ MOST_POLES = 500_000
 
 MOST_PASSES = 1000
 
+# A geometry argument may be a list of lists, to this depth.
+DEEPEST = 16
+
 # OCC checks a wire in a time that grows with the square of its edges, and takes most of a minute for this many.
 MOST_FACE_EDGES = 25_000
 
@@ -32,6 +35,11 @@ FINEST_SHARE_OF_SIZE = 1e-11
 # Budgets for one step, each worth about a gigabyte: pairs of things near each other, and pieces of curves.
 MOST_PAIRS = 5_000_000
 MOST_PIECES = 1_000_000
+
+
+def check_depth(depth: int) -> None:
+    if depth > DEEPEST:
+        raise InputError(f"A list of geometry holds itself, or is nested more than {DEEPEST} deep.")
 
 
 def check_edges(count: int, role: str) -> None:

@@ -15,13 +15,14 @@ from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.zones.convex import Convex
 from ..geometry.zones.unions import circles_along, union
+from ..limits import check_size
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
 from ..shapes.trails import flattened, read_sized_poles
 from .notices import tell
-from .options import GAP, TOLERANCE, at_least, checked_gap
+from .options import GAP, TOLERANCE, at_least, checked_gap, flag
 from .output import Output, notice
 from .planar import overhang
 
@@ -44,9 +45,10 @@ def circle_envelope(
     With `periodic`, on a closed spine, the spline runs smoothly from the last radius round to the first.
     """
     form, values = Output.of(tolerance, arcs), _sizes(radii, "radius")
+    check_size(2 * max(values), form.tolerance)
     chain = read_chain(spine, "spine", checked_gap(gap))
     (plane,) = planes_of([chain], placement(spine), form.tolerance)
-    if periodic and not chain.closed:
+    if flag(periodic, "periodic") and not chain.closed:
         raise InputError("Periodic radii need a closed spine, but this one ends at {at}.", chain.poles[-1, -1:])
     if len(values) == 1 or (periodic and values[-1] != values[0]):
         values = np.append(values, values[0])

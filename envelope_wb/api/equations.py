@@ -128,7 +128,7 @@ def _ranges(given: Any, count: int, name: str) -> Array:
 def _bezier_lines(given: Any) -> Array:
     try:
         lines = np.array(given, float, ndmin=3)
-    except (TypeError, ValueError):
+    except (OverflowError, TypeError, ValueError):
         lines = np.zeros(0)
     if lines.ndim != 3 or not len(lines) or lines.shape[2] != 3 or not np.isfinite(lines).all():
         raise InputError(

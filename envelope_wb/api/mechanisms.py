@@ -24,7 +24,7 @@ from ..shapes.sources import Geometry
 from ..shapes.sweeps import read_sweep
 from . import cam_tables
 from .notices import tell
-from .options import FINEST_TOLERANCE, GAP, TOLERANCE, at_least, between, checked_gap, choice, count, number
+from .options import FINEST_TOLERANCE, GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number
 from .output import Output, notice
 
 # A tooth, a pin or a base circle is made to this share of its size, however coarse the tolerance.
@@ -190,7 +190,8 @@ def disc_cam(
     Its rows are ("rise", angle, lift, law), ("dwell", angle) and ("return", angle, lift, law). The law may be left out,
     and so may the lift of a return to the base circle. A roller's centre slides on the line X = `offset`.
     """
-    base, sense, steps = _size(base_radius, "base radius"), -1 if clockwise else 1, cam_tables.steps(table)
+    base, steps = _size(base_radius, "base radius"), cam_tables.steps(table)
+    sense = -1 if flag(clockwise, "clockwise") else 1
     between(max(change for _, change, _ in steps), 0, GREATEST_SIZE, "greatest lift")
     cam: cams.Cam
     if choice(follower, ("roller", "flat"), "follower") == "flat":

@@ -26,7 +26,7 @@ from ..shapes.motions import Motion, at_rest, key_placement, read_motion
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
-from .options import GAP, at_least, checked_gap, number, point
+from .options import GAP, at_least, checked_gap, flag, number, point
 
 __all__ = [
     "Motion",
@@ -68,7 +68,7 @@ def along(path: Geometry, *, turning: bool = False, origin: Any = None, gap: flo
     `turning` the shape turns as the tangent does, and pivots at corners. The path must then be planar.
     """
     gap = checked_gap(gap)
-    chain = read_chain(path, "path", gap)
+    chain, turning = read_chain(path, "path", gap), flag(turning, "turning")
     anchor = chain.poles[0, 0] if origin is None else point(origin, "origin")
     axis = planes_of([chain], placement(path), max(gap, CONFUSION))[0].normal if turning else None
     motion = travel.following(Track(chain), anchor, axis)
@@ -89,7 +89,7 @@ def circle_on_circle(
 
     They touch at the polar angle `contact`. With `inside`, the smaller of the two lies within the other.
     """
-    own = _radius(radius, "radius") * (-1 if inside else 1)
+    own = _radius(radius, "radius") * (-1 if flag(inside, "inside") else 1)
     base, angles = _radius(base_radius, "base radius"), _angles(angle)
     plane, outwards = _polar(centre, contact, axis)
     spin = _turning(plane.origin + (base + own) * outwards, plane.normal, angles * base / own)
@@ -149,7 +149,7 @@ def through(placements: Sequence[Any], *, times: Sequence[float] | None = None, 
     frames = [key_placement(key) for key in placements] if isinstance(placements, (list, tuple)) else []
     if len(frames) < 2:
         raise InputError("A motion through key placements needs a list of at least two.")
-    frames += frames[: bool(closed)]
+    frames += frames[: flag(closed, "closed")]
     moments = np.linspace(0, 1, len(frames)) if times is None else _key_times(times, len(frames), bool(closed))
     points = np.array([point(frame.Base, "position of a key") for frame in frames])
     return Motion(

@@ -20,7 +20,7 @@ from ..shapes.plane import Plane
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
 from .notices import tell
-from .options import GAP, TOLERANCE, at_least, between, checked_gap, number, point
+from .options import GAP, TOLERANCE, at_least, between, checked_gap, flag, number, point
 from .output import Output, notice
 
 # No two media differ by more. Beyond it the rays that get through are too few to resolve.
@@ -47,7 +47,7 @@ def caustic(
     """
     form = Output.of(tolerance, arcs)
     rays, plane = _lit(mirror, source, direction, index, form, gap)
-    result = _caustic(rays, reach, bool(virtual), plane, form)
+    result = _caustic(rays, reach, flag(virtual, "virtual"), plane, form)
     return notice(result, "There is no caustic: within reach, the rays do not meet." if len(rays) else _NO_RAYS)
 
 

@@ -24,7 +24,7 @@ from ..shapes.plane import Plane
 from ..shapes.regions import Operand, read_operands
 from ..shapes.sources import Geometry, placement
 from .operands import operands
-from .options import GAP, TOLERANCE, at_least, between, checked_gap, choice, count, number, point
+from .options import GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number, point
 from .output import Output, notice
 
 SIDES = (None, "left", "right")
@@ -129,7 +129,7 @@ def minkowski_difference(
 
     With `exact_fits`, edges and vertices follow the faces, for the positions at which it fits with no clearance.
     """
-    form = Output.of(tolerance, arcs)
+    form, exact_fits = Output.of(tolerance, arcs), flag(exact_fits, "exact_fits")
     source, rider = operands({"shape": shape, "tool": tool}, form.tolerance, gap)
     container, plane = source.closed_region("shape"), source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.minkowski_difference(container, rider.region, form.tolerance)
@@ -151,7 +151,7 @@ def no_fit(
 
     With `exact_fits`, edges and vertices follow the faces, for the positions among them at which it only touches.
     """
-    form = Output.of(tolerance, arcs)
+    form, exact_fits = Output.of(tolerance, arcs), flag(exact_fits, "exact_fits")
     source, rider = operands({"shape": shape, "tool": tool}, form.tolerance, gap)
     plane = source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.no_fit(source.region, rider.region, form.tolerance)

@@ -12,7 +12,7 @@ from ..shapes import write
 from ..shapes.sources import Geometry
 from ..shapes.sweeps import read_sweep
 from .operands import mention_slip
-from .options import GAP, TOLERANCE, checked_gap
+from .options import GAP, TOLERANCE, checked_gap, flag
 from .output import Output, notice
 
 
@@ -31,7 +31,7 @@ def swept_region(
     placement or a matrix. With `trimmed=False` the result is the whole envelope instead: edges, and then a vertex for
     each cusp.
     """
-    form = Output.of(tolerance, arcs)
+    form, trimmed = Output.of(tolerance, arcs), flag(trimmed, "trimmed")
     sweep = read_sweep(profile, motion, form.tolerance, checked_gap(gap))
     mention_slip(sweep.drawing, "profile")
     with sweep.plane.located():

@@ -10,13 +10,10 @@ import FreeCAD as App
 import Part
 
 from ..errors import InputError
-from ..limits import check_edges
+from ..limits import check_depth, check_edges
 
 # A shape, a document object, a link (object, sub-names), or a list of these.
 Geometry = Any
-
-# Lists may hold lists, to this depth.
-DEEPEST = 16
 
 
 @dataclass(frozen=True)
@@ -64,8 +61,7 @@ def owners(geometry: Geometry) -> list[App.DocumentObject]:
 
 
 def _resolve(geometry: Geometry, role: str, owner: str = "", depth: int = 0) -> Iterator[Source]:
-    if depth > DEEPEST:
-        raise InputError(f"The {role} is a list that holds itself, or is nested more than {DEEPEST} deep.")
+    check_depth(depth)
     if isinstance(geometry, Part.Shape):
         if geometry.isNull():
             raise InputError(f"The {role} is a null shape. Give it edges, a sketch or a face.")

@@ -12,7 +12,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Array, cut_intervals, cyclic_next, run_ends, unit
+from ..arrays import TINY, Array, cut_intervals, cyclic_next, run_ends, unit
 from ..regions.boundary import Boundary
 from ..regions.spans import Spans, lines
 from ..splines.exact import Batches, ExactCurves, Forwards, Portions
@@ -78,7 +78,7 @@ def raw_outline(trip: RoundTrip, radius: Array, style: Style, noise: float, unbo
 def _detours(trip: RoundTrip, radius: Array, patch: Array, limit: Array) -> Array:
     """(4, n): the corners of the way round each joint's patch. Without a patch, that way is through the joint."""
     before, after = unit(trip.spans.end_headings[1]), unit(trip.spans.end_headings[0, trip.following])
-    half = np.maximum(trip.angle / 2, 1e-300)
+    half = np.maximum(trip.angle / 2, TINY)
     pointed = limit * np.cos(half) >= 1
     extension = np.where(pointed, np.tan(half), (limit - np.cos(half)) / np.sin(half)) * (patch == Patch.MITRE)
     corners = np.array([-1j * before, (extension - 1j) * before, (-extension - 1j) * after, -1j * after])
