@@ -172,7 +172,8 @@ def sphere_hodograph(poles: Array) -> Array:
 
 def perpendicular(axis: Array) -> Array:
     """A unit vector at right angles to each axis."""
-    return unit(np.cross(axis, np.eye(3)[abs(axis).argmin(axis=-1)]))
+    # It jumps only at a slope that nobody draws, so a seam stays put when a spine along an axis turns a little.
+    return unit(np.cross(axis, np.eye(3)[np.where(abs(unit(axis)[..., 2]) < 0.9, 2, 0)]))
 
 
 def transport(vector: Array, start: Array, end: Array) -> Array:
