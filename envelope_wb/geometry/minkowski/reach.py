@@ -17,7 +17,7 @@ from ..arrays import TINY, Array, cross, dot, run_ends, run_starts
 from ..regions.boxes import BoxTree
 from ..regions.crossings import MAX_TURNING
 from ..regions.region import Region
-from ..regions.spans import Spans, concatenate
+from ..regions.spans import EXACT, Spans, concatenate
 from ..splines.roots import smooth_sign_changes
 from ..splines.segments import MAX_ROUNDS, Segments, chord_distance, split_pairs
 from ..splines.stretches import MAX_KINK
@@ -143,9 +143,13 @@ def _circles(segments: Segments) -> tuple[Array, Array]:
 
 
 def _between_circles(a: Segments, b: Segments) -> Array:
-    """For two arcs, how far one circle lies within the other. Chords would never settle concentric ones."""
+    """For two arcs, the shortest chord that matters. Their own chords would never settle concentric ones.
+
+    Across a single circle there is none: that is a bend.
+    """
     (a_centre, a_radius), (b_centre, b_radius) = _circles(a), _circles(b)
-    return abs(a_radius - b_radius) - abs(a_centre - b_centre)
+    step, shift = abs(a_radius - b_radius), abs(a_centre - b_centre)
+    return np.where(step + shift < EXACT * a_radius, inf, np.maximum(step - shift, shift - a_radius - b_radius))
 
 
 def _least_across(a: Segments, b: Segments, size: float) -> Limit:

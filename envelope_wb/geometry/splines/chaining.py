@@ -193,6 +193,8 @@ def _weld(edges: Sequence[Chain], closed: bool) -> Chain:
     poles, spans = whole.poles, whole.spans.copy()
     before = np.arange(len(spans) - (not closed))
     after = (before + 1) % len(spans)
+    if (poles[before, -1] == poles[after, 0]).all():
+        return replace(whole, closed=closed)
     joints = np.where(np.isnan(whole.centres[before, :1]), poles[after, 0], poles[before, -1])
     straight, shares = _straight(poles), np.linspace(0, 1, whole.degree + 1)
     for span, end, share in ((before, -1, shares), (after, 0, shares[::-1])):

@@ -120,7 +120,7 @@ def extent(curves: ExactCurves) -> float:
 
 
 def begin_at_starts(path: Array, starts: Array) -> tuple[Array, Array]:
-    """The order that turns each cyclic path to begin at its first marked part, and the marks, with one on every head."""
+    """The order that turns each cyclic path to begin at its first marked part, and the marks, heads included."""
     heads, seen = run_starts(path), np.cumsum(starts)
     before_first = seen == (seen - starts)[heads][np.cumsum(heads) - 1]
     order = np.lexsort((before_first, path))
