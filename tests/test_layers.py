@@ -23,7 +23,7 @@ LAYERS = [
     {"geometry.regions"},
     {"geometry.minkowski", "geometry.families", "geometry.pipes"},
     {"geometry.sweeps", "geometry.motions", "geometry.optics", "geometry.zones"},
-    {"geometry.mechanisms", "geometry.implicit"},
+    {"geometry.mechanisms", "geometry.implicit", "geometry.surfaces"},
     {"shapes"},
     {"api"},
     {"features"},

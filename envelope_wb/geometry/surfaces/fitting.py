@@ -1,0 +1,184 @@
+"""The fitter for space: B-spline surfaces and curves that follow an exact map, parameter for parameter.
+
+A quintic interpolates the map at its Greville abscissae, and is compared with it halfway between them. Spans are
+halved where it strays. Equal parameters are compared, so the error bounds the distance in both directions, and a trim
+of the map is a trim of the fit.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import BSpline, make_interp_spline
+
+from ...checkpoints import checkpoint, stage
+from ...errors import ToleranceError
+from ..arrays import Array
+from ..pipes.vectors import length
+
+DEGREE = 5
+
+# The share of the tolerance that the checked places may use. Between them the error can be twice as large, next to a
+# kink. Closing seams and poles takes the second share.
+CHECKED_SHARE = 0.4
+WELD_SHARE = 0.1
+
+# With fewer spans than this, a wave might pass between all samples.
+LEAST_SPANS = 2
+
+# OCC needs seconds to mesh a surface with this many poles, and takes knots closer than the second number for one.
+MOST_POLES = 250_000
+SHORTEST_SPAN = 1e-9
+
+# Parameters u (m, 1) and v (1, n), to the points (m, n, 3).
+Map = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A clamped B-spline surface of degree `DEGREE`, with `poles` (m, n, 3) and the full knot sequences in u and v."""
+
+    poles: Array
+    knots: tuple[Array, Array]
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        """The point (k, 3) for each pair of parameters (k,)."""
+        rows, columns = (
+            BSpline.design_matrix(np.clip(t, knots[0], knots[-1]), knots, DEGREE)
+            for t, knots in zip((u, v), self.knots)
+        )
+        i, j, a, b = (x.reshape(-1, DEGREE + 1) for x in (rows.indices, columns.indices, rows.data, columns.data))
+        return np.einsum("ki,kj,kijc->kc", a, b, self.poles[i[:, :, None], j[:, None]])
+
+    def grid(self, u: Array, v: Array, orders: tuple[int, int] = (0, 0)) -> Array:
+        """Points (m, n, 3) for all pairs of u (m,) and v (n,), or their derivatives of the given orders."""
+        return _on_grid(self.poles, self.knots, (u, v), orders)
+
+    @property
+    def box(self) -> Array:
+        """((u₀, u₁), (v₀, v₁))."""
+        return np.array([knots[[0, -1]] for knots in self.knots])
+
+
+@stage("fitting")
+def fit_surface(exact: Map, u_breaks: Array, v_breaks: Array, tolerance: float) -> Surface:
+    """A surface within the tolerance of a continuous map, which is smooth between the rising breaks, ends included.
+
+    Opposite borders that meet get the same poles, and a border that is a point gets that point for all of its poles.
+    """
+    poles, (u_knots, v_knots) = _fitted(lambda u, v: exact(u[:, None], v[None]), (u_breaks, v_breaks), tolerance)
+    return Surface(_welded(poles, WELD_SHARE * tolerance), (u_knots, v_knots))
+
+
+def fit_curve(exact: Callable[[Array], Array], breaks: Array, tolerance: float) -> BSpline:
+    """The same for a curve, whose map takes parameters (m,) to points (m, dimension)."""
+    poles, (knots,) = _fitted(exact, (breaks,), tolerance)
+    return BSpline(knots, poles, DEGREE)
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """The knots of one parameter: the `joints`, among which the map's own `breaks` have a `multiplicity`."""
+
+    breaks: Array
+    joints: Array
+    multiplicity: int = DEGREE
+
+    @classmethod
+    def of(cls, breaks: Array) -> _Axis:
+        breaks = np.asarray(breaks, float)
+        return cls(breaks, breaks if len(breaks) > LEAST_SPANS else np.linspace(*breaks[[0, -1]], LEAST_SPANS + 1))
+
+    @property
+    def knots(self) -> Array:
+        counts = np.where(np.isin(self.joints, self.breaks), self.multiplicity, 1)
+        counts[[0, -1]] = DEGREE + 1
+        return self.joints.repeat(counts)
+
+    @property
+    def samples(self) -> Array:
+        """The Greville abscissae, and between each two their middle."""
+        sites = np.lib.stride_tricks.sliding_window_view(self.knots[1:-1], DEGREE).mean(axis=1)
+        sites[[0, -1]] = self.joints[[0, -1]]
+        return np.interp(np.arange(2 * len(sites) - 1) / 2, np.arange(len(sites)), sites)
+
+    def halved(self, places: Array) -> _Axis:
+        """With a new joint in each span that holds one of the places, unless that span is too short."""
+        span = np.searchsorted(self.joints, places) - 1
+        low, high = self.joints[span], self.joints[span + 1]
+        room = high - low > 2 * SHORTEST_SPAN * max(1.0, np.ptp(self.joints))
+        return replace(self, joints=np.union1d(self.joints, (low + high)[room] / 2))
+
+
+class _Attempt:
+    """The interpolant on given knots, and its `errors` at the `points` of the map on the whole grid of samples."""
+
+    def __init__(self, exact: Callable[..., Array], axes: Sequence[_Axis]) -> None:
+        checkpoint()
+        self.axes, self.knots, self.samples = axes, [axis.knots for axis in axes], [axis.samples for axis in axes]
+        self.points = exact(*self.samples)
+        finite = np.isfinite(self.points).all(axis=-1)
+        if not finite.all():
+            raise ToleranceError("The result has no definite point somewhere. Trim the input.", self.points[finite][:1])
+        self.poles = self.points[(slice(None, None, 2),) * len(axes)]
+        for k, (knots, samples) in enumerate(zip(self.knots, self.samples)):
+            self.poles = np.moveaxis(make_interp_spline(samples[::2], self.poles, DEGREE, knots, axis=k).c, 0, k)
+        self.errors = length(_on_grid(self.poles, self.knots, self.samples, [0] * len(axes)) - self.points)
+
+    def finer(self, allowed: float) -> list[_Axis]:
+        """Each parameter is blamed for the errors along its own lines through the sites, or else all of them are."""
+        count = len(self.axes)
+        lines = [np.moveaxis(self.errors, k, 0)[1::2] for k in range(count)]
+        own = [errors[(slice(None), *[slice(None, None, 2)] * (count - 1))] for errors in lines]
+        blamed = own if max(errors.max() for errors in own) > allowed else lines
+        return [
+            axis.halved(samples[1::2][errors.reshape(len(errors), -1).max(axis=1) > allowed])
+            for axis, samples, errors in zip(self.axes, self.samples, blamed)
+        ]
+
+
+def _fitted(exact: Callable[..., Array], breaks: Sequence[Array], tolerance: float) -> tuple[Array, list[Array]]:
+    allowed = CHECKED_SHARE * tolerance
+    fit = _Attempt(exact, [_Axis.of(each) for each in breaks])
+    while fit.errors.max() > allowed:
+        axes = fit.finer(allowed)
+        counts = [len(axis.knots) for axis in axes]
+        if counts == [len(knots) for knots in fit.knots] or np.prod(counts) > MOST_POLES:
+            raise ToleranceError(
+                "The result jumps or bends too sharply near {at} to be fitted. Raise the tolerance, or trim that part off.",
+                [fit.points[np.unravel_index(fit.errors.argmax(), fit.errors.shape)]],
+            )
+        fit = _Attempt(exact, axes)
+    # Most breaks turn out to be no kinks. Without full knots there, OCC can offset and fillet the result.
+    for k, axis in enumerate(fit.axes):
+        for multiplicity in (1, DEGREE - 1) if len(axis.breaks) > 2 else ():
+            axes = [*fit.axes[:k], replace(axis, multiplicity=multiplicity), *fit.axes[k + 1 :]]
+            smoother = _Attempt(exact, axes)
+            if (
+                length(_on_grid(smoother.poles, smoother.knots, fit.samples, [0] * len(axes)) - fit.points).max()
+                <= allowed
+            ):
+                fit = smoother if smoother.errors.max() <= allowed else fit
+            if fit is smoother:
+                break
+    return fit.poles, fit.knots
+
+
+def _on_grid(poles: Array, knots: Sequence[Array], samples: Sequence[Array], orders: Sequence[int]) -> Array:
+    for k, (sequence, t, order) in enumerate(zip(knots, samples, orders)):
+        poles = BSpline(sequence, poles, DEGREE, axis=k)(t, order)
+    return poles
+
+
+def _welded(poles: Array, reach: float) -> Array:
+    poles = poles.copy()
+    views = poles, poles.swapaxes(0, 1)
+    for rows in views:
+        if length(rows[0] - rows[-1]).max() <= reach:
+            rows[0] = rows[-1] = (rows[0] + rows[-1]) / 2
+    for border in (rows[end] for rows in views for end in (0, -1)):
+        if length(border - border[0]).max() <= reach:
+            border[:] = border[0]
+    return poles

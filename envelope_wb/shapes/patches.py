@@ -1,0 +1,139 @@
+"""Writes fitted surfaces as valid faces, whole or trimmed, and fitted curves of space as edges."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import FreeCAD as App
+import numpy as np
+import Part
+from scipy.interpolate import BSpline
+
+from ..checkpoints import stage
+from ..errors import ToleranceError
+from ..geometry.arrays import Array, components
+from ..geometry.pipes.vectors import length
+from ..geometry.splines.chaining import CONFUSION
+from ..geometry.splines.nearby import close_pairs
+from ..geometry.surfaces.fitting import DEGREE, Surface, fit_curve
+from .brep import Brep, knot_row, row
+
+# A trim is followed to this share of the surface's parameter ranges, and an edge keeps this close to its face, in mm.
+TRIM_ERROR = 1e-9
+EDGE_GAP = 1e-6
+
+# Where along a side it is compared with others. The list reads the same backwards.
+PROBES = np.array([0, 0.19, 0.5, 0.81, 1])
+
+
+class Side(NamedTuple):
+    """An edge in a surface's parameters: `at` takes t (m,) to (u, v) as (m, 2), and is smooth between the `breaks`."""
+
+    at: Callable[[Array], Array]
+    breaks: Array
+
+
+# Sides end to end, with the face on their left. A seam is two sides, and a collapsed border is a side like any other.
+Loop = Sequence[Side]
+
+
+@stage("writing")
+def face(surface: Surface, loops: Sequence[Loop] = ()) -> Part.Face:
+    """The valid face within the loops, or else on the whole surface. Its normal is that of the parameters."""
+    result = _Trimmed(surface, loops).read().Faces[0] if loops else _whole(surface)
+    if not result.isValid():
+        raise ToleranceError(
+            "OCC rejects the face that starts at {at}. Change a size or the tolerance slightly.", [surface.poles[0, 0]]
+        )
+    return result
+
+
+def edge(spline: BSpline) -> Part.Edge:
+    knots, multiplicities = _distinct(spline.t)
+    curve = Part.BSplineCurve()
+    curve.buildFromPolesMultsKnots(_vectors(spline.c), multiplicities, knots, False, spline.k)
+    return curve.toShape()
+
+
+def _whole(surface: Surface) -> Part.Face:
+    (u_knots, u_counts), (v_knots, v_counts) = map(_distinct, surface.knots)
+    native, poles = Part.BSplineSurface(), [_vectors(poles) for poles in surface.poles]
+    native.buildFromPolesMultsKnots(poles, u_counts, v_counts, u_knots, v_knots, False, False, DEGREE, DEGREE)
+    return native.toShape()
+
+
+class _Trimmed(Brep):
+    """A face with the given loops. End 2k is the start of side k, and end 2k + 1 its finish."""
+
+    def __init__(self, surface: Surface, loops: Sequence[Loop]) -> None:
+        super().__init__(np.zeros(3))
+        self.surface = surface
+        precision = TRIM_ERROR * np.ptp(surface.box, axis=1).min()
+        self.images = [fit_curve(side.at, side.breaks, precision) for loop in loops for side in loop]
+        self.places = np.array([image(image.t[0] + np.ptp(image.t) * PROBES) for image in self.images])
+        self.points = surface(*self.places.reshape(-1, 2).T).reshape(len(self.images), -1, 3)
+        self.collapsed = length(self.points - self.points[:, :1]).max(axis=1) <= CONFUSION
+        numbers = np.split(np.arange(len(self.images)), np.cumsum([len(loop) for loop in loops])[:-1])
+
+        seams = self._seams()
+        self.vertices = self._vertices(np.concatenate([np.roll(sides, -1) for sides in numbers]), seams)
+        self._surface()
+        uses = {k: (True, self._edge(k, seams.get(k))) for k in range(len(self.images)) if k not in seams.values()}
+        uses |= {back: (False, uses[forth][1]) for forth, back in seams.items()}
+        wires = [(True, self.shape("Wi\n\n0101100", [uses[k] for k in sides])) for sides in numbers]
+        self.shape(f"Fa\n0 {CONFUSION} 1 0\n\n0101000", wires)
+
+    def _seams(self) -> dict[int, int]:
+        """Each side that has the same points as a later one, backwards, with that one."""
+        forth, back = close_pairs(self.points[:, len(PROBES) // 2], EDGE_GAP)
+        same = length(self.points[forth] - self.points[back, ::-1]).max(axis=1, initial=0) <= EDGE_GAP
+        same &= ~self.collapsed[forth]
+        return dict(zip(forth[same].tolist(), back[same].tolist()))
+
+    def _vertices(self, following: Array, seams: dict[int, int]) -> list[int]:
+        """The vertex at each end."""
+        pairs = [(2 * k + 1, 2 * after) for k, after in enumerate(following)]
+        pairs += [(2 * k, 2 * k + 1) for k in np.flatnonzero(self.collapsed)]
+        pairs += [(2 * forth + end, 2 * back + 1 - end) for forth, back in seams.items() for end in (0, 1)]
+        ends = self.points[:, [0, -1]].reshape(-1, 3)
+        node = components(len(ends), *np.array(pairs).T)
+        meeting = (ends[node == k] for k in range(node.max() + 1))
+        written = [self.vertex(points[0], EDGE_GAP + length(points - points[0]).max()) for points in meeting]
+        return [written[k] for k in node]
+
+    def _surface(self) -> None:
+        (u_count, u_knots), (v_count, v_knots) = map(knot_row, self.surface.knots)
+        rows, columns, _ = self.surface.poles.shape
+        sizes = f"{DEGREE} {DEGREE} {rows} {columns} {u_count} {v_count}"
+        self.enter("Surfaces", f"9 0 0 0 0 {sizes} {row(self.surface.poles)}\n{u_knots}\n{v_knots}")
+
+    def _edge(self, side: int, twin: int | None) -> int:
+        image, collapsed = self.images[side], self.collapsed[side]
+        ends = image.t[[0, -1]]
+        lines = ["Ed", f" {self.tolerance(EDGE_GAP)} 1 1 {collapsed:d}"]
+        if not collapsed:
+            curve = fit_curve(lambda t: self.surface(*image(t).T), np.unique(image.t), EDGE_GAP)
+            lines.append(f"1 {self._spline('Curves', curve)} 0 {row(ends)}")
+        head = f"2 {self._spline('Curve2ds', image)}"
+        if twin is not None:
+            other = self.images[twin]
+            backwards = BSpline(np.interp(other.t, other.t[[0, -1]], ends[::-1])[::-1], other.c[::-1], DEGREE)
+            head = f"3{head[1:]} {self._spline('Curve2ds', backwards)} C0"
+        start, finish = self.vertices[2 * side : 2 * side + 2]
+        return self.shape(
+            "\n".join([*lines, f"{head} 1 0 {row(ends)}", "0", "", "0101000"]), [(True, start), (False, finish)]
+        )
+
+    def _spline(self, table: str, spline: BSpline) -> int:
+        count, knots = knot_row(spline.t)
+        return self.enter(table, f"7 0 0 {DEGREE} {len(spline.c)} {count} {row(spline.c)}\n{knots}")
+
+
+def _distinct(knots: Array) -> tuple[list[float], list[int]]:
+    values, counts = np.unique(knots, return_counts=True)
+    return values.tolist(), counts.tolist()
+
+
+def _vectors(points: Array) -> list[App.Vector]:
+    return [App.Vector(*point) for point in points.tolist()]
