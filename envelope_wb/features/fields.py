@@ -8,14 +8,15 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
 import FreeCAD as App
 
 from ..errors import InputError
-from . import links
+from ..limits import FARTHEST
+from . import expressions, links
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,9 @@ class Field:
             for name, property_type in self.properties.items():
                 obj.addProperty(property_type, name, group, self.tip)
             self.reset(obj)
+
+    def changed(self, obj: App.DocumentObject) -> None:
+        """Called for an option that has just been installed, or has a new value."""
 
     def reset(self, obj: App.DocumentObject) -> None:
         self.write(obj, self.default)
@@ -130,8 +134,10 @@ class Number(Field):
     def checked(self, value: Any) -> float:
         if isinstance(value, App.Units.Quantity) and value.Unit == self.quantity(1.0).Unit:
             value = value.Value
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < math.inf:
             raise self._refusal(value, "a finite number" + (f" in {self.unit}" if self.unit else ""))
+        if not abs(value) < FARTHEST:
+            raise self._refusal(value, f"between {-FARTHEST:g} and {FARTHEST:g}")
         number = float(value)
         if number < self.minimum:
             raise self._refusal(number, f"at least {self.minimum:g}")
@@ -214,6 +220,13 @@ class Lengths(Field):
             raise self._refusal(lengths, f"a list of {self.fewest} or more lengths")
         return lengths
 
+    def changed(self, obj: App.DocumentObject) -> None:
+        expressions.provide(obj, self.name, len(getattr(obj, self.name)))
+
+    def read(self, obj: App.DocumentObject) -> list[float]:
+        bound = expressions.item_values(obj, self.name)
+        return [bound.get(index, stored) for index, stored in enumerate(getattr(obj, self.name))]
+
     def write(self, obj: App.DocumentObject, value: Iterable[float]) -> None:
         setattr(obj, self.name, list(value))
 
@@ -262,7 +275,7 @@ class Choice(Field):
         super().reset(obj)
 
     def checked(self, value: Any) -> Any:
-        if value not in self.choices.values():
+        if not isinstance(value, Hashable) or value not in self.choices.values():
             raise self._refusal(value, "one of " + ", ".join(map(repr, self.choices.values())))
         return value
 
@@ -288,7 +301,7 @@ class Point(Field):
     def checked(self, value: Any) -> App.Vector:
         try:
             point = App.Vector(*value)
-        except TypeError:
+        except (TypeError, ValueError):
             raise self._refusal(value, "a point") from None
         if not math.isfinite(point.Length):
             raise self._refusal(value, "a finite point")
@@ -317,6 +330,9 @@ class Switched(Field):
     def reset(self, obj: App.DocumentObject) -> None:
         self.inner.reset(obj)
         super().reset(obj)
+
+    def changed(self, obj: App.DocumentObject) -> None:
+        self.inner.changed(obj)
 
     def checked(self, value: Any) -> Any:
         return None if value is None else self.inner.checked(value)

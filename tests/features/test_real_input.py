@@ -25,7 +25,7 @@ def draft():
     library = Path(Part.__file__).parent
     roots = [Path(App.getResourceDir()), library.parent, Path("/usr/lib/freecad")]
     with pytest.MonkeyPatch.context() as patch:
-        for folder in (root / name for root in roots for name in ("Ext", "Mod/Draft")):
+        for folder in (root / name for root in roots for name in ("Ext", "Mod/Draft", "Mod/BIM")):
             patch.syspath_prepend(folder)
         patch.delitem(sys.modules, "Draft", raising=False)
         yield __import__("Draft")
