@@ -21,7 +21,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 SCREEN = "1600x1000x24"
 # Far above any real run. It is there for a modal dialog that nobody will ever close.
-TIME_LIMIT_SECONDS = 400
+TIME_LIMIT_SECONDS = 900
 # The Start page's web engine refuses to run as root, and a report view that pops up would resize the 3D view.
 PREFERENCES = """<?xml version="1.0" encoding="UTF-8"?>
 <FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp"><FCParamGroup Name="Preferences">
@@ -47,7 +47,7 @@ def launch(script: str, arguments: list[str]) -> int:
 
 
 def run_with(
-    profile: Path, script: str, arguments: list[str], packages: Sequence[str] = ()
+    profile: Path, script: str, arguments: list[str], packages: Sequence[str] = (), seconds: int = TIME_LIMIT_SECONDS
 ) -> subprocess.CompletedProcess[str]:
     """Runs FreeCAD with this user folder, and these folders of packages. `stdout` is the script's, `stderr` its log."""
     (profile / "user.cfg").write_text(PREFERENCES)
@@ -62,7 +62,7 @@ def run_with(
     freecad = ["freecad", "-u", str(profile / "user.cfg"), *paths, str(macro)]
     settings = {"FREECAD_USER_HOME": str(profile), "FREECAD_USER_DATA": str(profile), "QT_QPA_PLATFORM": "xcb"}
     run = subprocess.run(
-        [*screen, "timeout", "--kill-after=5", str(TIME_LIMIT_SECONDS), *freecad],
+        [*screen, "timeout", "--kill-after=5", str(seconds), *freecad],
         # FreeCAD's Python looks for its library beside the first python3 on PATH, which must be the system's.
         env=os.environ | settings | {"PATH": os.defpath + os.pathsep + os.environ["PATH"]},
         stdout=subprocess.PIPE,

@@ -13,6 +13,7 @@ from envelope_wb.features.catalogue import TOOLS
 from features.samples import SAVED_DOCUMENTS
 
 HERE = Path(__file__).parent
+SECONDS = 120
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir", "--disable-pip-version-check"]
 
 pytestmark = pytest.mark.offscreen
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.offscreen
 def call(*command, **settings):
     plain = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
     plain |= {"GIT_ALLOW_PROTOCOL": "file", "GIT_CONFIG_GLOBAL": os.devnull}
-    run = subprocess.run(command, env=plain | settings, capture_output=True, text=True, timeout=120)
+    run = subprocess.run(command, env=plain | settings, capture_output=True, text=True, timeout=SECONDS)
     assert run.returncode == 0, run.stdout + run.stderr
     return run.stdout
 
@@ -52,7 +53,7 @@ def profile(tmp_path, monkeypatch):
 
 
 def start(profile, folder, *options, packages=()):
-    run = offscreen.run_with(profile, HERE / "first_start.py", [str(folder), *options], packages)
+    run = offscreen.run_with(profile, HERE / "first_start.py", [str(folder), *options], packages, SECONDS)
     assert (run.returncode, run.stdout.splitlines()[-1:]) == (0, ["The job is done."]), run.stdout + run.stderr
     assert "During initialization" not in run.stderr  # How FreeCAD reports an addon that fails at start-up.
 
@@ -88,6 +89,6 @@ def test_pip_installs_from_a_git_url(url, profile):
 
 
 def test_without_the_addon_documents_show_their_shapes(profile):
-    run = offscreen.run_with(profile, HERE / "no_addon.py", list(map(str, SAVED_DOCUMENTS)))
+    run = offscreen.run_with(profile, HERE / "no_addon.py", list(map(str, SAVED_DOCUMENTS)), seconds=SECONDS)
     assert run.returncode == 0, run.stdout + run.stderr
     assert len(run.stdout.split()) >= len(TOOLS)
