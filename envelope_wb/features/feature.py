@@ -126,6 +126,8 @@ class Feature(Stateless):
                 each.install(obj, group)
         for name in ("Notice", *(name for output in self.outputs for name in output.properties)):
             obj.setPropertyStatus(name, ["ReadOnly", "Output"])
+        for option in self.options:
+            option.changed(obj)
         for callback in on_attach:
             callback(obj)
 
@@ -205,6 +207,11 @@ class Feature(Stateless):
         if deleted != obj.DeletedSources:
             obj.DeletedSources = deleted
 
+    def onChanged(self, obj: App.DocumentObject, name: str) -> None:
+        for option in self.options:
+            if option.name == name and not _replaying(obj):
+                option.changed(obj)
+
     def onDocumentRestored(self, obj: App.DocumentObject) -> None:
         self.attach_to(obj)
         self.frames = _frames(obj)
@@ -255,7 +262,7 @@ def _as_seen_from_container(shape: Any, obj: App.DocumentObject) -> Any:
     if not shape.Vertexes:
         return Part.Shape()  # FreeCAD 0.20 fails to draw an empty compound, and goes on showing the shape before it.
     local = shape.transformed(links.container_placement(obj).inverse().Matrix)
-    return Part.makeCompound(local.childShapes() if local.ShapeType == "Compound" else [local])
+    return Part.Compound(local.childShapes() if local.ShapeType == "Compound" else [local])
 
 
 App.addDocumentObserver(_ContainerWatch())

@@ -100,6 +100,8 @@ class _Dialog:
     def __init__(self, label: str) -> None:
         self.gauge, self.box = Gauge(), QtGui.QMessageBox(Gui.getMainWindow())
         self.box.setObjectName("EnvelopeProgress")
+        if hasattr(self.box, "setOption"):  # A native box, as Qt 6 makes on macOS, could not hold the bar.
+            self.box.setOption(QtGui.QMessageBox.Option.DontUseNativeDialog)
         self.box.setWindowTitle("Envelope")
         self.box.setTextFormat(QtCore.Qt.PlainText)
         self.box.setText(tr("Recomputing '{label}'. If you cancel, it keeps its last result.").format(label=label))
@@ -108,6 +110,8 @@ class _Dialog:
         grid.removeWidget(buttons)
         for widget in (self.gauge.caption, self.gauge.bar, buttons):
             grid.addWidget(widget, grid.rowCount(), 0, 1, -1)
+        # During a recompute FreeCAD swallows every key, but not a shortcut.
+        QtGui.QShortcut(QtGui.QKeySequence("Esc"), self.box).activated.connect(self.box.hide)
         self.box.setModal(True)
         self.box.show()
 

@@ -26,6 +26,7 @@ KINDS = {
 }
 
 NEW_ROW, NEW_LIFT = Row("dwell", 30.0), 5.0
+ANGLE, LIFT = Angle("Angle", "", minimum=LEAST_ANGLE, step=5.0), Length("Lift", "")
 
 
 @editor.register
@@ -59,6 +60,18 @@ class _Table:
             tr("Then a dwell of {angle}°").format(angle=QtCore.QLocale().toString(float(rest))) if rest > 0 else ""
         )
 
+    def box(self, index: int, cell: Number) -> Editor:
+        name = cell.keyword
+        box = quantity_box(
+            cell,
+            self._obj,
+            self._field.path(name, index),
+            lambda: getattr(self.row(index), name) or 0.0,
+            lambda value: self.change(index, **{name: value}),
+        )
+        box.widget.setObjectName(f"{self._field.name}[{index}].{cell.name}")
+        return box
+
     def row(self, index: int) -> Row:
         return _parsed(self._field.read(self._obj)[index]) or NEW_ROW
 
@@ -72,9 +85,8 @@ class _Table:
         self._splice(index, 1)
 
     def _splice(self, index: int, count: int, *rows: Row) -> None:
-        texts = self._field.read(self._obj)
-        if index + count <= len(texts):
-            self._field.write(self._obj, [*texts[:index], *map(str, rows), *texts[index + count :]])
+        if index + count <= len(self._field.read(self._obj)):
+            self._field.splice(self._obj, index, count, list(map(str, rows)))
             self.refresh()  # At once, since the steps below now stand for other rows.
 
 
@@ -86,20 +98,11 @@ class _Step:
             kind, has_lift = KINDS[text]
             table.change(index, kind=kind, lift=(table.row(index).lift or NEW_LIFT) if has_lift else None)
 
-        def box(cell: Number) -> Editor:
-            return quantity_box(
-                cell,
-                None,
-                f"{name}.{cell.name}",
-                lambda: getattr(table.row(index), cell.keyword) or 0.0,
-                lambda value: table.change(index, **{cell.keyword: value}),
-            )
-
         self._kind = _combo(f"{name}.Kind", list(KINDS), change_kind)
         self._law = _combo(
             f"{name}.Law", [law.capitalize() for law in LAWS], lambda text: table.change(index, law=text.lower())
         )
-        self._angle, self._lift = box(Angle("Angle", "", minimum=LEAST_ANGLE, step=5.0)), box(Length("Lift", ""))
+        self._angle, self._lift = table.box(index, ANGLE), table.box(index, LIFT)
         actions = {
             tr("Insert a row above"): lambda: table.insert(index),
             tr("Remove this row"): lambda: table.remove(index),
@@ -110,11 +113,11 @@ class _Step:
         grid.setSpacing(2)
         grid.addWidget(QtGui.QLabel(str(index + 1)), 0, 0)  # Messages name a row by it.
         for number, cell in enumerate((self._kind, self._angle.widget, self._law, self._lift.widget)):
-            cell.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
             grid.addWidget(cell, number // 2, 1 + number % 2)
         grid.addWidget(_menu(f"{name}.Menu", actions), 0, 3)
-        grid.setColumnStretch(1, 5)
-        grid.setColumnStretch(2, 4)
+        grid.setColumnStretch(1, 1)
+        grid.setColumnMinimumWidth(1, self.widget.fontMetrics().horizontalAdvance("Cycloidal") * 3 // 2)
+        grid.setColumnMinimumWidth(2, self._lift.widget.sizeHint().width())
 
     def show(self, shown: Row | None) -> None:
         """Text that is no row, typed into the property editor, shows as a step that is yet to be chosen."""

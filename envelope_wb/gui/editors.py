@@ -8,7 +8,7 @@ from typing import Any
 import FreeCAD as App
 from PySide import QtCore, QtGui
 
-from ..features import fields, mechanism_fields, motion_fields
+from ..features import expressions, fields, mechanism_fields, motion_fields
 from .pick_list import PickList
 from .quantities import quantity_box
 from .translation import tr
@@ -27,7 +27,7 @@ def editor(field: fields.Field, obj: App.DocumentObject) -> Editor:
 @editor.register
 def _geometry(field: fields.Geometry, obj: App.DocumentObject) -> Editor:
     picks = PickList(field, obj)
-    return Editor(_tight(picks.listing, picks.buttons), picks.refresh)
+    return Editor(_tight(picks.header, picks.body), picks.refresh)
 
 
 @editor.register
@@ -43,11 +43,10 @@ def _geometry_or_radius(field: fields.GeometryOrRadius, obj: App.DocumentObject)
         picks.refresh()
         radius.refresh()
         has_shape = bool(field.picks(obj))
-        picks.listing.setVisible(has_shape)
         to_radius.setVisible(has_shape)
         circle.setVisible(not has_shape)
 
-    return Editor(_tight(picks.listing, circle, picks.buttons, to_radius), refresh)
+    return Editor(_tight(picks.header, picks.body, circle, to_radius), refresh)
 
 
 @editor.register
@@ -106,7 +105,11 @@ def _lengths(field: fields.Lengths, obj: App.DocumentObject) -> Editor:
         def write(value: float) -> None:
             field.write(obj, [value if k == index else old for k, old in enumerate(field.read(obj))])
 
-        return quantity_box(field.item, obj, f"{field.name}[{index}]", lambda: field.read(obj)[index], write)
+        box = quantity_box(
+            field.item, obj, expressions.stand_in(field.name, index), lambda: field.read(obj)[index], write
+        )
+        box.widget.setObjectName(f"{field.name}[{index}]")
+        return box
 
     def add() -> None:
         lengths = field.read(obj)
@@ -114,7 +117,8 @@ def _lengths(field: fields.Lengths, obj: App.DocumentObject) -> Editor:
 
     def remove() -> None:
         if len(lengths := field.read(obj)) > field.fewest:
-            obj.setExpression(f"{field.name}[{len(lengths) - 1}]", None)
+            if (last := len(lengths) - 1) in expressions.on_items(obj, field.name):
+                obj.setExpression(expressions.stand_in(field.name, last), None)
             field.write(obj, lengths[:-1])
 
     more = button(tr("Add"), tr("Repeats the last value"), add)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,8 +10,10 @@ import FreeCAD as App
 from PySide import QtCore, QtGui
 
 from ..checkpoints import Progress
+from ..features import expressions
 from ..features.fields import Field, Geometry
 from ..features.mechanism_fields import CamTable
+from ..features.motion_fields import is_motion
 from ..features.motions import is_playable
 from ..features.outputs import Plot, Points, Sentence
 from . import busy, cam_table, icon, point_list, preferences  # noqa: F401  (two of these register editors)
@@ -59,9 +60,11 @@ class Form:
         self._results = _Table(QtGui.QGroupBox(tr("Result")))
         table = _Table(QtGui.QWidget())
 
+        self._swap: Any = None
         if len(required := [each for each in tool.inputs if each.required]) == 2:
             self._add_options(table, required)
-            table.add(_swap_button(obj, *required), "")
+            self._swap = _swap_button(obj, *required)
+            table.add(self._swap)
             self._add_options(table, tool.inputs[2:])
         else:
             self._add_options(table, tool.inputs)
@@ -97,6 +100,8 @@ class Form:
             control.refresh()
         if self._player:
             self._player.editor.refresh()
+        if self._swap:  # A motion object could not be the other input.
+            self._swap.setVisible(not any(is_motion(owner) for each in tool.inputs[:2] for owner, _ in each.picks(obj)))
         is_news = failure != self._message.text()
         if is_news and any(each.rare and each.noun in failure.lower() for each in tool.options):
             self._fold.setChecked(True)  # The message says to change what is folded away.
@@ -147,7 +152,7 @@ class Form:
 
 
 def _is_wide(field: Field) -> bool:
-    return isinstance(field, CamTable | Sentence | Plot)
+    return isinstance(field, Geometry | CamTable | Sentence | Plot)
 
 
 def _is_as_preferred(field: Field, obj: App.DocumentObject) -> bool:
@@ -165,7 +170,7 @@ def _options_bar(obj: App.DocumentObject, fold: Any) -> Any:
         options = obj.Proxy.options
         names = {name for option in options for name in option.properties}
         for path, _ in obj.ExpressionEngine:
-            if re.split(r"\W", path.lstrip("."))[0] in names:
+            if expressions.property_of(path) in names:
                 obj.setExpression(path, None)
         for option in options:
             option.write(obj, option.checked(preferences.preferred(option)))

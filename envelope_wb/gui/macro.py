@@ -58,12 +58,14 @@ class Changes:
 
     def record(self) -> None:
         values, expressions = self._state()
-        for path in sorted(self._expressions.keys() | expressions.keys()):
-            if expressions.get(path) != self._expressions.get(path):
-                call(self._obj, "setExpression", path, expressions.get(path))
+        for path in sorted(self._expressions.keys() - expressions.keys()):
+            call(self._obj, "setExpression", path, None)
         for name, value in values.items():
             if value != self._values[name] and name not in expressions:
                 Gui.doCommand(f"{literal(self._obj)}.{name} = {value}")
+        for path, expression in sorted(expressions.items()):  # Last: one may be for an item that a list has just got.
+            if expression != self._expressions.get(path):
+                call(self._obj, "setExpression", path, expression)
 
     def _state(self) -> tuple[dict[str, str], dict[str, str]]:
         obj, tool = self._obj, self._obj.Proxy

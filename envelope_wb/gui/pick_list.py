@@ -19,52 +19,59 @@ VISIBLE_ROWS = 4
 
 
 class PickList:
-    """`listing` shows the picks, and `buttons` changes them. Pointing at a pick lights it up in the 3D view."""
+    """`header` has the label, and `body` the picks, if there are any. Pointing at one lights it up in the 3D view."""
 
     def __init__(self, field: Geometry, obj: App.DocumentObject) -> None:
         self._field, self._obj = field, obj
         self._picks: list[Pick] = []
-        self.listing = _Listing(self._remove)
-        self.listing.itemSelectionChanged.connect(self._enable)
-        self.listing.itemEntered.connect(lambda item: self._point_at(self.listing.row(item)))
+        self._listing = _Listing(self._remove)
+        self._listing.itemSelectionChanged.connect(self._enable)
+        self._listing.itemEntered.connect(lambda item: self._point_at(self._listing.row(item)))
 
-        use = button(tr("Use selection"), tr("Replaces the list by what is selected now"), lambda: self._take([]))
-        use.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+        self._use = button(tr("Use selection"), tr("Replaces the list by what is selected now"), lambda: self._take([]))
         self._adder = _small("Add", "+", tr("Adds what is selected now to the list"), lambda: self._take(self._picks))
         self._remover = _small("Remove", "−", tr("Removes the marked items (Del)"), self._remove)
         self._raiser = _small("Up", "↑", tr("Moves the marked items up"), lambda: self._move(-1))
         self._lowerer = _small("Down", "↓", tr("Moves the marked items down"), lambda: self._move(1))
-        self.buttons = row(use, self._adder, self._remover, self._raiser, self._lowerer)
-        self.buttons.layout().setSpacing(1)
+        self.header = row(QtGui.QLabel(tr(field.label)), self._use)
+        self.header.layout().setStretch(0, 1)
+
+        self.body = QtGui.QWidget()
+        grid = QtGui.QGridLayout(self.body)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(1)
+        grid.addWidget(self._listing, 0, 0, 3, 1)
+        for number, each in enumerate((self._adder, self._remover, self._raiser, self._lowerer)):
+            grid.addWidget(each, number // 2, 1 + number % 2)
+        grid.setColumnStretch(0, 1)
+        self.body.setSizePolicy(QtGui.QSizePolicy.Preferred, QtGui.QSizePolicy.Fixed)
 
     def refresh(self) -> None:
-        listing, picks = self.listing, self._field.picks(self._obj)
+        listing, picks = self._listing, self._field.picks(self._obj)
         marked = self._marked() if picks == self._picks else []
         self._picks = picks
-        texts = [selection.describe(pick) for pick in picks] or [tr("(nothing)")]
-        if texts != [listing.item(number).text() for number in range(listing.count())]:
+        texts = [selection.describe(pick) for pick in picks]
+        if texts and texts != [listing.item(number).text() for number in range(listing.count())]:
             listing.clear()
             listing.addItems(texts)
             rows = min(len(texts), VISIBLE_ROWS)
-            listing.setFixedHeight(rows * listing.sizeHintForRow(0) + 2 * listing.frameWidth() + 4)
-        listing.setEnabled(bool(picks))
+            listing.setMinimumHeight(rows * listing.sizeHintForRow(0) + 2 * listing.frameWidth() + 4)
+        self.body.setVisible(bool(picks))
         self._mark(marked)
 
     def _marked(self) -> list[int]:
-        return sorted(index.row() for index in self.listing.selectedIndexes() if index.row() < len(self._picks))
+        return sorted(index.row() for index in self._listing.selectedIndexes() if index.row() < len(self._picks))
 
     def _mark(self, rows: list[int]) -> None:
         if rows != self._marked():
-            self.listing.clearSelection()
+            self._listing.clearSelection()
             for number in rows:
-                self.listing.item(number).setSelected(True)
-                self.listing.scrollToItem(self.listing.item(number))
+                self._listing.item(number).setSelected(True)
+                self._listing.scrollToItem(self._listing.item(number))
         self._enable()
 
     def _enable(self) -> None:
         marked, count = self._marked(), len(self._picks)
-        self._adder.setVisible(count > 0)
-        self._remover.setVisible(count > 0)
         self._remover.setEnabled(bool(marked))
         for mover, end in ((self._raiser, 0), (self._lowerer, count - 1)):
             mover.setVisible(count > 1)
@@ -82,7 +89,7 @@ class PickList:
             Gui.Selection.clearSelection()
         else:
             hint = tr("First select edges, faces or objects that do not depend on this result.")
-            QtGui.QToolTip.showText(self.buttons.mapToGlobal(self.buttons.rect().center()), hint, self.buttons)
+            QtGui.QToolTip.showText(self._use.mapToGlobal(self._use.rect().center()), hint, self._use)
 
     def _remove(self) -> None:
         if marked := self._marked():
@@ -96,8 +103,7 @@ class PickList:
         self._mark([number + by for number in marked])
 
     def _point_at(self, number: int) -> None:
-        if number < len(self._picks):
-            selection.light_up(self._picks[number])
+        selection.light_up(self._picks[number])
 
 
 class _Listing(QtGui.QListWidget):
@@ -105,7 +111,7 @@ class _Listing(QtGui.QListWidget):
         super().__init__()
         self._remove = remove
         self.setSelectionMode(QtGui.QAbstractItemView.ExtendedSelection)
-        self.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+        self.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Ignored)
         self.setHorizontalScrollBarPolicy(QtCore.Qt.ScrollBarAlwaysOff)
         self.setTextElideMode(QtCore.Qt.ElideMiddle)
         self.setFocusPolicy(QtCore.Qt.ClickFocus)

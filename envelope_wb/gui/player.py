@@ -12,7 +12,7 @@ from ..errors import EnvelopeError
 from ..features.motions import performance
 from .marks import Overlay
 from .translation import tr
-from .widgets import Editor, row, text_label
+from .widgets import Editor, row
 
 STEPS = 1000
 DURATION_MS = 4000
@@ -69,7 +69,7 @@ class Player:
     def __init__(self, obj: App.DocumentObject) -> None:
         self._obj, self._ghost = obj, Ghost(obj.Document)
         self._motion: Any = None
-        self._slider, self._time, self._play = QtGui.QSlider(QtCore.Qt.Horizontal), text_label(), QtGui.QToolButton()
+        self._slider, self._time, self._play = QtGui.QSlider(QtCore.Qt.Horizontal), QtGui.QLabel(), QtGui.QToolButton()
         self._slider.setRange(0, STEPS)
         self._slider.setSingleStep(STEPS // 100)
         self._slider.setPageStep(STEPS // 10)

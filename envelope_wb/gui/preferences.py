@@ -15,6 +15,7 @@ import FreeCAD as App
 from PySide import QtGui
 
 from ..errors import InputError
+from ..features import expressions
 from ..features.feature import Feature
 from ..features.fields import ARCS, GAP, TOLERANCE, Boolean, Choice, Field, GeometryOrRadius, Length, Number
 from ..features.mechanism_fields import CamTable
@@ -69,13 +70,13 @@ def remember(obj: App.DocumentObject) -> None:
     """Keeps the options that the panel shows, but for those that an expression ties to this document."""
     if not preferred(REMEMBER):
         return
-    tool, bound = obj.Proxy, dict(obj.ExpressionEngine)
+    tool, bound = obj.Proxy, {expressions.property_of(path) for path, _ in obj.ExpressionEngine}
     values = {
         field.name: field.read(obj)
         for field in (*tool.inputs, *tool.options)
         if _is_memorable(field)
         and field.shown_if(obj)
-        and bound.keys().isdisjoint(field.properties)
+        and bound.isdisjoint(field.properties)
         and not (isinstance(field, GeometryOrRadius) and field.picks(obj))
     }
     App.ParamGet(PATH).GetGroup(_LAST_USED).SetString(type(tool).__name__, json.dumps(values))

@@ -27,12 +27,12 @@ _REWRITING_EVENTS = (_Event.FocusIn, _Event.FocusOut, _Event.Show)
 
 
 def quantity_box(
-    field: Number, obj: App.DocumentObject | None, path: str, read: Callable[[], float], write: Callable[[float], None]
+    field: Number, obj: App.DocumentObject, path: str, read: Callable[[], float], write: Callable[[float], None]
 ) -> Editor:
-    """A box that also takes an expression for `path`, after "=". A number within a text has no `obj` to bind."""
+    """A box that also takes an expression for `path`, after "="."""
     box = QuantityBox(field, read, write)
     box.widget.setObjectName(path)
-    if obj is not None:
+    if hasattr(obj, path.partition(".")[0]):  # The items far down a long list have no property.
         Gui.ExpressionBinding(box.widget).bind(obj, path)
     return Editor(box.widget, box.refresh)
 

@@ -17,7 +17,7 @@ from envelope_wb.features.fields import TOLERANCE
 from envelope_wb.gui import preferences
 from envelope_wb.gui.form import Form
 from envelope_wb.gui.quantities import stepped
-from features.samples import add_circle, add_line, add_rectangle, make_fan
+from features.samples import add_circle, add_line, add_rectangle, make_beads, make_fan
 from gui.driver import (
     choose,
     click,
@@ -228,3 +228,33 @@ def test_every_text_of_every_panel_and_command_is_extracted_and_translated(docum
         if name.startswith("Envelope_"):
             info = Gui.Command.get(name).getInfo()
             assert {(name, info["menuText"]), (name, info["toolTip"])} <= language.known
+
+
+def test_a_cell_of_a_cams_table_takes_an_expression_that_stays_with_its_row(document):
+    circle, start = add_circle(document, 8), len(console())
+    cam = run("Envelope_DiscCam")
+    enter_expression("Table[0].Lift", "Circle.Radius")
+    widget("Table[0].Menu").menu().actions()[0].trigger()
+    wait()
+    assert (text("Table[1].Lift"), text("Message")) == ("8.00 mm", None)
+    assert not spin_box("Table[0].Lift").findChild(QtGui.QLineEdit).isReadOnly()
+    press("Ok")
+    macro = "\n".join(console()[start:])
+    document.undo()
+    exec(macro, {"App": App, "Gui": Gui, "envelope_wb": env})
+    circle.Radius = 6
+    document.recompute()
+    cam = document.DiscCam
+    assert (cam.isValid(), max(point.y for point in cam.Lift)) == (True, approx(6))
+
+
+def test_an_item_of_a_list_follows_its_expression(document):
+    circle = add_circle(document, 1)
+    beads = edit(make_beads(add_line(document)))
+    enter_expression("Radii[1]", "Circle.Radius")
+    press("Ok")
+    circle.Radius = 1.5
+    document.recompute()
+    assert beads.Shape.Edges[1].Curve.Radius == 1.5
+    edit(beads)
+    assert text("Radii[1]") == "1.50 mm"
