@@ -82,15 +82,22 @@ def follow(motion: Callable[[Array], Array], breaks: Array, radius: float, round
 
     The profile lies within `radius` of the origin, and its points are known to `rounding`.
     """
-    follower = _Follower(motion, breaks, radius, rounding)
-    times, poses = follower.resolved(NOISE_SHARE * tolerance)
-    return follower.merged(times, poses)
+    follower = Follower(motion, breaks, np.array([radius, radius, 1]), rounding)
+    return follower.merged(*follower.resolved(NOISE_SHARE * tolerance))[1]
 
 
-class _Follower:
-    def __init__(self, motion: Callable[[Array], Array], breaks: Array, radius: float, rounding: float) -> None:
-        self.motion, self.breaks, self.rounding = motion, breaks, rounding
-        self.lever, self.target = np.array([radius, radius, 1]), 0.0
+class Follower:
+    """`lever` tells how far each entry of a pose moves a point. Other kinds of pose override `sound` and `gentle`."""
+
+    def __init__(self, motion: Callable[[Array], Array], breaks: Array, lever: Array, rounding: float) -> None:
+        self.motion, self.breaks, self.lever, self.rounding, self.target = motion, breaks, lever, rounding, 0.0
+
+    def sound(self, values: Array) -> Array:
+        return abs(values[:, 0]) - abs(values[:, 1]) > FLATTEST
+
+    def gentle(self, values: Array) -> Array:
+        change = abs(values[..., :2] - values[:, :1, :2]).sum(axis=2).max(axis=1)
+        return change <= MAX_CHANGE * (abs(values[:, 0, 0]) - abs(values[:, 0, 1]))
 
     def resolved(self, noise_limit: float) -> tuple[Array, Poses]:
         """Halves intervals until each is followed, and gives the times that bound them."""
@@ -105,9 +112,10 @@ class _Follower:
             # At a kink, halving helps one half at least. Where it helps neither, the error is the motion's own noise.
             stuck = error > before / 3
             noisy = stuck & np.roll(stuck, len(low) // 2) & (error <= noise_limit)
-            done = ((error <= self.target) | noisy | ((depth == MAX_DEPTH) & (error <= noise_limit))) & _gentle(values)
+            done = (error <= self.target) | noisy | ((depth == MAX_DEPTH) & (error <= noise_limit))
+            done &= self.gentle(values)
             found.append((low[done], spans[done], error[done]))
-            samples += values.size // 3
+            samples += values[..., 0].size
             if done.all():
                 low, spans, error = map(np.concatenate, zip(*found))
                 order = np.argsort(low)
@@ -119,7 +127,7 @@ class _Follower:
         fault = "is too rough or too long to follow" if samples > MAX_SAMPLES else "jumps"
         raise InputError(f"The motion {fault} near time {low[0]:.6g}. Give a continuous, piecewise smooth function.")
 
-    def merged(self, times: Array, poses: Poses) -> Poses:
+    def merged(self, times: Array, poses: Poses) -> tuple[Array, Poses]:
         """Neighbours joined wherever one span follows both. That undoes the cascade of halves round each kink."""
 
         def joint_span(first: int, beyond: int) -> tuple[Array, float] | None:
@@ -130,28 +138,28 @@ class _Follower:
             (joint,), _ = self._interpolated(values[None, : len(_places())])
             error = float((abs(bernstein.basis(DEGREE, (at - start) / width) @ joint - values) @ self.lever).max())
             known = float(poses.error[first:beyond].max())
-            fits = error <= max(self.target, 2 * known) and _gentle(values[None])[0]
+            fits = error <= max(self.target, 2 * known) and self.gentle(values[None])[0]
             return (joint, max(error, known)) if fits else None
 
-        spans, errors, first = [], [], 0
+        spans, errors, bounds, first = [], [], [0], 0
         while first < len(poses):
             best, beyond = (poses.spans[first], poses.error[first]), first + 1
             while times[beyond] not in self.breaks and (longer := joint_span(first, beyond + 1)):
                 best, beyond = longer, beyond + 1
             spans.append(best[0])
             errors.append(max(best[1], self.target / 4))
-            first = beyond
-        return Poses(np.array(spans), np.array(errors))
+            bounds.append(first := beyond)
+        return times[bounds], Poses(np.array(spans), np.array(errors))
 
     def _sampled(self, low: Array, high: Array) -> Array:
         times = (low[:, None] * (1 - _places()) + high[:, None] * _places()).ravel()
         values = self.motion(times)
-        sound = abs(values[:, 0]) - abs(values[:, 1]) > FLATTEST
+        sound = self.sound(values)
         if not sound.all():
             raise InputError(
                 f"The motion flattens or mirrors the shape at time {times[~sound][0]:.6g}. Stop it sooner."
             )
-        return values.reshape(len(low), -1, 3)
+        return values.reshape(len(low), -1, len(self.lever))
 
     def _interpolated(self, values: Array) -> tuple[Array, Array]:
         """Spans through every other sample, and how far they miss those between."""
@@ -159,11 +167,6 @@ class _Follower:
         change = to_bernstein @ (values[:, ::2] - values[:, :1])
         miss = bernstein.basis(DEGREE, _places()[1::2]) @ change - (values[:, 1::2] - values[:, :1])
         return change + values[:, :1], (abs(miss) @ self.lever).max(axis=1)
-
-
-def _gentle(values: Array) -> Array:
-    change = abs(values[..., :2] - values[:, :1, :2]).sum(axis=2).max(axis=1)
-    return change <= MAX_CHANGE * (abs(values[:, 0, 0]) - abs(values[:, 0, 1]))
 
 
 @cache
