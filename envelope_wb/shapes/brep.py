@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 import Part
+from scipy.interpolate import BSpline
 
 from ..geometry.arrays import Array
 from ..geometry.splines.chaining import CONFUSION
+from ..geometry.surfaces.fitting import DEGREE, Surface
 
 # A tolerance is this many times the greatest gap that was seen, because OCC looks in other places.
 MARGIN = 1.5
@@ -53,6 +55,16 @@ class Brep:
     def enter(self, table: str, entry: str) -> int:
         self.tables[table].append(entry)
         return len(self.tables[table])
+
+    def enter_surface(self, surface: Surface) -> int:
+        (u_count, u_knots), (v_count, v_knots) = map(knot_row, surface.knots)
+        rows, columns, _ = surface.poles.shape
+        sizes = f"{DEGREE} {DEGREE} {rows} {columns} {u_count} {v_count}"
+        return self.enter("Surfaces", f"9 0 0 0 0 {sizes} {row(surface.poles)}\n{u_knots}\n{v_knots}")
+
+    def enter_spline(self, table: str, spline: BSpline) -> int:
+        count, knots = knot_row(spline.t)
+        return self.enter(table, f"7 0 0 {spline.k} {len(spline.c)} {count} {row(spline.c)}\n{knots}")
 
     def shape(self, head: str, children: list[Child]) -> int:
         self.shapes.append((head, children))

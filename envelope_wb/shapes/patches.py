@@ -17,7 +17,7 @@ from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.nearby import close_pairs
 from ..geometry.surfaces.fitting import DEGREE, Surface, fit_curve
-from .brep import Brep, knot_row, row
+from .brep import Brep, row
 
 # A trim is followed to this share of the surface's parameter ranges, and an edge keeps this close to its face, in mm.
 TRIM_ERROR = 1e-9
@@ -78,7 +78,7 @@ class _Trimmed(Brep):
 
         seams = self._seams()
         self.vertices = self._vertices(np.concatenate([np.roll(sides, -1) for sides in numbers]), seams)
-        self._surface()
+        self.enter_surface(surface)
         uses = {k: (True, self._edge(k, seams.get(k))) for k in range(len(self.images)) if k not in seams.values()}
         uses |= {back: (False, uses[forth][1]) for forth, back in seams.items()}
         wires = [(True, self.shape("Wi\n\n0101100", [uses[k] for k in sides])) for sides in numbers]
@@ -102,32 +102,22 @@ class _Trimmed(Brep):
         written = [self.vertex(points[0], EDGE_GAP + length(points - points[0]).max()) for points in meeting]
         return [written[k] for k in node]
 
-    def _surface(self) -> None:
-        (u_count, u_knots), (v_count, v_knots) = map(knot_row, self.surface.knots)
-        rows, columns, _ = self.surface.poles.shape
-        sizes = f"{DEGREE} {DEGREE} {rows} {columns} {u_count} {v_count}"
-        self.enter("Surfaces", f"9 0 0 0 0 {sizes} {row(self.surface.poles)}\n{u_knots}\n{v_knots}")
-
     def _edge(self, side: int, twin: int | None) -> int:
         image, collapsed = self.images[side], self.collapsed[side]
         ends = image.t[[0, -1]]
         lines = ["Ed", f" {self.tolerance(EDGE_GAP)} 1 1 {collapsed:d}"]
         if not collapsed:
             curve = fit_curve(lambda t: self.surface(*image(t).T), np.unique(image.t), EDGE_GAP)
-            lines.append(f"1 {self._spline('Curves', curve)} 0 {row(ends)}")
-        head = f"2 {self._spline('Curve2ds', image)}"
+            lines.append(f"1 {self.enter_spline('Curves', curve)} 0 {row(ends)}")
+        head = f"2 {self.enter_spline('Curve2ds', image)}"
         if twin is not None:
             other = self.images[twin]
             backwards = BSpline(np.interp(other.t, other.t[[0, -1]], ends[::-1])[::-1], other.c[::-1], DEGREE)
-            head = f"3{head[1:]} {self._spline('Curve2ds', backwards)} C0"
+            head = f"3{head[1:]} {self.enter_spline('Curve2ds', backwards)} C0"
         start, finish = self.vertices[2 * side : 2 * side + 2]
         return self.shape(
             "\n".join([*lines, f"{head} 1 0 {row(ends)}", "0", "", "0101000"]), [(True, start), (False, finish)]
         )
-
-    def _spline(self, table: str, spline: BSpline) -> int:
-        count, knots = knot_row(spline.t)
-        return self.enter(table, f"7 0 0 {DEGREE} {len(spline.c)} {count} {row(spline.c)}\n{knots}")
 
 
 def _distinct(knots: Array) -> tuple[list[float], list[int]]:
