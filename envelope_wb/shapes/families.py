@@ -17,7 +17,7 @@ from .sources import Geometry, Source, sources
 def read_family(geometry: Geometry, role: str, gap: float) -> list[Sheet]:
     """A sheet for each face of the argument, or else the one through its curves. `role` is its name in messages."""
     found = sources(geometry, role)
-    sheets = [read_face(face, _face_name(s, k)) for s in found for k, face in enumerate(s.shape.Faces)]
+    sheets = [read_face(face, face_name(s, k)) for s in found for k, face in enumerate(s.shape.Faces)]
     loose = [part for source in found for part in faceless_parts(source.shape) if part.Edges]
     if sheets and loose:
         raise InputError(
@@ -41,6 +41,6 @@ def _curves(shape: Part.Shape, role: str, gap: float) -> list[Chain]:
     return curves
 
 
-def _face_name(source: Source, number: int) -> str:
+def face_name(source: Source, number: int) -> str:
     name = source.element or f"Face{number + 1}"
     return f"{name} of {source.owner}" if source.owner else name

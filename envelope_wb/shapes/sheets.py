@@ -24,6 +24,11 @@ ON_BORDER = 1e-9
 
 def read_face(face: Part.Face, name: str) -> Sheet:
     """The patches that cover the face's parameter ranges, and its trim if it does not fill them."""
+    return read_scaled(face, name)[0]
+
+
+def read_scaled(face: Part.Face, name: str) -> tuple[Sheet, tuple[Scale, Scale]]:
+    """The same, and how the patches cover the parameters."""
     surface = face.Surface
     while isinstance(surface, Part.RectangularTrimmedSurface):
         surface = surface.BasisSurface
@@ -33,7 +38,7 @@ def read_face(face: Part.Face, name: str) -> Sheet:
     patches, scales = _exact_patches(surface, box, name) or _sampled_patches(surface, box, name)
     if not abs(patches).max() < FARTHEST * patches[..., 3].max():
         raise InputError(f"{name} has coordinates that are not finite numbers. Draw it again.")
-    return Sheet(patches, _trim(face, box, scales, name))
+    return Sheet(patches, _trim(face, box, scales, name)), scales
 
 
 def _parameter_box(face: Part.Face, surface: Part.GeometrySurface) -> Array:
@@ -162,7 +167,7 @@ def _sampled_patches(surface: Part.GeometrySurface, box: Array, name: str) -> Pa
 def _trim(face: Part.Face, box: Array, scales: tuple[Scale, Scale], name: str) -> Trim | None:
     if not face.Edges:
         return None
-    outline = concatenate([_on_surface(face, edge, name) for edge in face.Edges])
+    outline = concatenate([on_surface(face, edge, name) for edge in face.Edges])
     shares = (outline.poles[..., :2] - box[:, 0]) / np.ptp(box, axis=1)
     if ((abs(shares).max(axis=1) <= ON_BORDER) | (abs(shares - 1).max(axis=1) <= ON_BORDER)).any(axis=1).all():
         return None
@@ -173,7 +178,7 @@ def _trim(face: Part.Face, box: Array, scales: tuple[Scale, Scale], name: str) -
     return Trim(scales, outline, contains, concatenate([read_edge(e, name) for e in face.Edges if not e.Degenerated]))
 
 
-def _on_surface(face: Part.Face, edge: Part.Edge, name: str) -> Chain:
+def on_surface(face: Part.Face, edge: Part.Edge, name: str) -> Chain:
     """An edge in the face's parameters, with u and v for x and y."""
     found = face.curveOnSurface(edge)
     if found is None:

@@ -49,7 +49,7 @@ def branches(pieces: Pieces, reach: float, speck: float, rounding: float) -> Pat
     kept = np.bincount(branch, length)[branch] > speck
     _pair(partner, np.flatnonzero(kept.repeat(2) & (partner < 0)), *ends, speck, np.inf)
 
-    entry, path, closed = _walks(partner, kept)
+    entry, path, closed = walks(partner, kept)
     pieces = with_lines_and_arcs(pieces[entry // 2].reversed(entry % 2 == 1), path, reach, rounding)
     return Paths(pieces, np.arange(len(pieces)), np.repeat([[0.0], [1.0]], len(pieces), axis=1), path, closed)
 
@@ -76,7 +76,7 @@ def _connected(partner: Array) -> Array:
     return components(len(partner) // 2, joined // 2, partner[joined] // 2)
 
 
-def _walks(partner: Array, kept: Array) -> tuple[Array, Array, Array]:
+def walks(partner: Array, kept: Array) -> tuple[Array, Array, Array]:
     """The ends by which paths enter the kept pieces, in order; the path of each; and which paths are closed."""
     branch, ends = _connected(partner), np.arange(len(partner))
     closed = ~marked(len(kept), branch[ends[partner < 0] // 2])
