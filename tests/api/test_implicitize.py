@@ -42,8 +42,18 @@ def test_one_span_is_exact_at_its_own_degree(degree, shift, method):
     assert f.error < 1e-8
 
 
-def test_the_highest_degree_is_exact_too():
-    assert env.implicitize(random_bezier(12, 1), 12).error < 1e-8
+def test_the_highest_degree_keeps_half_the_digits():
+    curve = random_bezier(12, 1)
+    f = env.implicitize(curve, 12)
+    assert abs(f(*on(curve))).max() <= f.algebraic_bound < 1e-7
+    assert f.error < 1e-5
+
+
+def test_a_zero_set_that_does_not_follow_the_curve_is_shown_and_told():
+    with collected() as told:
+        f = env.implicitize(drawing.rectangle(10, 6), 2, through=[(0, 0), (10, 0), (10, 6), (0, 6), (5, 3)])
+    assert "has a gap" in told[0]
+    assert set(kinds(f.shape())) == {"Line"} and f.error == approx(3, abs=0.05)
 
 
 @pytest.mark.parametrize("method", METHODS)

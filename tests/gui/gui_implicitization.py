@@ -18,7 +18,7 @@ def test_implicitize_passes_through_picked_vertices(document):
     click("Through", "Add")
     assert form.Shape.distToShape(corner)[0] == approx(0, abs=1e-6)
     press("Ok")
-    assert "Through = [App.Vector(" in console()
+    assert any("Through = [App.Vector(" in line for line in console())
 
 
 def test_an_implicit_envelope_draws_its_levels_within_its_band(document):

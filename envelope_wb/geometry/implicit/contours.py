@@ -127,6 +127,8 @@ def followed(function: Piecewise) -> tuple[Contours, Array]:
     flow, connected = _shortest_ways(tail, head, abs(ends[1] - ends[0]), stations[found])
     found[found] = connected
     used = np.flatnonzero(flow)
+    if not len(used):  # No way leads along the course, or it only goes there and back. All the zeros have to do.
+        return level_set(function, 0.0), np.zeros(count, bool)
     return parts.parts(used, 1.0 * (flow[used] < 0), 1.0 * (flow[used] > 0)), found
 
 
