@@ -85,7 +85,7 @@ class PickList:
         downstream = [self._obj, *self._obj.InListRecursive]
         picked = [pick for pick in selection.selected_geometry(self._obj.Document) if pick[0] not in downstream]
         if picked:
-            self._write([*kept, *(pick for pick in picked if pick not in kept)])
+            self._write([*kept, *(pick for pick in picked if _plain(pick) not in map(_plain, kept))])
             Gui.Selection.clearSelection()
         else:
             hint = tr("First select edges, faces or objects that do not depend on this result.")
@@ -138,3 +138,8 @@ def _small(name: str, symbol: str, tip: str, action: Callable[[], None]) -> Any:
     widget.setAccessibleName(tip)
     widget.clicked.connect(lambda *_: action())
     return widget
+
+
+def _plain(pick: Pick) -> Pick:
+    """From FreeCAD 1.0 a selection has a mapped name before the element's, as in ";g1;SKT.Edge1". A link has none."""
+    return pick[0], ".".join(part for part in pick[1].split(".") if not part.startswith(";"))

@@ -68,6 +68,8 @@ class QuantityBox(QtGui.QAbstractSpinBox):
 
     def _refresh_if_in_use(self) -> None:
         if self.widget.isVisible() and not self.widget.signalsBlocked():
+            if not self.widget.hasFocus():
+                self._line().setModified(False)  # FreeCAD 1.0 leaves the text as it was typed.
             self.refresh()
 
     def _line(self) -> Any:

@@ -18,6 +18,12 @@ def wait(milliseconds=None):
         wait(0)
 
 
+def use_units(schema):
+    App.Units.setSchema(schema)
+    if hasattr(App.ActiveDocument, "UnitSystem"):  # From FreeCAD 1.0, the document's choice wins.
+        App.ActiveDocument.UnitSystem = schema
+
+
 def select(*picks):
     Gui.Selection.clearSelection()
     for pick in picks:

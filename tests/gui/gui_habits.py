@@ -31,6 +31,7 @@ from gui.driver import (
     spin_box,
     text,
     type_into,
+    use_units,
     wait,
     widget,
 )
@@ -66,7 +67,7 @@ def test_a_length_is_kept_shown_and_typed_in_every_unit_scheme_with_a_decimal_co
     QtCore.QLocale.setDefault(QtCore.QLocale("de_DE"))
     fan = edit(make_fan(add_line(document), step_angle=12.3456))
     for schema in range(len(App.Units.listSchemas())):
-        App.Units.setSchema(schema)
+        use_units(schema)
         type_into("Lift", f"0,00{schema + 1}5 mm")
         for name in ("StepAngle", "Lift", "Scale"):
             widget(name).setFocus()
@@ -84,7 +85,7 @@ def click_arrow(name, up):
 
 
 def test_the_arrows_step_a_tolerance_in_millimetres_and_round_steps_in_inches(document):
-    App.Units.setSchema(MILLIMETRES_ONLY)
+    use_units(MILLIMETRES_ONLY)
     offset = run("Envelope_Offset", add_circle(document, 5))
     click("MoreOptions")
     click_arrow("Tolerance", up=True)
@@ -94,7 +95,7 @@ def test_the_arrows_step_a_tolerance_in_millimetres_and_round_steps_in_inches(do
     assert (offset.Tolerance.Value, text("Tolerance")) == (0.0001, "0.0001 mm")
     assert [stepped(TOLERANCE, value, 1) for value in (1e-5, 5e-4)] == [1e-4, 1e-3]
 
-    App.Units.setSchema(INCHES)
+    use_units(INCHES)
     type_into("Distance", "0.1 in")
     key(widget("Distance"), QtCore.Qt.Key_Up)
     assert text("Distance") == "0.12 in"
@@ -137,6 +138,9 @@ def test_the_preference_page_sets_what_new_objects_start_with(document):
 
     def fill_in():
         held.append(dialog := QtGui.QApplication.activeModalWidget())
+        if dialog is None:  # FreeCAD 1.0 lets events happen while it builds the dialog.
+            QtCore.QTimer.singleShot(20, fill_in)
+            return
         try:
             page = dialog.findChild(QtGui.QWidget, "EnvelopePreferences")
             key(page.findChild(QtGui.QWidget, "Tolerance"), QtCore.Qt.Key_Up)

@@ -25,6 +25,7 @@ from gui.driver import (
     spin_box,
     text,
     type_into,
+    use_units,
     wait,
     widget,
 )
@@ -118,7 +119,7 @@ def test_a_plot_paints_each_series_where_it_is_finite(document):
 
 
 def test_a_plot_has_round_ticks_in_the_users_units(document):
-    App.Units.setSchema(INCHES)
+    use_units(INCHES)
     x, y = axes(Beads.outputs[-1], {"Bend": ([0, 50, 110], [10, 1e9, math.inf])})
     assert (x.title, list(x.ticks.values()), list(x.ticks)[1]) == ("Place (in)", list("01234"), approx(25.4))
     assert (y.low, y.high) == (0, 80)
@@ -142,7 +143,7 @@ def test_a_length_takes_no_negative_value(fan):
 
 @pytest.mark.parametrize("schema, shown", [(INCHES, "0.00003937 in"), (MILLIMETRES_ONLY, "0.001 mm")])
 def test_a_small_length_is_legible_and_survives_the_panel(fan, schema, shown):
-    App.Units.setSchema(schema)
+    use_units(schema)
     fan.Lift = 0.001
     edit(fan)
     assert text("Lift").replace("0 in", " in") == shown
@@ -155,7 +156,7 @@ def test_a_small_length_is_legible_and_survives_the_panel(fan, schema, shown):
 
 
 def test_a_small_length_stays_legible_after_typing(fan):
-    App.Units.setSchema(MILLIMETRES_ONLY)
+    use_units(MILLIMETRES_ONLY)
     edit(fan)
     type_into("Lift", "0.0005")
     widget("Scale").setFocus()
