@@ -19,7 +19,9 @@ def test_the_description_agrees_with_the_function(tool):
     options = [option for option in tool.options if option not in DISPLAY]
     assert len(parameters) == len(tool.inputs) + len(options)
     for option in options:
-        assert parameters[option.keyword].default in (option.default, inspect.Parameter.empty)
+        is_alternative = (tool.function, option.keyword) == ("pipe", "radius")  # None makes way for `fraction`
+        default = None if is_alternative else option.default
+        assert parameters[option.keyword].default in (default, inspect.Parameter.empty)
     assert getattr(env, f"make_{tool.function}").__module__ == tool.__module__
     assert {output.beside for output in tool.outputs} <= {"", *(each.name for each in (*tool.inputs, *tool.options))}
 
