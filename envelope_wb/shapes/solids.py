@@ -12,8 +12,10 @@ from ..geometry.arrays import Array
 from ..geometry.pipes.bands import CIRCLE, Ball, Cone, Conic, Curve, Frame, Line, Rational, Torus, Tube
 from ..geometry.pipes.shells import Edge, Face, Shell, Surface, Use, Vertex
 from ..geometry.pipes.vectors import cartesian, length
-from ..geometry.splines.chaining import CONFUSION
 from .brep import Brep, knot_row, row
+
+# STEP keeps 13 digits. Tolerances are at least this share of the size, or a solid of 50 m would not read back.
+STEP_ROUNDING = 2e-11
 
 
 def solid(origin: Array, outside: Shell, inside: Shell | None = None) -> Part.Solid:
@@ -33,6 +35,7 @@ class _Solid(Brep):
 
     def __init__(self, origin: Array, faces: list[tuple[bool, Face]]) -> None:
         super().__init__(origin)
+        self.extent = float(np.ptp([use.vertex(True).point for _, face in faces for use in face.loop], axis=0).max())
         caps = [face for _, face in faces if isinstance(face.surface, Frame)]
         walls = [(outer, face) for outer, face in faces if not isinstance(face.surface, Frame)]
         self.edges = self._edges([face for _, face in walls])
@@ -44,6 +47,9 @@ class _Solid(Brep):
             written.append((True, self._face(self.enter("Surfaces", self._surface(cap.surface)), loops)))
         shells = [written] if caps else [[face for face in written if face[0] == outer] for outer in (True, False)]
         self.shape("So\n\n0100000", [(True, self.shape("Sh\n\n0101100", shell)) for shell in shells if shell])
+
+    def tolerance(self, gap: float) -> float:
+        return max(super().tolerance(gap), STEP_ROUNDING * self.extent)
 
     def _edges(self, faces: list[Face]) -> dict[Edge, int]:
         """Writes the surfaces of the faces, in order, and then all vertices and edges."""
@@ -76,7 +82,7 @@ class _Solid(Brep):
             (same, self.shape("Wi\n\n0101100", [(use.forward, self.edges[use.edge]) for use in loop]))
             for same, loop in loops
         ]
-        return self.shape(f"Fa\n0 {CONFUSION} {surface} 0\n\n0101000", wires)
+        return self.shape(f"Fa\n0 {self.tolerance(0)} {surface} 0\n\n0101000", wires)
 
     def _surface(self, surface: Surface) -> str:
         match surface:

@@ -88,6 +88,10 @@ def test_solids_can_be_exported_and_cut_and_pass_the_strictest_check(spine, opti
     solid.check(True)
 
 
+def test_a_huge_solid_can_be_exported_and_cut(tmp_path):
+    assert_usable(env.pipe(SMOOTH["cubic"].scaled(2e4), 2e4, method="exact"), tmp_path)
+
+
 def test_the_fitted_surface_does_not_twist():
     ruler = Ruler(spine := helix(1, pitch=20))
     (curve,) = ruler.curves

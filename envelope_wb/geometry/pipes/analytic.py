@@ -17,6 +17,9 @@ from .vectors import dot, length, unit
 # What rounding may do to a length, as a multiple of the noise in the poles.
 NOISE_MARGIN = 8
 
+# Surfaces this close are the same one, even if more than rounding has gone into a slope or a centre.
+SAME = CONFUSION / 100
+
 
 def analytic_bands(spheres: Spheres) -> list[Band]:
     """One band for each run of spans that lie on one such surface, in order. A circle in NURBS form counts."""
@@ -25,7 +28,7 @@ def analytic_bands(spheres: Spheres) -> list[Band]:
     first, last = spheres.ends
     lengths = np.diff(spheres.arclength.marks)
     slopes = (last.radius - first.radius) / lengths
-    cone = spheres.straight & (np.ptp(rings.slope, axis=1) * np.minimum(first.radius, lengths) <= slack)
+    cone = spheres.straight & (np.ptp(rings.slope, axis=1) * np.minimum(first.radius, lengths) <= slack + SAME)
 
     # The circle that leaves the start of a span along its tangent, and passes through its end.
     chord = last.centre - first.centre
@@ -41,7 +44,7 @@ def analytic_bands(spheres: Spheres) -> list[Band]:
     reach = np.minimum(lengths[:-1], lengths[1:])
     same_cone = cone[:-1] & cone[1:] & ((spheres.turns[:-1] + abs(np.diff(slopes))) * reach <= slack)
     shift = length(np.diff(hub, axis=0)) + major[1:] * length(np.diff(axis, axis=0))
-    same_torus = torus[:-1] & torus[1:] & (shift <= max(CONFUSION / 10, 10 * slack))
+    same_torus = torus[:-1] & torus[1:] & (shift <= 10 * slack + SAME)
     run = np.cumsum(np.append(True, ~(same_cone | same_torus)))
 
     bands: list[Band] = []

@@ -239,7 +239,10 @@ CIRCLE = _unit_circle()
 
 @dataclass(frozen=True)
 class Tube(Band):
-    """A NURBS surface: the point of `CIRCLE` at u, times the matrix (3, 4) of `rings` at v, in homogeneous form."""
+    """A NURBS surface: the point of `CIRCLE` at u, times the matrix (3, 4) of `rings` at v, in homogeneous form.
+
+    `v_at` takes arc lengths to v, which runs from 0 to 1: OCC cuts a face badly if its parameter is a great length.
+    """
 
     rings: BSpline
     v_at: Callable[[Array], Array]

@@ -114,7 +114,7 @@ class _Builder:
         lengths = self.spheres.arclength.at(*parts.at(np.array([0.0, 1.0]))).tolist()
         bands: list[Band] = []
         for poles, (start, end), span, low, high in zip(rings, lengths, *(column.tolist() for column in parts)):
-            spline = BSpline.construct_fast(np.repeat([0, end - start], len(poles)), poles, len(poles) - 1)
+            spline = BSpline.construct_fast(np.repeat([0.0, 1.0], len(poles)), poles, len(poles) - 1)
             v_at = partial(_v_at, self.spheres, span, (low, high), (start, end), folded)
             bands.append(Tube(span, span, start, end, spline, v_at))
         return bands
@@ -157,14 +157,14 @@ def _refolded(coefficients: Array) -> Array:
 def _v_at(
     spheres: Spheres, span: int, bounds: tuple[float, float], lengths: tuple[float, float], folded: bool, s: Array
 ) -> Array:
-    """A band's parameter at arc lengths. It has the range of its length, which suits OCC's parametric tolerances."""
+    """A band's parameter at arc lengths."""
     (low, high), (start, end) = bounds, lengths
     if ((s == start) | (s == end)).all():
-        return s - start
+        return (s - start) / (end - start)
     x = 2 * (spheres.arclength.parameter(np.array(span), s) - low) / (high - low) - 1
     if folded:
         x = x / (OVERREACH + np.sqrt(OVERREACH**2 - x**2)) / _SIGMA
-    return (x + 1) / 2 * (end - start)
+    return (x + 1) / 2
 
 
 def _least_degrees(coefficients: Array, noise: float) -> Array:

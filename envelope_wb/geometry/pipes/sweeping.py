@@ -137,8 +137,8 @@ def _face_starts(smooth: Array, load: Array) -> Array:
 
 def _quadrature_error(tube: Tube, lever: float) -> float:
     """How far the Gauss rule, integrating the rings' motion, misses the last ring."""
-    half, rings = (tube.end - tube.start) / 2, tube.rings
-    miss = length(np.tensordot(half * GAUSS[1], rings(half * (GAUSS[0] + 1), 1), 1) - (rings.c[-1] - rings.c[0]))
+    (sites, weights), rings = GAUSS, tube.rings
+    miss = length(np.tensordot(weights / 2, rings((sites + 1) / 2, 1), 1) - (rings.c[-1] - rings.c[0]))
     return float(miss[0] + lever * length(miss[1:]) / length(rings.c[:, 1]).mean())
 
 
@@ -148,6 +148,7 @@ def _tube(parts: Parts, poles: Array) -> Tube:
     rings[..., :3] = np.stack([poles[:, :3].real, poles[:, 3:].real, poles[:, 3:].imag], axis=1)
     rings[:, 0, 3] = 1
     start, end = float(parts.low[0]), float(parts.high[-1])
-    knots = np.r_[[start] * 2, np.repeat(np.append(parts.low, end), DEGREE - 1), [end] * 2] - start
-    spline = BSpline.construct_fast(knots, rings, DEGREE)
-    return Tube(int(parts.span[0]), int(parts.span[-1]), start, end, spline, partial(np.add, -start))
+    knots = np.r_[[start] * 2, np.repeat(np.append(parts.low, end), DEGREE - 1), [end] * 2]
+    v_at = partial(np.interp, xp=(start, end), fp=(0.0, 1.0))
+    spline = BSpline.construct_fast(v_at(knots), rings, DEGREE)
+    return Tube(int(parts.span[0]), int(parts.span[-1]), start, end, spline, v_at)
