@@ -47,7 +47,9 @@ def read_edges(geometry: Geometry, role: str) -> list[Chain]:
 
 def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
     """An argument whose edges must form one chain, which runs the way of the first of them."""
-    chains = chain(read_edges(geometry, role), gap)
+    edges = read_edges(geometry, role)
+    if len(chains := chain(edges, gap)) > 1:
+        chains = chain(edges, gap, as_points=True)
     if not chains:
         raise _no_edges(role)
     if len(chains) > 1:
@@ -72,7 +74,7 @@ def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
                 wires += reader.loops(part)
             else:
                 loose += reader.edges(part)
-    wires += chain(loose, gap)
+    wires += chain(loose, gap, as_points=True)
     outlines = Drawing([face for face in faces if face], [wire for wire in wires if wire.closed])
     strokes = without_retracings([wire for wire in wires if not wire.closed], outlines.chains, copy_reach(gap))
     if not outlines.chains and not strokes:

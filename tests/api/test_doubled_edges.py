@@ -70,7 +70,7 @@ def test_an_open_curve_drawn_twice_stays_open(seed):
 
 def test_a_spline_and_part_of_it():
     spline = d.spline([(0, 0), (4, 3), (9, -1), (14, 2)])
-    part = spline.Curve.toShape(2, spline.LastParameter)
+    part = spline.Curve.toShape(2, 9)
     assert env.safe_radius([part, spline]).radius == approx(env.safe_radius(spline).radius, rel=1e-5)
 
 

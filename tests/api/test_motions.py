@@ -217,7 +217,7 @@ def test_motions_combine_with_functions():
         (lambda: motions.rolling(circle(1, 0, 3), polyline((-5, 0), (5, 0))), r"2 mm away from its base at \(0.0, 0.0"),
         (lambda: motions.rolling(circle(1, 0, 0.5), polyline((-5, 0), (5, 0))), "crosses its base"),
         (lambda: motions.rolling(circle(1, 0, 1), polyline((-2, 0), (5, 0)), 6), "from -2 to 5 mm"),
-        (lambda: motions.rolling(circle(1, 3), circle(2), 1e30), "joints"),
+        (lambda: motions.rolling(circle(1, 3), circle(2), 1e11), "joints"),
         (lambda: motions.rolling(circle(1, 3), circle(2), 0), "no way to roll"),
         (lambda: motions.along(Part.makeHelix(3, 6, 4), turning=True), "one plane"),
         (lambda: motions.through([TILT]), "at least two"),

@@ -40,10 +40,11 @@ class Opening:
         return f"{first} ends {width:.3g} mm from {'its other end' if first == second else second}"
 
 
-def chain(edges: Sequence[Chain], gap: float) -> list[Chain]:
+def chain(edges: Sequence[Chain], gap: float, as_points: bool = False) -> list[Chain]:
     """Chains across gaps up to `gap`, each running the way of its first edge, and in the order of those.
 
-    Edges of no length are left out, and so is what was drawn twice. A branch is an error.
+    Edges of no length are left out, and so is what was drawn twice. A branch is an error. An open route may run over
+    itself or another, unless the edges count only `as_points` that they cover.
     """
     drawn = _distinct([edge for edge in edges if _extent(edge) > CONFUSION])
     if not drawn:
@@ -55,7 +56,8 @@ def chain(edges: Sequence[Chain], gap: float) -> list[Chain]:
             raise
         return _joined(single, gap)
     # Outlines may share part of a side. So an overlap goes only if that makes no branch, and opens no outline.
-    if len(drawn) > 1 and (loops := sum(map(_is_loop, chains))) < len(chains):
+    loops = sum(map(_is_loop, chains))
+    if len(drawn) > 1 and loops < sum(as_points or each.closed for each in chains):
         with suppress(InputError):
             single = without_overlaps(drawn, copy_reach(gap))
             if single is not drawn and sum(map(_is_loop, tidied := _joined(single, gap))) >= loops:
@@ -90,7 +92,7 @@ def loop_in_order(edges: Sequence[Chain]) -> Chain | None:
     steps = np.roll(poles[:, 0], -1, axis=0) - poles[:, -1]
     if abs(steps).max() > CONFUSION or np.ptp(poles, axis=1).max(axis=1).min() <= CONFUSION:
         return None
-    return _weld([whole], closed=True)
+    return _weld([whole], closed=True) if steps.any() else whole.close()
 
 
 def _joined(edges: Sequence[Chain], gap: float) -> list[Chain]:
