@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import ceil, floor
 
 import FreeCAD as App
 import numpy as np
@@ -65,14 +66,25 @@ def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, la
 def _spline_spans(curve: Part.BSplineCurve | Part.BezierCurve, first: float, last: float, name: str) -> Array:
     if isinstance(curve, Part.BSplineCurve):
         check_spans(curve.NbKnots - 1, curve.Degree, name)
-    if curve.isPeriodic():
-        curve.segment(first, last)  # of a copy; it also unrolls a range that passes the seam
-        first, last = curve.FirstParameter, curve.LastParameter
     poles = homogeneous(points(curve.getPoles()), curve.getWeights() if curve.isRational() else None)
+    if curve.isPeriodic():
+        return bernstein.from_bspline(*_unrolled(curve, poles, first, last), first, last)[0]
     knots = curve.KnotSequence if isinstance(curve, Part.BSplineCurve) else [0.0] * len(poles) + [1.0] * len(poles)
     if knots == [first] * len(poles) + [last] * len(poles):
         return poles[None]
     return bernstein.from_bspline(poles, np.array(knots), first, last)[0]
+
+
+def _unrolled(curve: Part.BSplineCurve, poles: Array, first: float, last: float) -> tuple[Array, Array]:
+    """The poles and knots of a periodic spline, repeated until they cover a range.
+
+    OCC's `segment` returns wrong poles if the range misses a double seam knot by rounding, as it does in a saved file.
+    """
+    (*knots, end), (*multiplicities, seam), order = curve.getKnots(), curve.getMultiplicities(), curve.Degree + 1
+    count, period = len(poles), end - knots[0]
+    pole = np.arange(floor((first - knots[0]) / period) * count, ceil((last - knots[0]) / period) * count + order)
+    lap, knot = np.divmod(np.arange(pole[0] - order, pole[-1] + 1) + seam, count)
+    return poles[pole % count], np.repeat(knots, multiplicities)[knot] + lap * period
 
 
 def _sampled_spans(edge: Part.Edge, basis: Part.Curve | None, name: str) -> Array:
