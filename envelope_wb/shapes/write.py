@@ -83,7 +83,7 @@ class _Writer:
                 longest = share * outline.BoundBox.DiagonalLength
                 outline, *holes = wires = [Part.Wire([p for e in w.Edges for p in _cut(e, longest)]) for w in wires]
             face = self._face(outline, holes)
-            whole = all(wire.isClosed() for wire in wires) and len(face.Edges) >= sum(map(len, loops))
+            whole = all(wire.isClosed() for wire in wires) and face.countElement("Edge") >= sum(map(len, loops))
             parts = [self._face(outline, lot) for lot in self._lots(outline, holes)] or [face]
             if whole and all(map(_is_valid, parts)):
                 return face

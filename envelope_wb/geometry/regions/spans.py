@@ -53,9 +53,12 @@ class Spans:
         return Spans(self.table[rows], self.straight[rows], self.centres[rows])
 
     @cached_property
-    def _columns(self) -> Array:
-        """The table with the spans' axis last, so that numpy's inner loops run along the batch."""
-        return np.ascontiguousarray(self.table.transpose(1, 2, 0))
+    def _polynomials(self) -> Array:
+        return _as_reals(self.table)
+
+    @cached_property
+    def _headings(self) -> Array:
+        return _as_reals(self.table[..., HEADING:])
 
     @cached_property
     def ends(self) -> Array:
@@ -77,14 +80,14 @@ class Spans:
 
     def turning_jet(self, index: Array, t: Array) -> tuple[Jet, Array]:
         """The jet, and the rate at which the tangent turns to the left."""
-        numerator, weight, velocity, heading, rate = _evaluate(self._columns, index, t)
+        numerator, weight, velocity, heading, rate = _evaluate(self._polynomials, index, t)
         scale = 1 / weight.real
         return Jet(numerator * scale, heading / abs(heading), abs(velocity) * scale**2), (rate / heading).imag
 
     def bending_jet(self, index: Array, t: Array) -> tuple[Jet, Array, Array, Array]:
         """The turning jet, and the derivatives of the speed and of the rate of turning."""
         jet, rate = self.turning_jet(index, t)
-        _, weight, _, heading, heading_rate = _evaluate(self._columns, index, t)
+        _, weight, _, heading, heading_rate = _evaluate(self._polynomials, index, t)
         _, weight_slope, velocity_slope, _, heading_bend = bernstein.evaluate(
             bernstein.derivative(self.table[index]), t
         ).T
@@ -93,7 +96,7 @@ class Spans:
 
     def heading(self, index: Array, t: Array) -> tuple[Array, Array]:
         """A vector along the tangent, and the rate at which it turns to the left."""
-        heading, rate = _evaluate(self._columns[:, HEADING:], index, t)
+        heading, rate = _evaluate(self._headings, index, t)
         return heading, (rate / heading).imag
 
     def between(self, index: Array, low: Array, high: Array) -> Spans:
@@ -161,9 +164,8 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, A
 
     drop(abs(poles - poles[:, :1]).max(axis=1) <= speck)
     _deflate(spans.table)
-    wide = _wide(spans)
-    if wide.any():
-        cut(*_stalls(spans, np.flatnonzero(wide)))
+    if _wide(spans).any():
+        cut(*_stalls(spans))
         _deflate(spans.table)
         for _ in range(MAX_HALVINGS):
             wide = _wide(spans)
@@ -176,10 +178,16 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, A
     return spans, origin
 
 
-def _evaluate(columns: Array, index: Array, t: Array) -> Array:
+def _as_reals(table: Array) -> Array:
+    """Real and imaginary parts side by side, which numpy weights several times as fast as complex numbers."""
+    return np.ascontiguousarray(table, complex).view(float)
+
+
+def _evaluate(reals: Array, index: Array, t: Array) -> Array:
+    """The complex values (polynomials, n) of a table given as reals."""
     if len(t) > LOT:
-        return np.hstack([_evaluate(columns, index[k : k + LOT], t[k : k + LOT]) for k in range(0, len(t), LOT)])
-    return bernstein.evaluate(columns.take(index, axis=2).transpose(2, 0, 1), t).T
+        return np.hstack([_evaluate(reals, index[k : k + LOT], t[k : k + LOT]) for k in range(0, len(t), LOT)])
+    return np.ascontiguousarray(bernstein.evaluate(reals.take(index, axis=0), t)).view(complex).T
 
 
 def _tabulated(poles: Array, weights: Array, centres: Array, rational: bool) -> Spans:
@@ -203,14 +211,22 @@ def _deflate(table: Array) -> None:
             table[row, :, HEADING_RATE] = bernstein.elevate(bernstein.derivative(table[row, :, HEADING]), degree)
 
 
+def _relative_headings(spans: Spans) -> Array:
+    """The headings' coefficients, turned so that the mean of the two ends is positive and real."""
+    return spans.table[:, :, HEADING] * unit(spans.end_headings).sum(axis=0).conj()[:, None]
+
+
 def _wide(spans: Spans) -> Array:
     """Marks the spans whose heading may stray more than 45° from its mean."""
-    headings = spans.table[:, :, HEADING]
-    relative = headings * unit(spans.end_headings).sum(axis=0).conj()[:, None]
+    relative = _relative_headings(spans)
     return (abs(relative.imag) >= 1.001 * relative.real).any(axis=1)
 
 
-def _stalls(spans: Spans, suspects: Array) -> tuple[Array, Array]:
+def _stalls(spans: Spans) -> tuple[Array, Array]:
+    relative = _relative_headings(spans)
+    suspects = np.flatnonzero(relative.real.min(axis=1) <= STALL * abs(relative).max(axis=1))
+    if not len(suspects):
+        return suspects, np.zeros(0)
     heading, rate = spans.table[suspects, :, HEADING], spans.table[suspects, :, HEADING_RATE]
     row, t = sign_changes(bernstein.product(heading.conj(), rate).real)
     stalled = abs(bernstein.evaluate(heading[row], t)) <= STALL * abs(heading[row]).max(axis=1)

@@ -21,21 +21,19 @@ def binomials(degree: int) -> Array:
 
 def basis(degree: int, t: Array) -> Array:
     """The Bernstein polynomials at parameters (...), as (..., degree + 1)."""
-    k = np.arange(degree + 1)
-    t = np.asarray(t)[..., None]
-    return binomials(degree) * t**k * (1 - t) ** k[::-1]
+    t = np.asarray(t).T
+    powers = np.empty((degree + 1, 2, *t.shape), np.result_type(t, float))
+    powers[0], powers[1:] = 1, (1 - t, t)
+    for k in range(1, degree):
+        powers[k + 1] *= powers[k]
+    return (powers[::-1, 0] * powers[:, 1]).T * binomials(degree)
 
 
 def evaluate(coefficients: Array, t: Array) -> Array:
-    """Each polynomial at its own parameter (n,), by Horner's rule, which is exact at both ends."""
+    """Each polynomial at its own parameter (n,). It is exact at both ends."""
     checkpoint()
-    degree = coefficients.shape[1] - 1
-    t = _per_row(t, coefficients.ndim - 1)
-    rest, power, value = 1 - t, t, coefficients[:, 0]
-    for k in range(1, degree + 1):
-        value = value * rest + coefficients[:, k] * (float(comb(degree, k)) * power)
-        power = power * t
-    return value
+    weights = basis(coefficients.shape[1] - 1, _per_row(t, coefficients.ndim - 1))
+    return np.einsum("n...k,nk...->n...", weights, coefficients)
 
 
 def derivative(coefficients: Array) -> Array:

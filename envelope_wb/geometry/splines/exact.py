@@ -53,7 +53,7 @@ class Batches:
     def jet(self, index: Array, t: Array) -> Jet:
         jet = Jet(np.empty(len(t), complex), np.empty(len(t), complex), np.empty(len(t)))
         for batch, start, end in zip(self.batches, self.starts, self.starts[1:]):
-            own = np.flatnonzero((index >= start) & (index < end))
+            own = ((index >= start) & (index < end)).nonzero()[0]
             if len(own):
                 jet.point[own], jet.tangent[own], jet.speed[own] = batch.jet(index[own] - start, t[own])
         return jet

@@ -16,6 +16,11 @@ MAX_STEPS = 64
 # Sign changes closer together than 2⁻⁴⁰ count as one if their number is odd, and as none if it is even.
 MAX_DEPTH = 40
 
+# A scan of this many cells gives an isolated root to about five digits, for one product of matrices. Newton's method
+# doubles them, and after a step this small it has them all.
+SCAN_CELLS = 64
+SCANNED_STEP = 1e-8
+
 # Smooth functions are replaced by interpolants of this degree. It resolves a gentle span at the first try.
 PROXY_DEGREE = 8
 
@@ -48,7 +53,7 @@ def solve_rising(
         trusted = slope > 0 if step < 3 else ((newton > low) & (newton < high)) | (newton == t)
         moved = np.where(trusted, np.minimum(np.maximum(newton, low), high), (low + high) / 2)
         root[index] = moved
-        busy = abs(moved - t) > precision
+        busy = (abs(moved - t) > precision).nonzero()[0]
         index, t, low, high = index[busy], moved[busy], low[busy], high[busy]
     return root
 
@@ -86,7 +91,7 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
     """
     nodes, to_bernstein = bernstein.interpolation(PROXY_DEGREE)
     index, low, width = np.arange(count), np.zeros(count), 1.0
-    found = [(index[:0], low[:0])]
+    resolved = [(index[:0], low[:0], low[:0], np.zeros((0, len(nodes))))]
     for depth in range(MAX_DEPTH + 1):
         if not len(index):
             break
@@ -98,13 +103,13 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
         clear = np.maximum(proxy.min(axis=1), -proxy.max(axis=1)) > 4 * error
         # What counts is the function's integral, so a short interval may be noisier.
         settled = clear | (error <= PROXY_ERROR * size + noise / width) | (depth == MAX_DEPTH)
-        resolved = np.flatnonzero(settled & ~clear & (size > noise))
-        row, t = sign_changes(proxy[resolved])
-        found.append((index[resolved[row]], low[resolved[row]] + width * t))
+        row = (settled & ~clear & (size > noise)).nonzero()[0]
+        resolved.append((index[row], low[row], np.full(len(row), width), proxy[row]))
         width /= 2
-        index, low = np.tile(index[~settled], 2), np.concatenate([low[~settled], low[~settled] + width])
-    indices, roots = map(np.concatenate, zip(*found))
-    return indices, roots
+        index, low = index[~settled].repeat(2), (low[~settled, None] + [0, width]).ravel()
+    index, low, widths, proxy = map(np.concatenate, zip(*resolved))
+    row, t = sign_changes(proxy)
+    return index[row], low[row] + widths[row] * t
 
 
 def _only_root(coefficients: Array) -> Array:
@@ -116,10 +121,20 @@ def _only_root(coefficients: Array) -> Array:
         value, slope = bernstein.evaluate(jet[index], t).T
         return value, slope
 
-    secant = rising[:, 0] / (rising[:, 0] - rising[:, -1])
+    values = rising @ _scan(rising.shape[1] - 1)
+    beyond = values[:, 1:] > 0
+    beyond[:, -1] = True
+    row, cell = np.arange(len(values)), beyond.argmax(axis=1)
+    secant = -values[row, cell] / (values[row, cell + 1] - values[row, cell] + TINY)
     # A zero at an end may be a root of its own, so the search must not start there.
-    guess = np.where((secant > 0) & (secant < 1), secant, 0.5)
-    return solve_rising(value_and_slope, np.zeros(len(jet)), np.ones(len(jet)), guess)
+    guess = cell + np.where((secant > 0) & (secant < 1), secant, 0.5)
+    return solve_rising(value_and_slope, cell / SCAN_CELLS, (cell + 1) / SCAN_CELLS, guess / SCAN_CELLS, SCANNED_STEP)
+
+
+@cache
+def _scan(degree: int) -> Array:
+    """The matrix that takes coefficients to values at the ends of the cells."""
+    return bernstein.basis(degree, np.linspace(0, 1, SCAN_CELLS + 1)).T
 
 
 @cache
