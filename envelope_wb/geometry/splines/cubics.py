@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import TINY, Array, cross, dot, turn, unit
+from ..arrays import TINY, Array, cross, turn, unit
 
 # The damping of each Gauss-Newton step, in proportion to the error that is left. Bold steps move along the valley,
 # and the last one mends their overshoot.
@@ -105,17 +105,15 @@ def _descend(
     start, end, chord = tangents[:, :1], tangents[:, -1:], points[:, -1:]
     a, b, shortest, longest = (share * length for share in (a, b, *HANDLE_RANGE))
     for damping in dampings:
-        feet, miss, velocity = _project(a * start, chord - b * end, chord, points, feet)
-        tangent, bump = unit(velocity), 3 * feet * (1 - feet)
-        by_a, by_b = bump * (1 - feet) * cross(tangent, start), -bump * feet * cross(tangent, end)
-        step_a, step_b = _least_squares(by_a, by_b, cross(tangent, miss), damping / length)
-        a, b = (
-            np.minimum(np.maximum(a + step_a, shortest), longest),
-            np.minimum(np.maximum(b + step_b, shortest), longest),
-        )
-        feet = feet - bump * dot(velocity, (1 - feet) * step_a * start - feet * step_b * end) / (
-            abs(velocity) ** 2 + TINY
-        )
+        cubics = _Cubics(a * start, chord - b * end, chord)
+        feet = cubics.projected(points, feet)
+        velocity, bump = cubics.velocity(feet) + TINY, 3 * feet * (1 - feet)
+        # The moves that `a` and `b` make, and the one wanted. Over the velocity, the real part slides the foot.
+        moves = np.array([bump * (1 - feet) * start, -bump * feet * end, points - cubics.at(feet)]) * (1 / velocity)
+        step_a, step_b = _least_squares(moves.imag * abs(velocity), damping / length)
+        a = np.minimum(np.maximum(a + step_a, shortest), longest)
+        b = np.minimum(np.maximum(b + step_b, shortest), longest)
+        feet = feet - step_a * moves[0].real - step_b * moves[1].real
     poles = np.hstack([samples[:, :1], samples[:, :1] + a * start, samples[:, -1:] - b * end, samples[:, -1:]])
     feet, distance = distances(poles, samples, feet)
     covered = abs(feet[:, 1:] - feet[:, :-1]).max(axis=1) <= MAX_FOOT_STEP
@@ -125,9 +123,10 @@ def _descend(
 def distances(poles: Array, points: Array, feet: Array) -> tuple[Array, Array]:
     """Better feet on cubics (n, 4) for `points` (n, m), and upper bounds on the points' distances."""
     origin, first, second, third = poles.T[..., None]
+    cubics, points = _Cubics(first - origin, second - origin, third - origin), points - origin
     for _ in range(3):
-        feet, miss, _velocity = _project(first - origin, second - origin, third - origin, points - origin, feet)
-    return feet, abs(miss)
+        feet = cubics.projected(points, feet)
+    return feet, abs(points - cubics.at(feet))
 
 
 def directions(poles: Array, points: Array, feet: Array) -> Array:
@@ -136,22 +135,30 @@ def directions(poles: Array, points: Array, feet: Array) -> Array:
     return (1 - feet) ** 2 * first + 2 * feet * (1 - feet) * second + feet**2 * third
 
 
-def _project(first: Array, second: Array, third: Array, points: Array, feet: Array) -> tuple[Array, Array, Array]:
-    """One step towards the feet of `points` on cubics with poles (0, first, second, third).
+class _Cubics:
+    """Cubics with poles (0, first, second, third), each (n, 1), in powers of their parameters (n, m)."""
 
-    Returns the new feet, the vectors from them to the points, and the velocities there.
-    """
-    c1, c2, c3 = 3 * first, 3 * second - 6 * first, third + 3 * (first - second)
-    velocity = c1 + feet * (2 * c2 + feet * (3 * c3))
-    miss = points - feet * (c1 + feet * (c2 + feet * c3))
-    feet = np.minimum(np.maximum(feet + (miss / (velocity + TINY)).real, 0.0), 1.0)
-    return feet, points - feet * (c1 + feet * (c2 + feet * c3)), c1 + feet * (2 * c2 + feet * (3 * c3))
+    def __init__(self, first: Array, second: Array, third: Array) -> None:
+        self.c1, self.c2, self.c3 = 3 * first, 3 * second - 6 * first, third + 3 * (first - second)
+        self.d1, self.d2 = 2 * self.c2, 3 * self.c3
+
+    def at(self, t: Array) -> Array:
+        t = t.astype(complex)  # once, or numpy would convert it for every product
+        return t * (self.c1 + t * (self.c2 + t * self.c3))
+
+    def velocity(self, t: Array) -> Array:
+        t = t.astype(complex)
+        return self.c1 + t * (self.d1 + t * self.d2)
+
+    def projected(self, points: Array, feet: Array) -> Array:
+        """One step towards the feet of `points`."""
+        step = ((points - self.at(feet)) / (self.velocity(feet) + TINY)).real
+        return np.minimum(np.maximum(feet + step, 0.0), 1.0)
 
 
-def _least_squares(u: Array, v: Array, target: Array, damping: Array) -> tuple[Array, Array]:
-    """Row by row, the damped x and y (n, 1) that bring x u + y v nearest to `target`."""
-    rows = np.stack([u, v, target], axis=1)
-    (uu, uv, ut), (_, vv, vt), (_, _, tt) = (rows @ rows.transpose(0, 2, 1)).transpose(1, 2, 0)[..., None]
+def _least_squares(rows: Array, damping: Array) -> tuple[Array, Array]:
+    """For the `rows` (3, n, m) u, v and t: the damped x and y (n, 1) that bring x u + y v nearest to t."""
+    (uu, uv, ut), (_, vv, vt), (_, _, tt) = np.einsum("inm,jnm->ijn", rows, rows)[..., None]
     damping = damping * np.sqrt(tt * (uu + vv)) + 1e-12 * (uu + vv) + 1e-24
     uu, vv = uu + damping, vv + damping
     determinant = uu * vv - uv * uv

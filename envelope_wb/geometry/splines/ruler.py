@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import ToleranceError
-from ..arrays import Array, run_ends, run_starts, spread, turn
+from ..arrays import Array, run_starts, spread, turn
 from . import biarcs, cubics
 from .exact import Jet
 from .native import Edge, Spline
@@ -31,8 +31,10 @@ FINEST_DETAIL = 1e-5
 FIRST_TURNING = 1.5
 
 # A cubic misses a circular arc by 2e-5 of its length times the fifth power of its turning. Few free-form curves are
-# that easy, so the first try counts on this much. Starting near the answer saves a round.
-EASY_ERROR = 2e-4
+# that easy, so the first try counts on ten times that. A change of curvature, which skews the chord against the mean
+# tangent, adds a term found by trial. Starting near the answer saves two rounds, for about 1 % more spans.
+TURNING_ERROR = 2e-4
+SKEW_ERROR = 0.07
 
 # Spans are cut this much shorter than their errors predict, since one that just misses costs another.
 CAUTION = 1.08
@@ -40,7 +42,7 @@ CAUTION = 1.08
 # A cut moves to a seam that is within this share of a span.
 SEAM_PULL = 0.49
 
-# A smooth curve needs three or four rounds. One that is not is halved at that place in most of them.
+# A smooth curve needs two or three rounds. One that is not is halved at that place in most of them.
 MAX_ROUNDS = 40
 
 Fitter = Callable[[Array, Array], tuple[Array, Array, Array]]
@@ -126,22 +128,21 @@ class Ruler:
         self.form, self.accuracy = form, accuracy
         rows = np.flatnonzero(stretches.kind[stretches.owner] == Kind.FREE)
         self.table, owner = stretches.table[rows], stretches.owner[rows]
-        self.stretch, self.first_row, self.last_row = owner[run_starts(owner)], *np.zeros((2, len(stretches.kind)), int)
-        self.first_row[self.stretch] = np.flatnonzero(run_starts(owner))
-        self.last_row[self.stretch] = np.flatnonzero(run_ends(owner))
-        self.owner = owner
+        every = np.arange(len(stretches.kind))
+        self.first_row, self.last_row = owner.searchsorted(every), owner.searchsorted(every, side="right") - 1
+        self.owner, self.stretch = owner, owner[run_starts(owner)]
         share = self.table.length / np.bincount(owner, self.table.length)[owner]
         self.marks = np.concatenate([[0.0], np.cumsum(np.sqrt(share * (self.table.turning + share)) + 1e-9)])
         # The curvature may jump where two parts meet, so those are good places for two spans to meet.
         self.seams = np.append(self.marks[:-1][run_starts(stretches.part[rows])], self.marks[-1])
 
     def first_try(self) -> tuple[Array, Array]:
-        whole = self.marks[np.array([self.first_row[self.stretch], self.last_row[self.stretch] + 1])]
+        """Intervals, and their stretches, as the shape of the table's rows suggests."""
         length, turning = self.table.length, self.table.turning
-        need = np.maximum(
-            turning / FIRST_TURNING, (EASY_ERROR * length * turning**5 / self.accuracy.distance) ** (1 / 6)
-        )
-        return self.divided(whole, self.stretch, np.bincount(self.owner, need)[self.stretch].astype(int) + 1)
+        skew = abs(turn(self.table.direction, self.table.chord))
+        error = length * (TURNING_ERROR * turning**5 + SKEW_ERROR * skew**2.5)
+        need = np.maximum(turning / FIRST_TURNING, (error / self.accuracy.distance) ** (1 / 6)) + 1e-9
+        return self._shared_out(np.array([self.marks[:-1], self.marks[1:]]), self.owner, need)
 
     def divided(self, interval: Array, stretch: Array, counts: Array | int) -> tuple[Array, Array]:
         """Each interval cut into about equal parts, and the parts' stretches."""
@@ -151,15 +152,19 @@ class Ruler:
 
     def fitted(self, interval: Array, stretch: Array) -> Fits:
         """Spans for the intervals, which are divided until each is accurate."""
-        accepted = [Fits(np.zeros((0, 4), complex), interval[:, :0], stretch[:0], np.zeros(0))]
+        if not len(stretch):
+            return Fits(np.zeros((0, 4), complex), interval, stretch, np.zeros(0))
+        accepted = []
         for _ in range(MAX_ROUNDS):
-            if not len(stretch):
-                return Fits.joined(accepted)
             fits = self.attempt(interval, stretch, self.jet(sample_marks(interval), stretch), self.form.fit)
             good = fits.error <= 1
             accepted.append(fits[good])
-            interval, stretch = (interval[:, :0], stretch[:0]) if good.all() else self._shared_out(fits[~good])
-        raise ToleranceError("No fit follows the curve at {at}. Raise the tolerance.", fits.poles[~good, 0])
+            if good.all():
+                return Fits.joined(accepted)
+            missed = fits[~good]
+            need = CAUTION * np.fmin(missed.error, 1e6) ** (1 / self.form.order)
+            interval, stretch = self._shared_out(missed.interval, missed.stretch, need)
+        raise ToleranceError("No fit follows the curve at {at}. Raise the tolerance.", missed.poles[:, 0])
 
     def attempt(self, interval: Array, stretch: Array, samples: Jet, fitter: Fitter) -> Fits:
         """One span for each interval, accurate or not."""
@@ -178,22 +183,23 @@ class Ruler:
         t = self.table.t[0, row] * (1 - share) + self.table.t[1, row] * share
         return Jet(*(values.reshape(marks.shape) for values in self.table.curves.jet(self.table.index[row], t)))
 
-    def _shared_out(self, missed: Fits) -> tuple[Array, Array]:
-        """New intervals for each run of neighbours that miss, cut so that all are likely to have the same error.
+    def _shared_out(self, interval: Array, stretch: Array, need: Array) -> tuple[Array, Array]:
+        """New intervals for each run of neighbours, which `need` so many spans each, cut to have equal errors.
 
         A span that needs to be 1.2 spans would cost two if it were divided alone. Five of them in a run cost six.
         """
-        (low, high), stretch = missed.interval, missed.stretch
-        heads = run_starts(stretch)
+        if not len(stretch):
+            return interval, stretch
+        (low, high), heads = interval, run_starts(stretch)
         heads[1:] |= low[1:] != high[:-1]
-        first, need = np.flatnonzero(heads), CAUTION * np.fmin(missed.error, 1e6) ** (1 / self.form.order)
+        first = np.flatnonzero(heads)
         before, total = np.cumsum(need) - need, np.add.reduceat(need, first)
         counts = np.ceil(total).astype(int)
         run, rank = spread(counts)
         goal = before[first][run] + rank * (total / counts)[run]
         span = np.searchsorted(before, goal, side="right") - 1
         starts = low[span] + (high - low)[span] * (goal - before[span]) / need[span]
-        runs = np.array([low[first], high[np.roll(heads, -1)]])
+        runs = np.array([low[first], high[np.append(first[1:], 0) - 1]])
         return self._cut(runs[:, run], starts, rank), stretch[span]
 
     def _cut(self, interval: Array, starts: Array, rank: Array) -> Array:
