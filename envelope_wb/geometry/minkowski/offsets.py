@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Array
 from ..regions.region import Region
 from ..regions.trimming import Candidates, trim
-from ..splines.exact import Batches, Paths
+from ..splines.exact import Batches, ExactCurves, Paths
 from .joins import Style, raw_outline
 from .pieces import NOISE, Parallel, unfolded
 from .tracing import RoundTrip, tracing
@@ -19,13 +20,14 @@ ROUND = Style()
 
 def offset(shape: Region, distance: float, tolerance: float, style: Style = ROUND) -> Candidates:
     """The shape grown; for a negative distance, what is left of it when its outside grows."""
-    if distance < 0:
-        return replace(offset(shape.complement(), -distance, tolerance, style), inverted=True)
+    source, radius = shape.complement() if distance < 0 else shape, abs(distance)
     if style.join == "round" and (style.cap == "round" or shape.closed.all()):
-        return _sum_with_disc(shape, distance, NOISE * tolerance)
-    trip = RoundTrip.of(shape)
-    outline, _ = raw_outline(trip, np.full(len(trip.chain), distance), style, NOISE * tolerance, shape.unbounded)
-    return Candidates(outline.curves, outline.contains)
+        # To closed chains only the distance counts, and the shape has its chords already.
+        covers = partial(_within, shape if shape.closed.all() else source, radius)
+        return Candidates(_round_offset(source, radius, NOISE * tolerance), covers, inverted=distance < 0)
+    trip = RoundTrip.of(source)
+    outline, _ = raw_outline(trip, np.full(len(trip.chain), radius), style, NOISE * tolerance, source.unbounded)
+    return Candidates(outline.curves, outline.contains, inverted=distance < 0)
 
 
 def band(shape: Region, distance: float, tolerance: float, style: Style = ROUND) -> Candidates:
@@ -61,15 +63,17 @@ def side(curves: Region, distance: float, tolerance: float, style: Style, snap: 
     return paths.only(((span >= 0) & (trip.back[span] == (distance < 0)))[paths.index])
 
 
-def _sum_with_disc(shape: Region, radius: float, noise: float) -> Candidates:
+def _round_offset(shape: Region, radius: float, noise: float) -> ExactCurves:
     """Round offsets need only the reduced convolution, as the distance from the shape tells what is covered."""
     spans = tracing(shape, noise / max(radius, noise))
-    pieces = unfolded(Parallel.of(spans, np.full(len(spans), radius)), np.flatnonzero(spans.concave), noise)
+    return unfolded(Parallel.of(spans, np.full(len(spans), radius)), np.flatnonzero(spans.concave), noise)
 
-    def covers(points: Array, precision: float) -> Array:
-        # A probe lies a radius away from its own span, on the outside. If no chain is nearer than that, it is outside
-        # the shape too, unless its span is of an open chain that lies within the material.
-        covered = shape.near(points, radius, precision)
-        return covered if shape.closed.all() else covered | shape.contains(points, precision)
 
-    return Candidates(pieces, covers)
+def _within(shape: Region, radius: float, probes: Array, precision: float) -> Array:
+    """Marks the probes that the round offset covers.
+
+    A probe lies a radius away from its own span, on the outside. If no chain is nearer than that, it is outside the
+    shape too, unless its span is of an open chain that lies within the material.
+    """
+    covered = shape.near(probes, radius, precision)
+    return covered if shape.closed.all() else covered | shape.contains(probes, precision)

@@ -1,7 +1,7 @@
 """The exact pieces that convolutions and offsets are made of, and the removal of their folds.
 
-A convolution adds up points of two spans at which the tangents agree. A piece's tangent is that common tangent, and its speed
-is signed: it is negative where the piece runs backwards, in a fold.
+A convolution adds up points of two spans at which the tangents agree. A piece's tangent is that common tangent,
+and its speed is signed: it is negative where the piece runs backwards, in a fold.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ NOISE = 1e-6
 
 # The match of two spans is guessed by a polynomial of this degree, and corrected until a step is this small. The next
 # would be its square, and an error in the match moves a point along its curve, not off it.
-LEAD_DEGREE = 7
+LEAD_DEGREE = 15
 LEAD_STEP = 2e-6
 
 
@@ -59,13 +59,30 @@ class Matched:
         self.straight, self.centres = np.zeros(len(rising), bool), np.full(len(rising), complex(np.nan))
 
     def jet(self, index: Array, t: Array) -> Jet:
-        first, last = self.t[..., index]
-        lead = self._lead(index, t, bernstein.evaluate(self._leads[index], t))
-        jet, rate = self.spans.turning_jet(self.index[:, index].ravel(), _parameters(first, last, t, lead))
-        point, tangent, speed = (values.reshape(2, -1) for values in jet)
-        turning = abs(rate.reshape(2, -1) * (last - first)) + TINY
-        pace = 2 * turning[::-1] / turning.sum(axis=0)
-        return Jet(point.sum(axis=0), tangent[0], (speed * (last - first) * pace).sum(axis=0))
+        room = np.minimum(t, 1 - t)
+        lead = _limited(bernstein.evaluate(self._leads[index], t), room)
+        jet, rough = self._stepped(index, t, lead, room)
+        if len(rough):
+            index, t = index[rough], t[rough]
+            mended, _ = self._stepped(index, t, self._lead(index, t, lead[rough]), room[rough])
+            jet.point[rough], jet.tangent[rough], jet.speed[rough] = mended
+        return jet
+
+    def _stepped(self, index: Array, t: Array, lead: Array, room: Array) -> tuple[Jet, Array]:
+        """The jet one small Newton step on from the given leads, and the rows in which that is not enough."""
+        first, last = self.t.take(index, axis=2)
+        jet, rate = self.spans.turning_jet(self.index.take(index, axis=1).ravel(), _parameters(first, last, t, lead))
+        point, tangent = jet.point.reshape(2, -1), jet.tangent.reshape(2, -1)
+        speed, rate = np.array([jet.speed, rate]).reshape(2, 2, -1) * (last - first)
+        turning = abs(rate) + TINY
+        total = turning[0] + turning[1]
+        step = _limited(self.sense[index] * turn(*tangent) / total, np.minimum(room, LEAD_STEP))
+        stepped = Jet(
+            point[0] + point[1] + tangent[0] * ((speed[0] - speed[1]) * step),
+            tangent[0] * np.exp(1j * (rate[0] * step)),
+            2 * (speed[0] * turning[1] + speed[1] * turning[0]) / total,
+        )
+        return stepped, (abs(step) == LEAD_STEP).nonzero()[0]
 
     @cached_property
     def _leads(self) -> Array:
@@ -85,7 +102,11 @@ class Matched:
             return sense[row] * turn(heading[len(row) :], heading[: len(row)]), slope
 
         room = np.minimum(t, 1 - t)
-        return solve_rising(mismatch, -room, room, np.minimum(np.maximum(guess, -room), room), LEAD_STEP)
+        return solve_rising(mismatch, -room, room, guess, LEAD_STEP)
+
+
+def _limited(values: Array, limit: Array) -> Array:
+    return np.minimum(np.maximum(values, -limit), limit)
 
 
 def _parameters(first: Array, last: Array, t: Array, lead: Array) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ..regions.region import Region
 from ..regions.trimming import Candidates
@@ -14,8 +15,7 @@ from .pieces import NOISE, unfolded
 def minkowski_sum(shape: Region, tool: Region, tolerance: float) -> Candidates:
     """All sums a + b, with a in `shape` and b in `tool` (Lee, Kim and Elber 1998)."""
     curves = unfolded(*convolve(shape, tool), NOISE * tolerance)
-    mirrored = tool.scaled(-1)
-    return Candidates(curves, lambda points, precision: shape.overlaps(mirrored, points, precision), costly=True)
+    return Candidates(curves, partial(shape.overlaps, tool.scaled(-1)), costly=True)
 
 
 def no_fit(shape: Region, tool: Region, tolerance: float) -> Candidates:

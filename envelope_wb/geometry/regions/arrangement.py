@@ -22,7 +22,7 @@ from ..splines.exact import ExactCurves
 from ..splines.nearby import close_pairs
 from ..splines.segments import Segments
 from .boxes import BoxTree, boxes_around
-from .crossings import MAX_TURNING, Crossings, find_crossings
+from .crossings import Crossings, chords_along, find_crossings
 
 # Curves that part from a common node, and are a snap apart at the next, are an eighth of it apart midway even if
 # they osculate. Probes go half as far.
@@ -30,6 +30,10 @@ PROBE = 1 / 16
 
 # Curves that cross at a smaller angle than this are left for the probes to judge.
 CLEAN_SINE = 1e-3
+
+# Curves near a node are cut until they turn by about this much. Few parts then stay near, and sliding along the mean
+# tangent of one finds the node's foot to a fiftieth of its distance.
+PASSING_TURNING = 0.03
 
 
 @dataclass(frozen=True)
@@ -117,23 +121,25 @@ class Bundles:
 
 
 @stage("trimming")
-def arrange(curves: ExactCurves, snap: float) -> Arrangement:
-    whole = Segments.whole(curves)
-    segments, _ = whole.refined(MAX_TURNING)
+def arrange(curves: ExactCurves, snap: float, chords: Segments | None = None) -> Arrangement:
+    """`chords` are the `chords_along` the curves, if the caller has them already."""
+    segments = chords_along(curves) if chords is None else chords
+    pieces = np.arange(len(curves.straight))
     tree = BoxTree(segments.boxes(snap))
     crossings = find_crossings(segments, tree, snap)
 
-    index = np.concatenate([whole.index, whole.index, crossings.piece.ravel()])
-    t = np.concatenate([whole.t.ravel(), crossings.t.ravel()])
-    points = np.concatenate([whole.point.ravel(), crossings.point, crossings.point])
+    index = np.concatenate([pieces, pieces, crossings.piece.ravel()])
+    t = np.concatenate([np.zeros(len(pieces)), np.ones(len(pieces)), crossings.t.ravel()])
+    starts, ends = segments.point[0, run_starts(segments.index)], segments.point[1, run_ends(segments.index)]
+    points = np.concatenate([starts, ends, crossings.point, crossings.point])
     node, samples = cluster(points, snap)
     places = np.empty(node.max(initial=-1) + 1, complex)
     places[node[samples]] = points[samples]
 
-    passing = _passing(segments, tree, points[samples], node[samples], node * len(whole) + index, snap)
+    passing = _passing(segments, tree, points[samples], node[samples], node * len(pieces) + index, snap)
     index, t, node = (np.concatenate(pair) for pair in zip((index, t, node), passing))
     dive = np.zeros(len(t), int)
-    dive[2 * len(whole) : len(points)] = _dives(crossings, index, node, len(whole))
+    dive[2 * len(pieces) : len(points)] = _dives(crossings, index, node, len(pieces))
 
     order = np.lexsort((t, index))
     cuts = np.array([order[:-1], order[1:]])
@@ -162,16 +168,18 @@ def _passing(
     query, row = tree.query(boxes_around(points))
     known, key = np.sort(known), node[query] * len(segments.curves.straight) + segments.index[row]
     new = known[np.minimum(np.searchsorted(known, key), len(known) - 1)] != key
-    query, near = query[new], segments[row[new]]
-    close = near.nearest(points[query])[1] <= near.deviation + snap
-    query, near = query[close], near[close]
+
+    def within_reach(query: Array, near: Segments) -> tuple[Array, Segments]:
+        close = near.nearest(points[query])[1] <= near.deviation + snap
+        return query[close], near[close]
+
+    query, near = within_reach(query[new], segments[row[new]])
+    if near.turning.any():
+        near, parent = near.split((near.turning / PASSING_TURNING).astype(int) + 1)
+        query, near = within_reach(query[parent], near)
     if not len(query):
         return near.index, np.zeros(0), query
-    # Sliding along the mean tangent misses the foot by a little, and sliding along the tangent there does not.
-    _, jet = near.reaching(near.direction, dot(near.direction, points[query]))
-    close = abs(jet.point - points[query]) <= 2 * snap
-    query, near, axis = query[close], near[close], jet.tangent[close]
-    t, jet = near.reaching(axis, dot(axis, points[query]))
+    t, jet = near.reaching(near.direction, dot(near.direction, points[query]))
     on = abs(jet.point - points[query]) <= snap
     return near.index[on], t[on], node[query[on]]
 

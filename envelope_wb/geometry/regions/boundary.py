@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +10,12 @@ import numpy as np
 from ...limits import check_pairs
 from ..arrays import TINY, Array, cross, cyclic_next, marked, run_ends, run_starts, unit
 from ..splines.exact import ExactCurves
-from ..splines.segments import MAX_ROUNDS, Segments, chord_distance, split_pairs
+from ..splines.segments import MAX_ROUNDS, Segments, affordable_parts, chord_distance, split_pairs
 from .boxes import BoxTree, boxes_around
-from .crossings import MAX_TURNING
+from .crossings import chords_along
 
-# A segment in doubt is cut into this many, which brings its chords 64 times closer.
-REFINEMENT = 8
+# A segment in doubt is cut into 8, which brings its chords 64 times closer, or into more if there are few.
+REFINEMENT = (8, 48)
 
 # Two segments in doubt are each cut into this many.
 PAIR_REFINEMENT = 4
@@ -41,9 +41,13 @@ class Boundary:
         return self.curves.jet(first, np.zeros(len(first))).point
 
     @cached_property
+    def chords(self) -> Segments:
+        return chords_along(self.curves)
+
+    @cached_property
     def segments(self) -> Segments:
         """Chords that join to the last bit, so that no ray slips between two."""
-        segments, _ = Segments.whole(self.curves).refined(MAX_TURNING)
+        segments = replace(self.chords, point=self.chords.point.copy())
         chain = self.chain[segments.index]
         before = np.flatnonzero(~run_ends(chain) | self.closed[chain])
         end, start = segments.point[1, before], segments.point[0, cyclic_next(chain)[before]]
@@ -90,7 +94,7 @@ class Boundary:
             signs.append(sign * ((sign * cross(start, end) > 0) & ~doubt))
             if not doubt.any():
                 break
-            segments, parent = segments[doubt].split(REFINEMENT)
+            segments, parent = segments[doubt].split(affordable_parts(doubt.sum(), *REFINEMENT))
             probe = probe[doubt][parent]
         key, inverse = np.unique(np.concatenate(keys), return_inverse=True)
         number = np.bincount(inverse, np.concatenate(signs)).astype(int)
@@ -142,7 +146,7 @@ def near_curves(segments: Segments, tree: BoxTree, points: Array, distance: floa
         doubt = (margin < slack) & ~found[probe]
         if not doubt.any():
             break
-        segments, parent = segments[doubt].split(REFINEMENT)
+        segments, parent = segments[doubt].split(affordable_parts(doubt.sum(), *REFINEMENT))
         probe = probe[doubt][parent]
     return found
 

@@ -8,6 +8,7 @@ ends where a piece does, so it has nothing to report.
 
 from __future__ import annotations
 
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...limits import check_pieces
 from ..arrays import TINY, Array, cross, dot, run_starts
 from ..splines.exact import ExactCurves
 from ..splines.roots import solve_rising
-from ..splines.segments import MAX_ROUNDS, NEWTON_STEP, Segments, chord_distance, split_pairs
+from ..splines.segments import MAX_ROUNDS, NEWTON_STEP, Segments, affordable_parts, chord_distance, split_pairs
 from .boxes import BoxTree
 
 # Segments turn by 17° at most. Finer ones cost more pairs of boxes, and coarser ones more pairs alongside.
@@ -27,6 +28,9 @@ STEEP = 1.5
 
 # Newton doubles the correct digits each step, and a crossing of chords starts with one or two.
 NEWTON_STEPS = 6
+
+# A pair of steep segments is cut into at least and at most this many pairs.
+CUT_PAIRS = (9, 144)
 
 # The gap is sampled at this many places. It is all but a cubic, with two extremes at most.
 GAP_SAMPLES = 7
@@ -45,6 +49,11 @@ class Crossings(NamedTuple):
     t: Array
     point: Array
     sine: Array
+
+
+def chords_along(curves: ExactCurves) -> Segments:
+    """Segments that follow all the pieces in order, and are fine enough for `find_crossings`."""
+    return Segments.whole(curves).refined(MAX_TURNING)[0]
 
 
 def find_crossings(segments: Segments, tree: BoxTree, snap: float) -> Crossings:
@@ -71,6 +80,8 @@ def _settled(segments: Segments, first: Array, second: Array, snap: float) -> Cr
     joined = abs(tips[:, None, first] - tips[None, :, second]) <= snap / 2
     in_line = np.where(relative.real > 0, joined[1, 0] | joined[0, 1], joined[0, 0] | joined[1, 1])
     open_ = np.flatnonzero(np.where(steep, ~joined.any(axis=(0, 1)), ~in_line & (cone > 0)))
+    if not len(open_):
+        return _no_crossings()
 
     a, b, steep = segments[first[open_]], segments[second[open_]], steep[open_]
     near = chord_distance(a, b.point[0], b.chord) <= a.deviation + b.deviation + snap
@@ -92,18 +103,25 @@ def _no_crossings() -> Crossings:
 def _single_crossings(a: Segments, b: Segments, noise: float) -> Crossings:
     """Of pairs that cross once at most.
 
-    Those in which Newton's method finds no crossing are cut until it does, or until they are seen to be apart.
+    Each round cuts the pairs and keeps the parts that are still near. Those in which Newton's method then finds no
+    crossing go on to the next, until it does or they are seen to be apart.
     """
-    found = []
-    for _ in range(MAX_ROUNDS):
+    found = [_no_crossings()]
+    for done in range(MAX_ROUNDS):
+        # Many pairs are first tried uncut. For a few, cutting costs less than the steps that it saves.
+        parts = isqrt(affordable_parts(len(a), *(CUT_PAIRS if done else (1, CUT_PAIRS[1]))))
+        if parts > 1 and max(a.deviation.max(), b.deviation.max()) > noise / 2:
+            a, b, _pair = split_pairs(a, b, *(np.where(s.deviation > noise / 2, parts, 1) for s in (a, b)))
+            near = chord_distance(a, b.point[0], b.chord) <= a.deviation + b.deviation + noise
+            if not near.any():
+                break
+            a, b = a[near], b[near]
         crossings, met = _newton(a, b, noise)
         found.append(crossings)
         doubt = ~met & (a.deviation + b.deviation > noise)
         if not doubt.any():
             break
-        a, b, _pair = split_pairs(a[doubt], b[doubt], *(np.where(s.deviation[doubt] > noise / 2, 3, 1) for s in (a, b)))
-        near = chord_distance(a, b.point[0], b.chord) <= a.deviation + b.deviation + noise
-        a, b = a[near], b[near]
+        a, b = a[doubt], b[doubt]
     return _gathered(found)
 
 
@@ -191,6 +209,8 @@ def _alongside(a: Segments, b: Segments, snap: float, noise: float) -> tuple[Cro
     """The touches, and the pairs of parts in which the gap changes sign."""
     gaps = _Gaps(a, b)
     shared = np.flatnonzero(gaps.high - gaps.low >= -noise)
+    if not len(shared):
+        return _no_crossings(), a[shared], b[shared]
     at = gaps(np.repeat(shared, GAP_SAMPLES), np.tile(np.linspace(0, 1, GAP_SAMPLES), len(shared)))
     parts = np.repeat(abs(at.gap).reshape(-1, GAP_SAMPLES).max(axis=1, initial=0) > snap, GAP_SAMPLES)
     level = parts & (abs(at.slope) <= PARALLEL)

@@ -48,7 +48,7 @@ class _Loops:
         self.count = len(face)
 
     def united(self, snap: float) -> Region:
-        arrangement = arrange(self.drawn.curves, snap)
+        arrangement = arrange(self.drawn.curves, snap, self.drawn.chords)
         precision = PROBE * snap / 4
         apart = np.bincount(arrangement.node[0]).max(initial=0) == 1
         inside = self.drawn.nesting(precision) if apart else self._inside(arrangement, precision)

@@ -23,6 +23,8 @@ class Region(Boundary):
 
     def reversed(self, chains: Array) -> Region:
         """The marked chains running the other way."""
+        if not chains.any():
+            return self
         flipped, position = chains[self.chain], np.arange(len(self.chain))
         order = np.lexsort((np.where(flipped, -position, position), self.chain))
         return replace(self, curves=self.curves.reversed(flipped)[order])

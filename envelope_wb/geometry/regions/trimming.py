@@ -26,6 +26,10 @@ ROOM = 600
 GRAZING = 0.02
 
 
+def _as_they_are(paths: Paths) -> Paths:
+    return paths
+
+
 @dataclass(frozen=True)
 class Candidates:
     """Exact curves among which is the whole boundary of a set, running with the set on its left.
@@ -42,7 +46,7 @@ class Candidates:
     backed: bool = True
     inverted: bool = False
     costly: bool = False
-    finish: Callable[[Paths], Paths] = lambda paths: paths
+    finish: Callable[[Paths], Paths] = _as_they_are
 
 
 @dataclass(frozen=True)

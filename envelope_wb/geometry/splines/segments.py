@@ -18,6 +18,9 @@ MAX_ROUNDS = 50
 # Newton's method squares the error: after a step this small, a parameter is right to rounding.
 NEWTON_STEP = 1e-7
 
+# A round of cutting costs as much in calls to numpy as in arithmetic on this many parts.
+CHEAP_PARTS = 500
+
 
 @dataclass(frozen=True)
 class Segments:
@@ -138,6 +141,11 @@ class Segments:
             )
             origin = origin[parent]
         return segments, origin
+
+
+def affordable_parts(count: int, least: int, most: int) -> int:
+    """Into how many parts to cut each of `count` things. A few are cut more finely, which saves rounds."""
+    return int(min(max(CHEAP_PARTS // max(count, 1), least), most))
 
 
 def nearest_on_chords(start: Array, chord: Array, points: Array) -> tuple[Array, Array]:
