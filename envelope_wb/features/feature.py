@@ -37,6 +37,7 @@ class Look(enum.Enum):
     CONTOURS = enum.auto()  # Curves, of which all but the first `ZeroEdges` are only guides.
     MARKER = enum.auto()
     SOLID = enum.auto()
+    SHEETS = enum.auto()  # Faces that may hide each other, and come with lone edges and points.
     MOTION = enum.auto()
 
 

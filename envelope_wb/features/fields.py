@@ -96,6 +96,7 @@ class Geometry(Field):
     property_type = "App::PropertyLinkSubListGlobal"
     takes_all: ClassVar[bool] = False  # Of a command's selection, leaving nothing for later inputs.
     only_shown: ClassVar[bool] = False  # The result does not depend on it.
+    wanted: ClassVar[str] = "edges, a sketch or a face"
 
     @property
     def required(self) -> bool:
@@ -115,7 +116,7 @@ class Geometry(Field):
 
     def _present(self, picked: list[links.Pick]) -> list[links.Pick]:
         if not picked:
-            raise InputError(f"The {self.noun} is empty. Select edges, a sketch or a face.")
+            raise InputError(f"The {self.noun} is empty. Select {self.wanted}.")
         return picked
 
 

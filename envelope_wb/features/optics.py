@@ -13,12 +13,13 @@ from .motion_fields import Direction
 
 @dataclass(frozen=True, kw_only=True)
 class Beam(Direction):
-    """The direction of parallel light. It is None while the light has a source, and starts along X."""
+    """The direction of parallel light. It is None while the light has a source, and is `start` at first."""
 
     default: Any = None
+    start: tuple[float, float, float] = (1, 0, 0)
 
     def reset(self, obj: App.DocumentObject) -> None:
-        self.write(obj, App.Vector(1, 0, 0))
+        self.write(obj, App.Vector(*self.start))
 
     def checked(self, value: Any) -> App.Vector | None:
         return None if value is None else super().checked(value)
@@ -33,19 +34,23 @@ class Beam(Direction):
 
 _MIRROR = Geometry("Mirror", "The curves that reflect or refract the light")
 _PROMPT = "Select the planar curves that the light falls on: edges, a sketch or a face."
+SOURCE = optional(Point("Source", "The point that the light comes from, if it is not parallel", caption="Point source"))
+INDEX = optional(
+    Number(
+        "Index",
+        "Refracts the light, into a medium whose refractive index is this many times as high",
+        caption="Refractive index",
+        default=1.5,
+        minimum=1e-3,
+        step=0.05,
+    )
+)
+VIRTUAL = Boolean("Virtual", "Includes where the rays meet only if they are extended backwards", default=True)
+ADVANCE = Distance("Advance", "Moves the front on along the rays")
 _LIGHT = (
-    optional(Point("Source", "The point that the light comes from, if it is not parallel", caption="Point source")),
+    SOURCE,
     Beam("Direction", "The way that parallel light travels", shown_if=lambda obj: not obj.UseSource),
-    optional(
-        Number(
-            "Index",
-            "Refracts the light, into a medium whose refractive index is this many times as high",
-            caption="Refractive index",
-            default=1.5,
-            minimum=1e-3,
-            step=0.05,
-        )
-    ),
+    INDEX,
 )
 _REACH = optional(Length("Reach", "How far from the curve a branch may run, along the ray", default=50.0, step=5.0))
 _FINISH = (ARCS, TOLERANCE, GAP)
@@ -57,12 +62,7 @@ class Caustic(Feature):
     prompt = _PROMPT
     function = "caustic"
     inputs = (_MIRROR,)
-    options = (
-        *_LIGHT,
-        Boolean("Virtual", "Includes where the rays meet only if they are extended backwards", default=True),
-        _REACH,
-        *_FINISH,
-    )
+    options = (*_LIGHT, VIRTUAL, _REACH, *_FINISH)
     look = Look.CURVES
 
 
@@ -72,7 +72,7 @@ class Anticaustic(Feature):
     prompt = _PROMPT
     function = "anticaustic"
     inputs = (_MIRROR,)
-    options = (*_LIGHT, Distance("Advance", "Moves the front on along the rays"), *_FINISH)
+    options = (*_LIGHT, ADVANCE, *_FINISH)
     look = Look.CURVES
 
 
