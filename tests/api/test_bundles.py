@@ -74,8 +74,12 @@ def test_against_the_distance_between_solids(seed):
     radii = rng.choice([0.5, 1, 2, 3], 2).tolist()
     solids = [make(radius) for make, radius in zip(makers, radii)]
     bundle = env.bundle_clearance(spines, radii=radii)
-    assert max(bundle.clearance, 0) == approx(solids[0].distToShape(solids[1])[0], abs=1e-5)
-    if bundle.clearance > 0:
+    distance = solids[0].distToShape(solids[1])[0]
+    if bundle.clearance <= 0:
+        assert distance == approx(0, abs=1e-5)
+    else:
+        # OCC 7.8 may stop at a local minimum. So it must find nothing nearer, and our pair must lie on the solids.
+        assert bundle.clearance <= distance + 1e-5
         ends = bundle.clearance_points
         assert ends[0].distanceToPoint(ends[1]) == approx(bundle.clearance, abs=1e-5)
         assert all(solid.distToShape(Part.Vertex(end))[0] < 1e-6 for solid, end in zip(solids, ends))
