@@ -7,13 +7,15 @@ from typing import Any
 import FreeCAD as App
 
 from ..errors import InputError
+from ..limits import check_depth
 
 # An object and one sub-name, such as "Edge3". An empty sub-name is the whole object.
 Pick = tuple[App.DocumentObject, str]
 
 
-def picks(geometry: Any) -> list[Pick]:
+def picks(geometry: Any, depth: int = 0) -> list[Pick]:
     """An object, a link `(object, sub-names)` or a list of these, as single picks in their order."""
+    check_depth(depth)
     if isinstance(geometry, App.DocumentObject):
         return [(geometry, "")]
     if not isinstance(geometry, list | tuple):
@@ -24,7 +26,7 @@ def picks(geometry: Any) -> list[Pick]:
     if _is_link(geometry):
         owner, names = geometry
         return [_innermost(owner, name) for name in ([names] if isinstance(names, str) else names or [""])]
-    return [pick for item in geometry for pick in picks(item)]
+    return [pick for item in geometry for pick in picks(item, depth + 1)]
 
 
 def as_written(picked: list[Pick]) -> Any:
