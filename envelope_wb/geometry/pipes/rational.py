@@ -28,6 +28,9 @@ from .vectors import length, unit
 # OCC's limit.
 MAX_DEGREE = 25
 
+# OCC's quadrature takes its order from the degree and the knots. Below this degree, a band needs a knot for its volume.
+AMPLE_DEGREE = 7
+
 # On a piece, |x' + iy'| stays below this share of |g|. Then weights are positive, and rings are evenly parametrised.
 LEAN = 0.4
 
@@ -47,7 +50,7 @@ _SIGNS = np.array([1, 1, 1, -1])
 
 
 def exact_bands(spheres: Spheres, spans: Array) -> list[Band]:
-    """One rational Bézier band for each piece of the given spans, in no order."""
+    """One rational band for each piece of the given spans, in no order."""
     scale = length(spheres.directions).max(axis=1)[:, None, None]
     blur = spheres.noise * spheres.poles.shape[1]
     size = abs(spheres.poles[..., :3]).max()
@@ -111,10 +114,15 @@ class _Builder:
         if not len(parts.span):
             return []
         rings = self._rings(parts, folded)[0]
+        degree = rings.shape[1] - 1
+        knots = np.repeat([0.0, 1.0], degree + 1)
+        if degree < AMPLE_DEGREE:
+            knots = np.insert(knots, degree + 1, 0.5)
+            rings = np.concatenate([rings[:, :1], (rings[:, :-1] + rings[:, 1:]) / 2, rings[:, -1:]], axis=1)
         lengths = self.spheres.arclength.at(*parts.at(np.array([0.0, 1.0]))).tolist()
         bands: list[Band] = []
         for poles, (start, end), span, low, high in zip(rings, lengths, *(column.tolist() for column in parts)):
-            spline = BSpline.construct_fast(np.repeat([0.0, 1.0], len(poles)), poles, len(poles) - 1)
+            spline = BSpline.construct_fast(knots, poles, degree)
             v_at = partial(_v_at, self.spheres, span, (low, high), (start, end), folded)
             bands.append(Tube(span, span, start, end, spline, v_at))
         return bands
