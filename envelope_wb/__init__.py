@@ -24,6 +24,12 @@ if TYPE_CHECKING:
     from .api.cutters import ToolReach as ToolReach
     from .api.cutters import rest_material as rest_material
     from .api.cutters import tool_reach as tool_reach
+    from .api.developables import developable as developable
+    from .api.developables import developable_from_guides as developable_from_guides
+    from .api.developables import developable_from_planes as developable_from_planes
+    from .api.developables import edge_of_regression as edge_of_regression
+    from .api.developables import tangent_developable as tangent_developable
+    from .api.developables import unroll as unroll
     from .api.envelopes import envelope as envelope
     from .api.equations import equation_envelope as equation_envelope
     from .api.equations import from_dual as from_dual
@@ -38,6 +44,9 @@ if TYPE_CHECKING:
     from .api.mechanisms import cycloidal_disc as cycloidal_disc
     from .api.mechanisms import disc_cam as disc_cam
     from .api.mechanisms import gear as gear
+    from .api.moving import face_envelope as face_envelope
+    from .api.moving import solid_envelope as solid_envelope
+    from .api.moving import tool_envelope as tool_envelope
     from .api.optics import anticaustic as anticaustic
     from .api.optics import caustic as caustic
     from .api.optics import evolute as evolute
@@ -59,6 +68,12 @@ if TYPE_CHECKING:
     from .features.convolution import make_convolution as make_convolution
     from .features.cutters import make_rest_material as make_rest_material
     from .features.cutters import make_tool_reach as make_tool_reach
+    from .features.developables import make_developable as make_developable
+    from .features.developables import make_developable_from_guides as make_developable_from_guides
+    from .features.developables import make_developable_from_planes as make_developable_from_planes
+    from .features.developables import make_edge_of_regression as make_edge_of_regression
+    from .features.developables import make_tangent_developable as make_tangent_developable
+    from .features.developables import make_unroll as make_unroll
     from .features.envelopes import make_envelope as make_envelope
     from .features.implicit import make_implicit_spline as make_implicit_spline
     from .features.implicitization import make_implicit_envelope as make_implicit_envelope
@@ -74,6 +89,11 @@ if TYPE_CHECKING:
     from .features.motions import make_rolling_motion as make_rolling_motion
     from .features.motions import make_rotation_motion as make_rotation_motion
     from .features.motions import make_scaling_motion as make_scaling_motion
+    from .features.motions import make_screw_motion as make_screw_motion
+    from .features.motions import make_tilted_motion as make_tilted_motion
+    from .features.moving import make_face_envelope as make_face_envelope
+    from .features.moving import make_solid_envelope as make_solid_envelope
+    from .features.moving import make_tool_envelope as make_tool_envelope
     from .features.optics import make_anticaustic as make_anticaustic
     from .features.optics import make_caustic as make_caustic
     from .features.optics import make_evolute as make_evolute
@@ -95,6 +115,7 @@ _EXPORTS = {
     "api.cutters": ("tool_reach", "ToolReach", "Reach", "rest_material"),
     "api.sweeps": ("swept_region",),
     "api.mechanisms": ("conjugate_profile", "gear", "cycloidal_disc", "disc_cam", "DiscCam"),
+    "api.moving": ("tool_envelope", "face_envelope", "solid_envelope"),
     "api.envelopes": ("envelope",),
     "api.circles": ("circle_envelope", "tolerance_zone"),
     "api.optics": ("caustic", "anticaustic", "evolute"),
@@ -104,6 +125,14 @@ _EXPORTS = {
     "api.implicit_splines": ("implicit_spline",),
     "api.pipes": ("safe_radius", "SafeRadius", "pipe", "canal"),
     "api.bundles": ("bundle_clearance", "BundleClearance", "RadiusProfile", "isotopic_polyline"),
+    "api.developables": (
+        "developable",
+        "unroll",
+        "tangent_developable",
+        "developable_from_planes",
+        "developable_from_guides",
+        "edge_of_regression",
+    ),
     "features.planar": (
         "make_offset",
         "make_minkowski_sum",
@@ -124,14 +153,25 @@ _EXPORTS = {
     "features.motions": (
         "make_path_motion",
         "make_rotation_motion",
+        "make_screw_motion",
+        "make_tilted_motion",
         "make_rolling_circle",
         "make_rolling_motion",
         "make_key_motion",
         "make_scaling_motion",
         "make_combined_motion",
     ),
+    "features.moving": ("make_tool_envelope", "make_face_envelope", "make_solid_envelope"),
     "features.sweeps": ("make_swept_region",),
     "features.pipes": ("make_safe_radius", "make_pipe", "make_canal"),
+    "features.developables": (
+        "make_developable",
+        "make_unroll",
+        "make_tangent_developable",
+        "make_developable_from_planes",
+        "make_developable_from_guides",
+        "make_edge_of_regression",
+    ),
     "features.bundles": ("make_bundle_clearance", "make_isotopic_polyline"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

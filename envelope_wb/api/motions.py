@@ -2,7 +2,8 @@
 
 A motion gives a pose for each time from 0 to 1. It acts on a shape where that lies, in global coordinates, so each of
 these starts by leaving the shape alone. The exception is an angle or a distance that is given as a pair (first, last):
-then the shape lies where it is at 0. Angles are anticlockwise about `axis`.
+then the shape lies where it is at 0. And `tilted` starts by giving the shape its tool axis. Angles are
+anticlockwise about `axis`.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry.arrays import Array
-from ..geometry.motions import keys, poses, travel
+from ..geometry.motions import keys, poses, tilting, travel
 from ..geometry.motions.contact import touching
 from ..geometry.motions.tracks import Track
 from ..geometry.splines.chaining import CONFUSION
@@ -25,7 +26,7 @@ from ..geometry.splines.curves import concatenate
 from ..shapes.motions import Motion, at_rest, key_placement, read_motion
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
-from ..shapes.sources import Geometry, placement
+from ..shapes.sources import Geometry, owners, placement
 from .options import GAP, at_least, checked_gap, flag, number, point
 
 __all__ = [
@@ -39,9 +40,11 @@ __all__ = [
     "rolling",
     "rotation",
     "scaling",
+    "screw",
     "sequence",
     "shear",
     "through",
+    "tilted",
     "translation",
 ]
 
@@ -61,6 +64,13 @@ def rotation(angle: Any = 360, *, centre: Any = ORIGIN, axis: Any = Z) -> Motion
     return _turning(point(centre, "centre"), _direction(axis, "axis"), _angles(angle))
 
 
+def screw(pitch: float, angle: Any = 360, *, centre: Any = ORIGIN, axis: Any = Z) -> Motion:
+    """Turns by `angle`, and advances along the axis by `pitch` for each full turn. A positive pitch is right-handed."""
+    direction, angles = _direction(axis, "axis"), _angles(angle)
+    slide = _sliding(direction, number(pitch, "pitch") * angles / (2 * pi))
+    return compose(_turning(point(centre, "centre"), direction, angles), slide)
+
+
 def along(path: Geometry, *, turning: bool = False, origin: Any = None, gap: float = GAP) -> Motion:
     """Follows one chain of edges at a steady speed, the way of its first edge.
 
@@ -73,6 +83,25 @@ def along(path: Geometry, *, turning: bool = False, origin: Any = None, gap: flo
     axis = planes_of([chain], placement(path), max(gap, CONFUSION))[0].normal if turning else None
     motion = travel.following(Track(chain), anchor, axis)
     return Motion(motion, motion.breaks)
+
+
+def tilted(path: Geometry, axes: Any, *, origin: Any = None, axis: Any = Z, gap: float = GAP) -> Motion:
+    """Follows a path as `along` does, while the shape's direction `axis` is kept along a tool axis.
+
+    `axes` is a list of directions, evenly spaced along the path. Or it is a second chain of edges, at which the axis
+    points: at the place that is the same share of the way along it.
+    """
+    gap = checked_gap(gap)
+    track = Track(read_chain(path, "path", gap))
+    leader = travel.following(track, np.zeros(3), None)
+    if _is_list(axes) and len(axes) and all(_is_list(each) and not owners(each) for each in axes):
+        aim, breaks = tilting.blended(np.array([_direction(each, "tool axis") for each in axes]))
+    else:
+        guide = travel.following(Track(read_chain(axes, "guide", gap)), np.zeros(3), None)
+        aim, breaks = partial(tilting.towards, leader, guide), guide.breaks
+    breaks = np.union1d(breaks, leader.breaks)
+    anchor = track.chain.poles[0, 0] if origin is None else point(origin, "origin")
+    return Motion(tilting.tilted(leader, aim, breaks, anchor, _direction(axis, "axis")), breaks)
 
 
 def circle_on_circle(

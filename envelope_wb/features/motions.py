@@ -18,6 +18,7 @@ from . import links
 from .feature import Feature, Look, Result, is_feature
 from .fields import GAP, Boolean, Choice, Distance, Geometry, Length, Number, Point, optional
 from .make import maker
+from .mechanism_fields import OptionalGeometry
 from .motion_fields import Direction, MotionOrPath, Objects, Rider, Times, Winding, is_motion
 
 if TYPE_CHECKING:
@@ -32,6 +33,10 @@ _CENTRE = Point("Centre", "The point that stays where it is")
 _AXIS = Direction("Axis", "Angles are anticlockwise about this direction", default=(0.0, 0.0, 1.0), rare=True)
 _START = Winding("StartAngle", "The angle at which to start. At 0, a shape lies where it is", rare=True)
 _ALSO = " A further shape is shown moving."
+
+
+def _unguided(obj: App.DocumentObject) -> bool:
+    return not obj.Guide
 
 
 class MotionFeature(Feature):
@@ -103,6 +108,73 @@ class RotationMotion(MotionFeature):
         motion = env.motions.rotation((start_angle, angle), centre=centre, axis=axis)
         tip = frame_about(centre, axis).multVec(Vector(SIZE, 0, 0))
         return Rig(motion, [tip], [Part.makeLine(centre, tip)])
+
+
+class ScrewMotion(MotionFeature):
+    title = "Screw motion"
+    tip = "Turns about an axis while it advances along it"
+    prompt = "A selected shape is shown moving."
+    function = "screw_motion"
+    inputs = (RIDER,)
+    options = (
+        Distance("Pitch", "The advance for each full turn. A positive one is right-handed", default=SIZE),
+        Winding("Angle", "The angle at which to end", default=360.0),
+        replace(_CENTRE, tip="A point of the axis"),
+        _START,
+        _AXIS,
+        _TRACED,
+    )
+
+    def build(self, *, pitch: float, angle: float, centre: Vector, start_angle: float, axis: Vector) -> Rig:
+        import Part
+
+        from ..shapes.rigs import Rig, frame_about
+
+        motion = env.motions.screw(pitch, (start_angle, angle), centre=centre, axis=axis)
+        tip = frame_about(centre, axis).multVec(Vector(SIZE, 0, 0))
+        return Rig(motion, [tip], [Part.makeLine(centre, tip)])
+
+
+class TiltedMotion(MotionFeature):
+    title = "Tilted path"
+    tip = "Moves along a path, with a tool axis that tilts or points at a guide"
+    prompt = "Select a path. To point the tool axis at a second chain of edges, select that next."
+    function = "tilted_motion"
+    inputs = (
+        Geometry("Path", "The edges to follow, the way of the first"),
+        OptionalGeometry("Guide", "The edges that the tool axis points at, if any"),
+        RIDER,
+    )
+    options = (
+        Direction("FirstAxis", "The tool axis at the start", default=(0.0, 0.0, 1.0), shown_if=_unguided),
+        Direction("LastAxis", "The tool axis at the end", default=(0.0, 0.3, 1.0), shown_if=_unguided),
+        optional(Point("Origin", "The point that rides on the path, if not its start", caption="Custom origin")),
+        replace(_AXIS, tip="The direction of the shape that is kept along the tool axis"),
+        _TRACED,
+        GAP,
+    )
+
+    def build(
+        self,
+        path: Any,
+        guide: Any,
+        *,
+        first_axis: Vector,
+        last_axis: Vector,
+        origin: Vector | None,
+        axis: Vector,
+        gap: float,
+    ) -> Rig:
+        import Part
+
+        from ..shapes.rigs import Rig, frame_about
+
+        axes = [first_axis, last_axis] if guide is None else guide
+        motion = env.motions.tilted(path, axes, origin=origin, axis=axis, gap=gap)
+        foot = env.motions.along(path, origin=Vector(), gap=gap)(0).Base if origin is None else origin
+        head = frame_about(foot, axis).multVec(Vector(0, 0, SIZE))
+        shafts = [Part.makeLine(foot, head).transformed(motion(time / 8).Matrix) for time in range(9)]
+        return Rig(motion, [foot, head], [], shafts)
 
 
 class RollingCircle(MotionFeature):
@@ -332,6 +404,8 @@ def _wheel(hub: Vector, touch: Vector) -> list[Any]:
 
 make_path_motion = maker(PathMotion)
 make_rotation_motion = maker(RotationMotion)
+make_screw_motion = maker(ScrewMotion)
+make_tilted_motion = maker(TiltedMotion)
 make_rolling_circle = maker(RollingCircle)
 make_rolling_motion = maker(RollingMotion)
 make_key_motion = maker(KeyMotion)

@@ -133,7 +133,14 @@ GROUPS = (
         "MotionGroup",
         "Motions",
         "Makes a motion for a swept region or a conjugate profile",
-        "PathMotion RotationMotion RollingCircle RollingMotion KeyMotion ScalingMotion CombinedMotion",
+        "PathMotion RotationMotion ScrewMotion TiltedMotion RollingCircle RollingMotion "
+        "KeyMotion ScalingMotion CombinedMotion",
+    ),
+    Group(
+        "DevelopableGroup",
+        "More developables",
+        "Makes developable surfaces from a face, planes or guides, and finds where they would fold",
+        "TangentDevelopable DevelopableFromPlanes DevelopableFromGuides EdgeOfRegression",
     ),
 )
 

@@ -1,0 +1,127 @@
+"""Envelopes of shapes that move in space."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import Part
+
+from ..errors import InputError, ToleranceError, describe
+from ..geometry.pipes.vectors import length
+from ..geometry.splines.curves import homogeneous
+from ..geometry.surfaces import blocks
+from ..geometry.surfaces.contacts import Cutting
+from ..geometry.surfaces.cutters import Hull, fitted
+from ..geometry.surfaces.figures import Figure
+from ..geometry.surfaces.quilts import quilt
+from ..geometry.surfaces.trivariate import TrimDistance, add_envelope
+from ..shapes import figures, patches, quilts
+from ..shapes.charts import read_faces
+from ..shapes.cutters import read_movement, read_tool
+from ..shapes.lattices import read_blocks
+from ..shapes.sources import Geometry
+from .notices import tell
+from .options import TOLERANCE, checked_tolerance, count, flag, number
+from .output import notice
+
+# Borders are joined within a reach of this share of the tolerance. A face or an edge may be too close to one reach to
+# call, but hardly to several. Two fits that meet may each use the second share of the reach.
+REACHES, FIT_SHARE = (0.6, 0.17, 0.05), 0.5
+
+# A block takes some milliseconds, and far longer if the envelope passes through it.
+MOST_BLOCKS = 20_000
+
+# The Jacobian of a rational solid has four times its degree, and loses its digits beyond that of this one.
+MOST_DEGREE = 5
+
+
+def tool_envelope(tool: Geometry, motion: Any, *, ends: bool = True, tolerance: float = TOLERANCE) -> Part.Shape:
+    """The surface that a solid of revolution about its own Z axis leaves during a rigid `motion`.
+
+    With `ends`, the first and the last position close it, and the result is a solid. Where the surface crosses itself,
+    the result is a compound of the untrimmed faces instead, and the report view says so.
+    """
+    tolerance, ends = checked_tolerance(tolerance), flag(ends, "ends")
+    meridian, frame = read_tool(tool)
+    movement = read_movement(motion, frame, meridian.size, tolerance, rigid=True)
+    hull = Hull.of(Cutting(meridian, movement), tolerance)
+    if len(crossing := hull.crossing(tolerance)):
+        tell(
+            f"The envelope crosses itself near {describe(crossing[0])}, so these are its faces, untrimmed, and no solid."
+        )
+    elif ends:
+        return _joined(hull, tolerance)
+    faces = [patches.face(surface) for surface in fitted(hull.sides + hull.ends * ends, tolerance)]
+    return notice(Part.Compound(faces), "The tool only slides along itself, so it has no envelope.")
+
+
+def face_envelope(
+    face: Geometry, motion: Any, *, regression: bool = True, tolerance: float = TOLERANCE
+) -> Part.Compound:
+    """The surface that a moving `face` touches at all times: faces, and with `regression` the edges of their cusps.
+
+    Each face of the argument counts by itself. The motion may scale and shear.
+    """
+    tolerance, regression = checked_tolerance(tolerance), flag(regression, "regression")
+    charts, found = read_faces(face, "face").charts, Figure()
+    poles = np.vstack([chart.sheet.poles.reshape(-1, 3) for chart in charts])
+    centre = (poles.min(axis=0) + poles.max(axis=0)) / 2
+    movement = read_movement(motion, np.c_[np.eye(3), centre], float(length(poles - centre).max()), tolerance)
+    _check_blocks(sum(chart.sheet.patches[..., 0, 0, 0].size for chart in charts) * len(movement.spans))
+    for chart in charts:
+        centred = homogeneous(chart.sheet.poles - centre, chart.sheet.patches[..., 3])
+        solid = blocks.moving(centred.reshape(-1, *centred.shape[2:]), movement)
+        clearance = TrimDistance(chart, len(movement.spans)) if chart.loops else None
+        if add_envelope(found, solid, regression, tolerance, clearance):
+            tell("A face rests or slides along itself for a while. It is its own envelope then, which is left out.")
+    return _written(found, tolerance, "No point of the face moves along it, so it has no envelope.")
+
+
+def solid_envelope(
+    layers: Any,
+    *,
+    degree: int = 3,
+    knots: Sequence[float] | None = None,
+    regression: bool = True,
+    tolerance: float = TOLERANCE,
+) -> Part.Compound:
+    """Where a trivariate Bézier or B-spline solid folds over: faces, and with `regression` the edges of their cusps.
+
+    `layers` are its control surfaces in order, as faces with the same knots. Or they are its poles, as an array
+    (layers, rows, columns, 3), perhaps with weights as a fourth number. From layer to layer it has the `degree`, or
+    less if there are too few, and the inner `knots`, by default even. Rows and columns of poles have even knots.
+    """
+    tolerance, regression = checked_tolerance(tolerance), flag(regression, "regression")
+    if not isinstance(knots, (list, tuple, np.ndarray, type(None))):
+        raise InputError(f"The knots must be a list of numbers, not {type(knots).__name__}.")
+    inner = None if knots is None else [number(knot, "knot") for knot in knots]
+    solid, found = read_blocks(layers, count(degree, MOST_DEGREE, "degree"), inner), Figure()
+    _check_blocks(len(solid))
+    if add_envelope(found, solid, regression, tolerance):
+        tell("A part of the solid has no thickness. It is its own envelope, which is left out.")
+    return _written(found, tolerance, "The solid does not fold over, so it has no envelope.")
+
+
+def _check_blocks(blocks: int) -> None:
+    if blocks > MOST_BLOCKS:
+        raise InputError(f"That is {blocks:,} Bézier blocks, and the limit is {MOST_BLOCKS:,}. Take it in parts.")
+
+
+def _written(found: Figure, tolerance: float, if_empty: str) -> Part.Compound:
+    result = figures.figure(found, tolerance)
+    if result.Vertexes and not result.Faces:
+        tell("The envelope is no surface. These are the curves and points that it comes down to.")
+    return notice(result, if_empty)
+
+
+def _joined(hull: Hull, tolerance: float) -> Part.Solid:
+    failures = []
+    for share in REACHES:
+        surfaces = fitted(hull.sides + hull.ends, FIT_SHARE * share * tolerance)
+        try:
+            return quilts.solid(quilt(surfaces, share * tolerance))
+        except ToleranceError as error:
+            failures.append(error)
+    raise failures[0]

@@ -1,0 +1,115 @@
+"""The parts of the tool's own surface that bound what it sweeps: those that advanced, and now retreat.
+
+Before the start all of the tool counts as advancing, and after the finish as retreating. So one rule gives the first
+and the last position, the wedge at a corner of the path, and a flat end at the bottom of a dip.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .contacts import Contact, Regime
+from .meridians import Zone, revolved
+from .movement import moved
+from .scanning import eased, paced, phases
+
+# Angles closer together than this are equal, as are the ends of the arcs before and after a motion turns right back.
+SAME_ANGLE = 1e-6
+
+# A cap keeps this far from a flip of its arcs, in the parameter of its zone.
+CLEARANCE = 1e-9
+
+# Where a zone is looked at: evenly, and ever closer towards its ends.
+_NEAR_END = np.geomspace(1e-10, 1e-3, 8)
+SAMPLES = np.concatenate([[0], _NEAR_END, (np.arange(96) + 0.4871) / 96, 1 - _NEAR_END[::-1], [1]])
+
+# The bits of a kind, for each of two sets of arcs: it is the whole parallel; it opens within the other; it closes first.
+WHOLE, OPENS, CLOSES = 1, 2, 4
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """The arc of each parallel that advances under a twist (1, 3), or else the one that retreats. By default, all."""
+
+    contact: Contact | None = None
+    twist: Array | None = None
+    retreating: bool = False
+
+    def __call__(self, s: Array) -> tuple[Array, Array]:
+        """Their middles and half-widths."""
+        if self.contact is None or self.twist is None:
+            return np.zeros(len(s)), np.full(len(s), np.pi)
+        _, middle, half = self.contact.arcs(s, self.twist.repeat(len(s), axis=0))
+        return (middle + np.pi, np.pi - half) if self.retreating else (middle, half)
+
+    @property
+    def flips(self) -> list[float]:
+        """Where they jump to the other half of the parallel."""
+        if self.contact is None or self.twist is None or self.contact.regime is not Regime.PLANAR:
+            return []
+        return self.contact.marks(self.twist)[1].tolist()
+
+
+@dataclass(frozen=True)
+class Cap:
+    """A zone from `low` to `high`, and on each parallel from where `own` opens to where it or `other` closes."""
+
+    zone: Zone
+    pose: Array
+    low: float
+    high: float
+    own: Arcs
+    other: Arcs | None
+
+    breaks = (np.array([0.0, 1.0]), np.array([0.0, 1.0]))
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        def borders(_: Array, t: Array) -> Array:
+            point, start, width = self._arcs(t)
+            return np.hstack([revolved(point, start), revolved(point, start + width)])
+
+        point, start, width = self._arcs(paced(borders, 1, v.ravel())[:, 0])
+        return moved(self.pose, revolved(point, start + width * u))
+
+    def _arcs(self, t: Array) -> tuple[Array, Array, Array]:
+        s = self.low + (self.high - self.low) * eased(t)
+        middle, half = self.own(s)
+        width = 2 * half
+        if self.other is not None:
+            other_middle, other_half = self.other(s)
+            width = other_half - _wrapped(middle - half - other_middle)
+        return self.zone.at(s)[0], middle - half, width
+
+
+def caps(zone: Zone, pose: Array, *arcs: Arcs) -> Iterator[Cap]:
+    """The parts of a zone that two sets of arcs have in common."""
+    flips = np.sort([flip for each in arcs for flip in each.flips])
+    ranges = [(low, high) for low, high in zip([0, *flips + CLEARANCE], [*flips - CLEARANCE, 1]) if high > low]
+    samples = (low + (high - low) * SAMPLES for low, high in ranges)
+    for low, high, kind in (p for each in samples for p in phases(lambda s: _kinds(arcs[0](s), arcs[1](s)), each)):
+        flags = kind % 8, kind // 8
+        if flags[0] & flags[1] & WHOLE:
+            yield Cap(zone, pose, low, high, Arcs(), None)
+        for own, other, flag in zip(arcs, arcs[::-1], flags):
+            if flag & OPENS:
+                yield Cap(zone, pose, low, high, own, None if flag & CLOSES else other)
+
+
+def _kinds(*arcs: tuple[Array, Array]) -> Array:
+    """Where both open at once, the first is taken to open within the second."""
+    flags = []
+    for (middle, half), (other_middle, other_half), tie in zip(arcs, arcs[::-1], (SAME_ANGLE, -SAME_ANGLE)):
+        start = _wrapped(middle - half - other_middle)
+        within = (other_half == np.pi) | ((start > -other_half - tie) & (start < other_half - SAME_ANGLE))
+        opens = (half > 0) & (half < np.pi) & (other_half > 0) & within
+        closes = opens & ((other_half == np.pi) | (start + 2 * half < other_half + SAME_ANGLE))
+        flags.append(WHOLE * (half == np.pi) + OPENS * opens + CLOSES * closes)
+    return flags[0] + 8 * flags[1]
+
+
+def _wrapped(angles: Array) -> Array:
+    return np.angle(np.exp(1j * angles))

@@ -1,0 +1,196 @@
+"""Joins surfaces into a closed shell, wherever their borders run together. A border may meet several others."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import BSpline, PchipInterpolator
+from scipy.spatial import cKDTree
+
+from ...checkpoints import checkpoint
+from ...errors import ToleranceError
+from ..arrays import Array, components
+from ..pipes.vectors import dot, length
+from ..splines.nearby import close_pairs
+from ..splines.roots import solve_rising
+from .fitting import DEGREE, Surface
+
+# The borders of the unit square, anticlockwise: the parameter that is constant, its value, and whether the other rises.
+BORDERS = ((1, 0, True), (0, 1, True), (1, 1, False), (0, 0, False))
+
+# A border is scanned at this many places in each span.
+SCAN = 8
+
+# The intervals on which one border is matched to another are halved at most this often.
+MAX_HALVINGS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Hem:
+    """A border of a face, from the parameter `low` at the first of its `nodes` up to `high` at the second."""
+
+    face: int
+    border: int
+    curve: BSpline
+    nodes: tuple[int, int]
+    low: float = 0.0
+    high: float = 1.0
+
+    @property
+    def rising(self) -> bool:
+        """Whether the face's outline runs the way of the parameter."""
+        return BORDERS[self.border][2]
+
+    @property
+    def scan(self) -> Array:
+        knots, margin = np.unique(self.curve.t), 1e-6 * (self.high - self.low)
+        joints = np.r_[self.low, knots[(knots > self.low + margin) & (knots < self.high - margin)], self.high]
+        return np.interp(np.arange(SCAN * (len(joints) - 1) + 1) / SCAN, np.arange(len(joints)), joints)
+
+    def places(self, t: Array) -> Array:
+        """(n, 2) in the face's parameters."""
+        constant, value, _ = BORDERS[self.border]
+        return np.insert(t[:, None], constant, value, axis=1)
+
+    def nearest(self, points: Array) -> tuple[Array, Array]:
+        """The parameters nearest to points (n, 3) that lie close by, and their distances."""
+        scan = self.scan
+        at = cKDTree(self.curve(scan)).query(points)[1]
+
+        def overshoot(row: Array, t: Array) -> tuple[Array, Array]:
+            velocity = self.curve(t, 1)
+            return dot(self.curve(t) - points[row], velocity), dot(velocity, velocity)
+
+        t = solve_rising(
+            overshoot, scan[np.maximum(at - 1, 0)], scan[np.minimum(at + 1, len(scan) - 1)], scan[at], 1e-10
+        )
+        return t, length(self.curve(t) - points)
+
+
+@dataclass(frozen=True)
+class Seam:
+    """Two hems within `gap` of each other. `match` is a cubic from the parameter of the first to that of the second."""
+
+    leader: Hem
+    follower: Hem
+    match: BSpline
+    gap: float
+
+    @property
+    def parallel(self) -> bool:
+        return self.leader.nodes == self.follower.nodes
+
+
+@dataclass(frozen=True)
+class Quilt:
+    """`outlines` has the hems of each face in order. Those in no seam are collapsed to a point.
+
+    The faces marked `upright` have normals on one side of the shell, and the rest on the other.
+    """
+
+    surfaces: Sequence[Surface]
+    nodes: Array
+    outlines: list[list[Hem]]
+    seams: list[Seam]
+    upright: Array
+    shell: Array
+
+
+def quilt(surfaces: Sequence[Surface], reach: float) -> Quilt:
+    """Joins borders that keep within `reach` of each other. Each stretch of one must have exactly one partner."""
+    nodes, borders = _borders(surfaces, reach)
+    outlines: list[list[Hem]] = [[] for _ in surfaces]
+    for border in borders:
+        outlines[border.face] += _cut(border, nodes, reach)[:: 1 if border.rising else -1]
+    seams = _seams([hem for outline in outlines for hem in outline if hem.nodes[0] != hem.nodes[1]], reach)
+
+    # Each face has two sides, and a seam links those that are on one side of the shell.
+    first, second = (np.array([hem.face for hem in hems]) for hems in zip(*((s.leader, s.follower) for s in seams)))
+    flipped = np.array([(s.leader.rising == s.follower.rising) == s.parallel for s in seams])
+    links = np.append(2 * first, 2 * first + 1), np.append(2 * second + flipped, 2 * second + ~flipped)
+    side = components(2 * len(surfaces), *links).reshape(-1, 2)
+    return Quilt(surfaces, nodes, outlines, seams, side[:, 0] < side[:, 1], side.min(axis=1))
+
+
+def _borders(surfaces: Sequence[Surface], reach: float) -> tuple[Array, list[Hem]]:
+    """The nodes, and each border whole. A closed one has a node in its middle too, so no hem is a loop."""
+    curves = [
+        BSpline(surface.knots[1 - constant], surface.poles.take(-value, axis=constant), DEGREE)
+        for surface in surfaces
+        for constant, value, _ in BORDERS
+    ]
+    start, middle, end = np.array([curve([0, 0.5, 1]) for curve in curves]).swapaxes(0, 1)
+    points = np.vstack([start, end, middle[length(start - end) <= reach]])
+    node = components(len(points), *close_pairs(points, reach))
+    nodes = np.array([np.bincount(node, x) for x in points.T]).T / np.bincount(node)[:, None]
+    ends = node[: 2 * len(curves)].reshape(2, -1).T.tolist()
+    return nodes, [
+        Hem(*divmod(k, 4), curve, (first, last)) for k, (curve, (first, last)) in enumerate(zip(curves, ends))
+    ]
+
+
+def _cut(border: Hem, nodes: Array, reach: float) -> list[Hem]:
+    """A border in parts, between the nodes that lie on it."""
+    checkpoint()
+    poles = border.curve.c
+    boxed = ((nodes >= poles.min(axis=0) - reach) & (nodes <= poles.max(axis=0) + reach)).all(axis=1)
+    boxed[list(border.nodes)] = False
+    t, distance = border.nearest(nodes[boxed])
+    on_it = (distance <= reach) & (t > 0) & (t < 1)
+    stops = [(0.0, border.nodes[0]), *sorted(zip(t[on_it].tolist(), np.flatnonzero(boxed)[on_it].tolist()))]
+    stops.append((1.0, border.nodes[1]))
+    return [replace(border, nodes=(a, b), low=low, high=high) for (low, a), (high, b) in pairwise(stops)]
+
+
+def _seams(hems: list[Hem], reach: float) -> list[Seam]:
+    between: dict[frozenset[int], list[Hem]] = defaultdict(list)
+    for hem in hems:
+        between[frozenset(hem.nodes)].append(hem)
+    seams = []
+    for rivals in between.values():
+        while rivals:
+            checkpoint()
+            hem = rivals.pop()
+            probes = hem.curve(np.linspace(hem.low, hem.high, 5)[1:-1])
+            partners = [other for other in rivals if other.nearest(probes)[1].max() <= reach]
+            # A parameter that comes to rest is a smooth function of no other, so it leads.
+            seam = _matched(*sorted([hem, *partners], key=_evenness), reach) if len(partners) == 1 else None
+            if seam is None or seam.gap > reach:
+                raise ToleranceError(
+                    "The faces cannot be joined at {at}, where more or fewer than two meet. Change the motion or the "
+                    "tolerance slightly.",
+                    probes[1:2],
+                )
+            rivals.remove(partners[0])
+            seams.append(seam)
+    return seams
+
+
+def _evenness(hem: Hem) -> float:
+    speeds = length(hem.curve(hem.scan, 1))
+    return float(speeds.min() / speeds.max())
+
+
+def _matched(leader: Hem, follower: Hem, reach: float) -> Seam:
+    ends, sense = (
+        ([follower.low, follower.high], 1) if leader.nodes == follower.nodes else ([follower.high, follower.low], -1)
+    )
+    t = leader.scan[:: SCAN // 2]
+    for _ in range(MAX_HALVINGS):
+        checks = np.interp(np.arange(4 * len(t) - 3) / 4, np.arange(len(t)), t)
+        nearest, least = follower.nearest(leader.curve(checks))
+        nearest[[0, -1]] = ends
+        match = PchipInterpolator(t, sense * np.maximum.accumulate(sense * nearest[::4]))
+        gaps = length(follower.curve(match(checks)) - leader.curve(checks))
+        astray = np.flatnonzero(gaps > np.maximum(least, gaps[[0, -1]].max()) + reach / 16)
+        if not len(astray):
+            break
+        t = np.union1d(t, checks[np.minimum(astray // 4 * 4 + 2, len(checks) - 1)])
+    t = match.x
+    handles = np.diff(t)[:, None] / 3 * np.column_stack([match(t[:-1], 1), -match(t[1:], 1)])
+    poles = np.concatenate([ends[:1], (np.column_stack([match(t[:-1]), match(t[1:])]) + handles).ravel(), ends[1:]])
+    return Seam(leader, follower, BSpline(np.r_[t[[0, 0]], t.repeat(2), t[[-1, -1]]], poles, 3), float(gaps.max()))

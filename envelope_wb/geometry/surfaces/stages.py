@@ -1,0 +1,105 @@
+"""Divides the motion of a tool into stages, within which its characteristic curves move without a jump."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arrays import Array, cross
+from ..splines.roots import sign_changes
+from .contacts import CLIMB, DRIFT, NOISE, TILT, Contact, Cutting
+from .movement import RATE_ERROR
+
+# At the ends of a stage the velocity may vanish, on a zone or altogether. So whatever holds there is extrapolated from
+# multiples of this share of the stage. Its square is the error, and its reciprocal magnifies the noise.
+STEP = 3e-5
+
+# Each span of the motion is looked at in this many places.
+GLIMPSES = 32
+
+# Where |W| dips below this, for a twist of unit speed, it passes through zero.
+VANISHING = 1e-7
+
+# Times closer together than this are one.
+SAME_TIME = 1e-8
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`contacts` has one for each zone of the tool. `samples` are times that come within a step of both ends."""
+
+    cutting: Cutting
+    first: float
+    last: float
+    samples: Array
+    contacts: list[Contact]
+
+    def limit(self, zone: int, at_start: bool) -> Array:
+        """The twist (1, 3) that a zone tends to at one end, even if its advance there tends to nothing."""
+        steps = STEP * (self.last - self.first) * np.array([1, 2])
+        twists = self.cutting.twists(self.first + steps if at_start else self.last - steps)
+        s = np.linspace(0, 1, 9)
+        _, w, a = self.contacts[zone].advance(np.tile(s, 2), twists.repeat(len(s), axis=0))
+        near, far = twists / np.linalg.norm(np.hypot(abs(w), a).reshape(2, -1), axis=1)[:, None]
+        return self.cutting.normalised(2 * near[None] - far)
+
+
+def stages(cutting: Cutting) -> list[Stage]:
+    """In order, without those in which the tool rests or only spins."""
+    movement, found = cutting.movement, []
+    kinks = movement.kinks(np.array([[0, 0, 1], [0, 0, -1]]) * cutting.tool.size)
+    for start, end in pairwise([0.0, *kinks, 1.0]):
+        samples = _samples(cutting, start, end)
+        if cutting.speeds(cutting.velocities(samples)).max() * (end - start) <= 10 * RATE_ERROR * movement.error.max():
+            continue
+        cuts = np.sort([start, *_reversals(cutting, samples), end])
+        for first, last in pairwise(cuts[np.diff(cuts, prepend=-1) > SAME_TIME]):
+            samples = _samples(cutting, first, last)
+            twists = cutting.velocities(samples)
+            twists /= cutting.speeds(twists).max()
+            contacts = [Contact.during(cutting, zone, twists) for zone in cutting.tool.zones]
+            found.append(Stage(cutting, first, last, samples, contacts))
+    return found
+
+
+def _samples(cutting: Cutting, first: float, last: float) -> Array:
+    """Even on each span, and ever closer towards the ends, where much can happen in little time."""
+    joints = cutting.movement.within(first, last)
+    even = (joints[:-1, None] + np.diff(joints)[:, None] * (np.arange(GLIMPSES) + 0.4871) / GLIMPSES).ravel()
+    steps = (last - first) * np.geomspace(STEP / 2, 0.01, 12)
+    return np.unique(np.concatenate([first + steps, even, last - steps]))
+
+
+def _reversals(cutting: Cutting, samples: Array) -> list[float]:
+    """The times at which the tool stops climbing or sinking, or at which an equator of it stops moving sideways."""
+    heights = _equators(cutting)
+
+    def parts(times: Array) -> Array:
+        """(n, 1 + heights): v₃, and W on each equator."""
+        twists = cutting.velocities(times)
+        return np.column_stack([twists[:, CLIMB], twists[:, [DRIFT]] + twists[:, [TILT]] * heights])
+
+    def part(time: float, column: int, direction: complex) -> float:
+        return float((parts(np.array([time]))[0, column] / direction).real)
+
+    speed, times = cutting.speeds(cutting.velocities(samples)).max(), []
+    for column, values in enumerate(parts(samples).T):
+        at, values = samples[abs(values) > NOISE * speed], values[abs(values) > NOISE * speed]
+        for k in np.flatnonzero((values[1:] / values[:-1]).real < 0):
+            time = brentq(part, at[k], at[k + 1], (column, values[k]), xtol=1e-15)
+            if abs(parts(np.array([time]))[0, column]) <= VANISHING * speed:
+                times.append(time)
+    return times
+
+
+def _equators(cutting: Cutting) -> Array:
+    """The heights of the parallels whose normals are level, and of the point that biases sliding zones."""
+    heights = [cutting.far_advance(np.array([[0.0, 1.0, 0.0]]))]
+    for zone in cutting.tool.zones:
+        span, t = sign_changes(zone.levers[..., CLIMB], NOISE)
+        point, normal = zone.at(np.concatenate([(span + t) / len(zone.spans), np.linspace(0, 1, len(zone.spans) + 1)]))
+        heights.append((cross(normal, point) * normal.real)[abs(normal.imag) <= NOISE])
+    return np.unique(np.concatenate(heights))

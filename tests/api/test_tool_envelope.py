@@ -1,0 +1,139 @@
+"""Cutter envelopes and the motions for them, against closed forms and brute force."""
+
+import pickle
+from math import pi, radians
+
+import FreeCAD as App
+import numpy as np
+import Part
+import pytest
+from api.tools_of_revolution import TOOLS, Judge, bull, five_axis, probes, spline
+from FreeCAD import Vector
+from pytest import approx
+
+import envelope_wb as env
+from envelope_wb import motions
+from envelope_wb.api.notices import collected
+
+WAVE = ((0, 0, 0), (20, 8, -4), (40, 0, 3), (60, 10, 0))
+ONE_PROBE = [(0.31, 0.43)]
+
+
+def solid(tool, motion, **options):
+    result = env.tool_envelope(tool, motion, **options)
+    assert result.ShapeType == "Solid" and result.isValid()
+    assert result.getTolerance(1) <= options.get("tolerance", 1e-3)
+    return result
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
+def test_a_ball_along_a_path_is_the_pipe(tolerance):
+    path = spline(*WAVE)
+    result = solid(Part.makeSphere(2), motions.along(path), tolerance=tolerance)
+    assert [path.distToShape(Part.Vertex(p))[0] for p in probes(result)] == approx(
+        [2] * 2 * len(result.Faces), abs=tolerance
+    )
+    assert result.Volume == approx(4 * pi * path.Length + 32 * pi / 3, rel=1e-3)
+
+
+def test_a_ball_passes_straight_down_and_closes_a_ring():
+    ring = motions.along(Part.makeCircle(10, Vector(0, 0, 10), Vector(0, 1, 0)), origin=(0, 0, 0))
+    assert solid(Part.makeSphere(2), ring).Volume == approx(2 * pi * 10 * 4 * pi, rel=1e-3)
+
+
+def test_a_cylinder_leaves_the_offset_of_its_axis_surface():
+    # Its axis sweeps the helicoid z = 10 θ.
+    tool = Part.makeCylinder(1, 10, Vector(5, 0, 0), Vector(1, 0, 0))
+    result = env.tool_envelope(tool, motions.screw(20 * pi, 90), ends=False, tolerance=1e-5)
+    u, t = np.linspace(5.5, 14.5, 3)[:, None], np.linspace(0.1, 1.4, 3)
+    axis = np.stack(np.broadcast_arrays(u * np.cos(t), u * np.sin(t), 10 * t), -1)
+    normal = np.stack(np.broadcast_arrays(10 * np.sin(t), -10 * np.cos(t), u), -1) / np.hypot(10, u)[..., None]
+    for point in np.array([axis + normal, axis - normal]).reshape(-1, 3):
+        assert result.distToShape(Part.Vertex(Vector(*point)))[0] < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("vector", "volume"),
+    [((20, 0, 0), 20 * 72), ((0, 0, -9), 9 * 9 * pi), ((12, 16, -5), 20 * 72 + 5 * 9 * pi), ((0, 0, 0), 0)],
+)
+def test_a_flat_end_sweeps_its_shadow(vector, volume):
+    assert solid(bull(3, 0, 12), motions.translation(vector)).Volume == approx(108 * pi + volume, rel=2e-4)
+
+
+@pytest.mark.parametrize("name", TOOLS)
+def test_each_tool_touches_its_envelope_and_never_passes_it(name):
+    tool = TOOLS[name]()
+    judge = Judge(tool, five_axis)
+    assert max(abs(judge.approaches(p).min()) for p in probes(solid(tool, five_axis), ONE_PROBE)) < 1e-3
+
+
+def test_a_placed_tool_gives_the_placed_envelope():
+    frame = App.Placement(Vector(500, -200, 90), Vector(1, 2, 3), 70)
+    tool, ramp = bull(3, 1, 12), Vector(20, 0, -6)
+    upright = solid(tool, motions.translation(ramp))
+    tool.Placement = frame
+    placed = solid(tool, motions.translation(frame.Rotation.multVec(ramp)))
+    assert placed.Volume == approx(upright.Volume, rel=1e-4)
+    assert placed.BoundBox.isInside(frame.multVec(upright.CenterOfMass))
+
+
+def test_a_ring_tool_and_one_of_spline_faces():
+    assert solid(Part.makeTorus(5, 1), motions.translation((0, 0, 8))).Volume == approx(10 * pi * (pi + 16), rel=1e-3)
+    assert solid(bull(3, 0, 12).toNurbs(), motions.translation((20, 0, 0))).Volume == approx(108 * pi + 1440, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "motion",
+    [
+        motions.along(Part.makePolygon([Vector(), Vector(20, 0, 0), Vector(20, 20, 3)])),
+        motions.rotation(120, centre=(2, 0, 0)),
+        motions.screw(5, 500, centre=(15, 0, 0)),
+    ],
+    ids=["corner", "fold", "overlap"],
+)
+def test_an_envelope_that_crosses_itself_comes_as_faces(motion):
+    with collected() as notices:
+        result = env.tool_envelope(bull(3, 3, 12), motion)
+    assert result.Faces and not result.Solids and result.isValid() and "crosses itself" in notices[0]
+
+
+def test_a_corner_has_its_wedge_of_the_tool():
+    corner = motions.along(Part.makePolygon([Vector(), Vector(20, 0, 0), Vector(20, 20, 0)]))
+    with collected():
+        result = env.tool_envelope(Part.makeSphere(2), corner, ends=False)
+    assert result.Area == approx(4 * pi * 40 + 4 * pi, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("tool", "motion", "complaint"),
+    [
+        (Part.makeBox(1, 2, 3), motions.rotation(), "not turned about"),
+        (Part.makeCylinder(3, 5, Vector(), Vector(0, 0, 1), 200), motions.rotation(), "not turned about"),
+        (Part.makeSphere(3).cut(Part.makeSphere(1)), motions.rotation(), "cavity"),
+        (Part.makeCircle(3), motions.rotation(), "one solid"),
+        (Part.makeSphere(3), motions.scaling(2), "scales or shears"),
+    ],
+)
+def test_what_is_no_cutter_is_refused(tool, motion, complaint):
+    with pytest.raises(env.InputError, match=complaint):
+        env.tool_envelope(tool, motion)
+
+
+def test_a_screw_advances_by_its_pitch():
+    assert tuple(motions.screw(8, 450, centre=(1, 0, 0))(1).multVec(Vector(3, 0, 0))) == approx((1, 2, 10))
+
+
+def test_a_tilted_motion_keeps_to_its_path_and_its_axis():
+    path, guide = Part.makeLine((0, 0, 0), (10, 0, 0)), Part.makeLine((0, -5, 5), (10, 5, 5))
+    for axes in (guide, [(0, -1, 1), (0, 1, 1)]):
+        motion = pickle.loads(pickle.dumps(motions.tilted(path, axes, origin=(1, 1, 1))))
+        assert tuple(motion(0.25).multVec(Vector(1, 1, 1))) == approx((2.5, 0, 0))
+        assert motion(0.25).Rotation.multVec(Vector(0, 0, 1)).getAngle(Vector(0, -1, 2)) < 1e-7
+
+
+def test_a_tool_axis_may_go_right_round_but_not_flip():
+    path = Part.makeLine((0, 0, 0), (10, 0, 0))
+    motion = motions.tilted(path, [(0, 0, 1), (0, 1, 0), (0, 0, -1), (0, -1, 0), (0, 0, 1)])
+    assert max((motion(t + 0.01) * motion(t).inverse()).Rotation.Angle for t in np.arange(99) / 100) < radians(10)
+    with pytest.raises(env.InputError, match="flips over"):
+        motions.tilted(path, [(0, 0, 1), (0, 0, -1)])
