@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
-import resource
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -24,6 +25,9 @@ Result = TypeVar("Result")
 BUDGET = 0.3
 REPEATS = 3
 
+# After this many seconds, a peer is taken to hang.
+PATIENCE = 20
+
 
 def timed(job: Callable[[], Result]) -> tuple[float, Result]:
     """The least processor time of a few runs, which other programs disturb far less than wall time; and the result."""
@@ -33,6 +37,27 @@ def timed(job: Callable[[], Result]) -> tuple[float, Result]:
         result = job()
         times.append(time.process_time() - start)
     return min(times), result
+
+
+def in_own_process(job: Callable[[], Result]) -> Result | None:
+    """The result of a job that may crash or hang. None if it does, or raises an error."""
+    fork = multiprocessing.get_context("fork")
+    receiver, sender = fork.Pipe(duplex=False)
+
+    def report() -> None:
+        with suppress(Exception):
+            sender.send(job())
+
+    process = fork.Process(target=report)
+    process.start()
+    sender.close()
+    try:
+        return receiver.recv() if receiver.poll(PATIENCE) else None
+    except EOFError:
+        return None
+    finally:
+        process.kill()
+        process.join()
 
 
 def poles(shape: Part.Shape) -> int:
@@ -46,9 +71,8 @@ def poles(shape: Part.Shape) -> int:
     return sum(map(count, shape.Edges))
 
 
-def peak_megabytes() -> float:
-    """The most memory that this process has held so far."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+def duration(seconds: float) -> str:
+    return f"{1e3 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
 def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -60,7 +60,6 @@ def main() -> None:
         ],
         (row(name, wire) for name, wire in curves.items()),
     )
-    print(f"\nPeak memory: {harness.peak_megabytes():.0f} MB")
 
 
 if __name__ == "__main__":

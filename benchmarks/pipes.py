@@ -67,18 +67,21 @@ def against_built_in(closed: bool) -> list[object]:
             theirs.append(their_time)
             ratios.append(their_time / our_time)
     verdict = (
-        [_time(median(theirs)), f"{median(ratios):.0f}", f"{min(ratios):.0f}"] if ratios else ["No answer", "", ""]
+        [harness.duration(median(theirs)), f"{median(ratios):.0f}", f"{min(ratios):.0f}"]
+        if ratios
+        else ["No answer", "", ""]
     )
-    return ["Closed" if closed else "Open", _time(median(ours)), f"{len(ratios)} of {len(spines)}", *verdict]
+    return ["Closed" if closed else "Open", harness.duration(median(ours)), f"{len(ratios)} of {len(spines)}", *verdict]
 
 
 def scaling(name: str, job: Callable[..., object], make: Callable[[int], object], count: int) -> list[object]:
     small, large = (harness.timed(partial(job, make(each)))[0] for each in (count, 10 * count))
-    return [name.format(f"{count:,} and {10 * count:,}"), _time(small), _time(large), f"{large / small:.1f}"]
-
-
-def _time(seconds: float) -> str:
-    return f"{1e3 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+    return [
+        name.format(f"{count:,} and {10 * count:,}"),
+        harness.duration(small),
+        harness.duration(large),
+        f"{large / small:.1f}",
+    ]
 
 
 def main() -> None:
@@ -100,7 +103,6 @@ def main() -> None:
         ("Isotopic polyline: helix, {} turns", env.isotopic_polyline, coil, 5),
     ]
     harness.print_table(["Job", "Small", "Ten times the spans", "Ratio"], (scaling(*row) for row in rows))
-    print(f"\nPeak memory: {harness.peak_megabytes():.0f} MB")
 
 
 if __name__ == "__main__":
