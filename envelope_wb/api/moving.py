@@ -49,7 +49,7 @@ def tool_envelope(tool: Geometry, motion: Any, *, ends: bool = True, tolerance: 
     hull = Hull.of(Cutting(meridian, movement), tolerance)
     if len(crossing := hull.crossing(tolerance)):
         tell(
-            f"The envelope crosses itself near {describe(crossing[0])}, so these are its faces, untrimmed, and no solid."
+            f"The envelope crosses itself near {describe(crossing[0])}, so these are its untrimmed faces, and no solid."
         )
     elif ends:
         return _joined(hull, tolerance)

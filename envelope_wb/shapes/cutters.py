@@ -123,7 +123,7 @@ def _face_meridian(face: Part.Face, frame: Array, name: str) -> Chain:
                 poles = np.stack([across.real, up, 0 * up], axis=-1)
                 return Chain.of(homogeneous(poles, curve.spans[..., 3]), name)
     raise InputError(
-        f"{name} is not turned about the tool's Z axis, near {{at}}. Give a solid of revolution, without flutes or flats.",
+        f"{name} is not turned about the tool's Z axis, near {{at}}. Give a solid of revolution, with no flutes.",
         [face.Vertexes[0].Point if face.Vertexes else App.Vector()],
     )
 

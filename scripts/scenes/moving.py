@@ -21,8 +21,8 @@ def _askew(*direction: float) -> Vector:
 
 
 def tool_envelope() -> None:
-    path = _show(spline((0, 0, 0), (18, 9, -7), (36, 2, -14), (54, 8, -20)), "Path")
-    axes = {"first_axis": _askew(0, -0.3, 1), "last_axis": _askew(0, 0.5, 1), "axis": _askew(0, 0, 1)}
+    path = _show(spline((0, 0, 0), (16, 7, -9), (32, 2, -22), (44, 6, -38)), "Path")
+    axes = {"first_axis": _askew(0, 0, 1), "last_axis": _askew(0.35, -0.1, 1), "axis": _askew(0, 0, 1)}
     driver.run("Envelope_ToolEnvelope", _show(bull(4, 2, 16), "Cutter"), env.make_tilted_motion(path, **axes))
     driver.widget("Time").setValue(driver.widget("Time").maximum())
 

@@ -67,6 +67,15 @@ def test_each_tool_touches_its_envelope_and_never_passes_it(name):
     assert max(abs(judge.approaches(p).min()) for p in probes(solid(tool, five_axis), ONE_PROBE)) < 1e-3
 
 
+def test_a_toroidal_end_may_start_level_and_dive():
+    def dive(t):
+        return App.Placement(Vector(30 * t, 0, -9 * t * t), App.Rotation())
+
+    tool = bull(3, 1, 12)
+    judge = Judge(tool, dive)
+    assert max(abs(judge.approaches(p).min()) for p in probes(solid(tool, dive), ONE_PROBE)) < 1e-3
+
+
 def test_a_placed_tool_gives_the_placed_envelope():
     frame = App.Placement(Vector(500, -200, 90), Vector(1, 2, 3), 70)
     tool, ramp = bull(3, 1, 12), Vector(20, 0, -6)

@@ -98,7 +98,7 @@ def probes(shape, shares=((0.31, 0.43), (0.83, 0.91))):
 
 
 def cusped_layers():
-    """Four planar layers whose solid is (10u, 10v, 10(t³ - tu)), for t from -1 to 1, u from -1 to 2 and v from 0 to 1."""
+    """Four layers whose solid is 10 (u, v, t³ - tu), for t from -1 to 1, u from -1 to 2 and v from 0 to 1."""
     blossoms = zip([-1, -1 / 3, 1 / 3, 1], [-1, 1, -1, 1])
     return 10 * np.array([[[(u, v, cube - t * u) for v in (0, 1)] for u in (-1, 2)] for t, cube in blossoms])
 

@@ -50,6 +50,8 @@ WITHOUT_OBJECTS = {
     env.to_sketch: ([RING], {}),
     env.motions.translation: ([(1, 0, 0)], {}),
     env.motions.rotation: ([90], {}),
+    env.motions.screw: ([5], {}),
+    env.motions.tilted: ([LINE, [(0, 0, 1), (0, 1, 1)]], {}),
     env.motions.along: ([LINE], {}),
     env.motions.circle_on_circle: ([1, 3], {}),
     env.motions.circle_on_line: ([1], {}),

@@ -27,7 +27,7 @@ CLEARANCE = 1e-9
 _NEAR_END = np.geomspace(1e-10, 1e-3, 8)
 SAMPLES = np.concatenate([[0], _NEAR_END, (np.arange(96) + 0.4871) / 96, 1 - _NEAR_END[::-1], [1]])
 
-# The bits of a kind, for each of two sets of arcs: it is the whole parallel; it opens within the other; it closes first.
+# The bits of a kind, for each of two arcs: it is the whole parallel; it opens within the other; it closes first.
 WHOLE, OPENS, CLOSES = 1, 2, 4
 
 
@@ -76,7 +76,7 @@ class Cap:
         return moved(self.pose, revolved(point, start + width * u))
 
     def _arcs(self, t: Array) -> tuple[Array, Array, Array]:
-        s = self.low + (self.high - self.low) * eased(t)
+        s = self.low + (self.high - self.low) * eased(eased(t))
         middle, half = self.own(s)
         width = 2 * half
         if self.other is not None:

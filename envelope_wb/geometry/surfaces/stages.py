@@ -20,7 +20,7 @@ STEP = 3e-5
 # Each span of the motion is looked at in this many places.
 GLIMPSES = 32
 
-# Where |W| dips below this, for a twist of unit speed, it passes through zero.
+# Where |W| or v₃ dips below this, for a twist of unit speed, it passes through zero.
 VANISHING = 1e-7
 
 # Times closer together than this are one.
@@ -44,7 +44,10 @@ class Stage:
         s = np.linspace(0, 1, 9)
         _, w, a = self.contacts[zone].advance(np.tile(s, 2), twists.repeat(len(s), axis=0))
         near, far = twists / np.linalg.norm(np.hypot(abs(w), a).reshape(2, -1), axis=1)[:, None]
-        return self.cutting.normalised(2 * near[None] - far)
+        limit = 2 * near[None] - far
+        if abs(limit[0, CLIMB]) < VANISHING and abs(a).max() < abs(w).max():
+            limit[0, CLIMB] = 0
+        return self.cutting.normalised(limit)
 
 
 def stages(cutting: Cutting) -> list[Stage]:

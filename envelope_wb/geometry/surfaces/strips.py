@@ -54,7 +54,7 @@ class Epoch:
         row, s = self.contact.marks(twists)
         if len(odd := times[np.bincount(row, minlength=len(times)) != self.marks]):
             raise ToleranceError(
-                f"The tool's contact with its envelope changes too briefly to follow, at time {odd[0]:.6g} near {{at}}. "
+                f"The tool's contact changes too briefly to follow, at time {odd[0]:.6g} near {{at}}. "
                 "Change the motion slightly.",
                 self.contact.cutting.movement.poses(odd[:1])[..., 3],
             )

@@ -99,13 +99,14 @@ class Image:
             values = dot(areas, cofactors[:, gauge]).reshape(len(nodes), -1)
             if values.min() < -SINGULAR * values.max() and values.max() > -SINGULAR * values.min():
                 proxy = (to_bernstein @ values @ to_bernstein.T)[None]
-                arcs = trace(
-                    proxy, 1e-11 * abs(values).max()[None], lambda _, at: self.points(0 * at.real + low, at.imag)
-                )
+                arcs = trace(proxy, 1e-11 * abs(values).max()[None], partial(self._locate, low, high))
                 for curve in (partial(self._settled, arcs[np.array([k])], low, high, gauge) for k in range(len(arcs))):
                     # Where the gauge itself vanishes, the image is regular.
                     if length(self._areas(*curve(np.array([0.5])))[1]) <= SINGULAR * length(areas).max():
                         yield curve
+
+    def _locate(self, low: float, high: float, _: Array, places: Array) -> Array:
+        return self.points(low + (high - low) * places.real, places.imag)
 
     def _areas(self, a: Array, share: Array) -> tuple[Array, Array]:
         """The cofactors (n, 3, 3) of the block's derivative, and the image's area elements (n, 3) up to a factor."""
@@ -204,7 +205,7 @@ def _add_image(
     add_leaf(figure, Leaf(domain, image.points, margins if trimmed else None), tolerance)
     for curve in image.regression() if regression and wide else ():
         runs = _runs(partial(_along, margins, curve)) if trimmed else [(0.0, 1.0)]
-        figure.strands += [Strand(partial(_along, image.points, curve), np.array(run)) for run in runs]
+        figure.strands += [Strand.of(partial(_along, image.points, curve), np.array(run), tolerance) for run in runs]
 
 
 def _along(field: Callable[[Array, Array], Array], curve: Callable[[Array], Array], t: Array) -> Array:

@@ -57,8 +57,8 @@ class Box:
 class Tile:
     """The zero set in a box, from the first of the `events` in a to the last. Its sides have kinks at the others.
 
-    `axes` are a, b and w, and `graph` has the coefficients in that order, rising with w. `senses` tell for the floor and
-    the ceiling whether the graph is inside at greater b (1), at less (-1) or at all (0).
+    `axes` are a, b and w, and `graph` has the coefficients in that order, rising with w. `senses` tell for the floor
+    and the ceiling whether the graph is inside at greater b (1), at less (-1) or at all (0).
     """
 
     box: Box
@@ -153,7 +153,7 @@ def _whole_tile(box: Box, slopes: list[Array], noise: float) -> Tile | None:
 
 
 def _occupied(tile: Tile, noise: float) -> Iterator[Tile]:
-    """The runs of slices that have an arc. Its ends pass from wall to wall where the zero set meets an edge of the box."""
+    """The runs of slices that have an arc. Its ends change walls where the zero set meets an edge of the box."""
     edges = tile.graph[:, [0, -1]][..., [0, -1]].reshape(-1, 4).T
     cuts = np.sort(sign_changes(edges, noise)[1])
     events = np.r_[0, cuts[(np.diff(cuts, prepend=0) > SAME_PLACE) & (cuts < 1 - SAME_PLACE)], 1]
