@@ -34,6 +34,10 @@ if TYPE_CHECKING:
     from .api.equations import equation_envelope as equation_envelope
     from .api.equations import from_dual as from_dual
     from .api.equations import to_dual as to_dual
+    from .api.focal import anticaustic_surface as anticaustic_surface
+    from .api.focal import caustic_surface as caustic_surface
+    from .api.focal import congruence_envelope as congruence_envelope
+    from .api.focal import focal_surface as focal_surface
     from .api.implicit_forms import ImplicitForm as ImplicitForm
     from .api.implicit_forms import ImplicitPiece as ImplicitPiece
     from .api.implicit_splines import implicit_spline as implicit_spline
@@ -60,6 +64,12 @@ if TYPE_CHECKING:
     from .api.planar import no_fit as no_fit
     from .api.planar import offset as offset
     from .api.planar import stroke as stroke
+    from .api.silhouettes import silhouette as silhouette
+    from .api.spheres import SafeOffset as SafeOffset
+    from .api.spheres import circle_family_envelope as circle_family_envelope
+    from .api.spheres import safe_offset as safe_offset
+    from .api.spheres import sphere_envelope as sphere_envelope
+    from .api.spheres import sphere_family_envelope as sphere_family_envelope
     from .api.sweeps import swept_region as swept_region
     from .features.bundles import make_bundle_clearance as make_bundle_clearance
     from .features.bundles import make_isotopic_polyline as make_isotopic_polyline
@@ -107,6 +117,13 @@ if TYPE_CHECKING:
     from .features.planar import make_offset as make_offset
     from .features.planar import make_stroke as make_stroke
     from .features.sketch import to_sketch as to_sketch
+    from .features.surfaces import make_anticaustic_surface as make_anticaustic_surface
+    from .features.surfaces import make_caustic_surface as make_caustic_surface
+    from .features.surfaces import make_circle_family_envelope as make_circle_family_envelope
+    from .features.surfaces import make_congruence_envelope as make_congruence_envelope
+    from .features.surfaces import make_focal_surface as make_focal_surface
+    from .features.surfaces import make_silhouette as make_silhouette
+    from .features.surfaces import make_sphere_envelope as make_sphere_envelope
     from .features.sweeps import make_swept_region as make_swept_region
 
 _EXPORTS = {
@@ -173,6 +190,18 @@ _EXPORTS = {
         "make_edge_of_regression",
     ),
     "features.bundles": ("make_bundle_clearance", "make_isotopic_polyline"),
+    "api.spheres": ("sphere_envelope", "safe_offset", "SafeOffset", "circle_family_envelope", "sphere_family_envelope"),
+    "api.silhouettes": ("silhouette",),
+    "api.focal": ("focal_surface", "caustic_surface", "anticaustic_surface", "congruence_envelope"),
+    "features.surfaces": (
+        "make_sphere_envelope",
+        "make_circle_family_envelope",
+        "make_silhouette",
+        "make_focal_surface",
+        "make_caustic_surface",
+        "make_anticaustic_surface",
+        "make_congruence_envelope",
+    ),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -15,6 +15,7 @@ from . import (
     optics,
     pipes,
     planar,
+    surfaces,
     sweeps,
 )
 from .feature import Feature
@@ -53,6 +54,13 @@ TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
     "Mechanisms": (mechanisms.ConjugateProfile, mechanisms.Gear, mechanisms.CycloidalDisc, mechanisms.DiscCam),
     "Pipes": (pipes.Pipe, pipes.Canal, pipes.SafeRadius, bundles.BundleClearance, bundles.IsotopicPolyline),
     "Surfaces": (
+        surfaces.SphereEnvelope,
+        surfaces.Silhouette,
+        surfaces.CircleFamilyEnvelope,
+        surfaces.FocalSurface,
+        surfaces.CausticSurface,
+        surfaces.AnticausticSurface,
+        surfaces.CongruenceEnvelope,
         moving.ToolEnvelope,
         moving.FaceEnvelope,
         moving.SolidEnvelope,

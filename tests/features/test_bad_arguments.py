@@ -47,6 +47,8 @@ WITHOUT_OBJECTS = {
     env.equation_envelope: ([lambda x, y, t: y - 2 * t * x + t * t], {"box": (-1, -1, 1, 1)}),
     env.to_dual: ([RING], {}),
     env.from_dual: ([env.to_dual(RING)], {}),
+    env.safe_offset: ([Part.makeSphere(1)], {}),
+    env.sphere_family_envelope: ([[[[(x, y, z, 1) for z in (0, 1)] for y in (0, 1)] for x in (0, 1)]], {}),
     env.to_sketch: ([RING], {}),
     env.motions.translation: ([(1, 0, 0)], {}),
     env.motions.rotation: ([90], {}),

@@ -1,0 +1,145 @@
+"""Envelopes of families of spheres and circles with several parameters."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import FreeCAD as App
+import numpy as np
+import Part
+
+from ..errors import InputError, describe
+from ..geometry.arrays import Array
+from ..geometry.families.envelope import middle
+from ..geometry.splines.fitting import fit
+from ..geometry.surfaces import circle_families, sphere_families
+from ..geometry.surfaces.figures import Figure, add_leaf
+from ..geometry.surfaces.wavefronts import Front, tabulated
+from ..limits import FARTHEST
+from ..shapes import figures, write
+from ..shapes.charts import read_faces
+from ..shapes.plane import Plane
+from ..shapes.sources import Geometry
+from .notices import tell
+from .options import TOLERANCE, at_least, checked_tolerance, choice, count
+from .output import notice
+
+SIDES = {"both": (1, -1), "front": (1,), "back": (-1,)}
+
+# Each radius adds a knot line to the envelope.
+MOST_RADII = 2500
+
+
+@dataclass(frozen=True)
+class SafeOffset:
+    """The largest distances by which a face can be offset to its `front` and to its `back` without folding.
+
+    No limit is `math.inf`. `front_point` and `back_point` are where on the face each fold would begin, or None.
+    """
+
+    front: float
+    back: float
+    front_point: App.Vector | None
+    back_point: App.Vector | None
+
+    @property
+    def distance(self) -> float:
+        """The largest distance that is safe on both sides."""
+        return min(self.front, self.back)
+
+
+def safe_offset(face: Geometry) -> SafeOffset:
+    """How far a face can be offset before it folds: its least radius of curvature on each side, within its trim."""
+    charts = read_faces(face, "face").charts
+    front, back = (
+        min((Front.normals(chart, side).nearest_focus() for chart in charts), key=lambda focus: focus[0])
+        for side in SIDES["both"]
+    )
+    return SafeOffset(front[0], back[0], *(None if at is None else App.Vector(*at) for _, at in (front, back)))
+
+
+def sphere_envelope(
+    face: Geometry, radius: Any, *, rows: int = 1, side: str = "both", tolerance: float = TOLERANCE
+) -> Part.Compound:
+    """The faces that touch all spheres centred on a face: its offsets, by a distance that may vary.
+
+    `radius` is a number, or a list of radii that are evenly spaced along the parameter u. With several `rows`, or as a
+    list of lists, they form a grid with its rows evenly spaced along v. `side` is "both", "front" or "back".
+    """
+    tolerance, radii, sides = checked_tolerance(tolerance), _grid(radius, rows), SIDES[choice(side, SIDES, "side")]
+    varies, found, folds = bool(np.ptp(radii)), Figure(), []
+    for chart in read_faces(face, "face").charts:
+        for each in sides:
+            front = Front(chart, tabulated(radii if varies else radii[:1, :1], chart), each, varies=varies)
+            add_leaf(found, front.envelope, tolerance)
+            folds += [(each, place) for place in [front.fold()] if place is not None]
+    if found.bounds and found.patches:
+        tell("Where the radius changes faster than the centre moves, the spheres have no envelope.")
+    for each, place in dict(folds).items():
+        tell(f"The {'front' if each > 0 else 'back'} sheet folds over, from the face near {describe(place)}.")
+    return written(found, tolerance, "There is no envelope: the radius changes faster than the centre moves.")
+
+
+def circle_family_envelope(family: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound:
+    """The curves that a two-parameter family of circles touches: edges in the XY plane, split at cusps.
+
+    `family` is a face, or several. Each of its points (x, y, z) stands for the circle around (x, y) of radius |z|.
+    """
+    tolerance, charts = checked_tolerance(tolerance), read_faces(family, "family").charts
+    centre = middle([chart.sheet for chart in charts])
+    plane = Plane.xy(centre)
+    curves = write.curves(fit(circle_families.envelope(charts, centre, tolerance), tolerance), plane)
+    return notice(curves, "These circles touch no curve: the face nowhere slopes by 45°, or they all share a point.")
+
+
+def sphere_family_envelope(poles: Any, *, tolerance: float = TOLERANCE) -> Part.Compound:
+    """The faces that a three-parameter family of spheres touches.
+
+    The family is a Bézier volume of degree 1 to 3 in each parameter, whose `poles[i][j][k]` are (x, y, z, radius).
+    """
+    tolerance, found = checked_tolerance(tolerance), Figure()
+    for leaf in sphere_families.leaves(_net(poles)):
+        add_leaf(found, leaf, tolerance)
+    return written(found, tolerance, "These spheres have no envelope within their range of parameters.")
+
+
+def written(found: Figure, tolerance: float, if_empty: str) -> Part.Compound:
+    """The figure as a shape. The user is told if some of it is no surface."""
+    result = figures.figure(found, tolerance)
+    if lesser := [kind for kind, items in (("a curve", found.strands), ("a point", found.points)) if items]:
+        tell(f"A sheet degenerates to {' or '.join(lesser)}.")
+    return notice(result, if_empty)
+
+
+def _grid(radius: Any, rows: Any) -> Array:
+    """The radii as an array (in u, in v)."""
+    rows, values = count(rows, MOST_RADII, "number of rows"), _items(radius)
+    if values and all(isinstance(row, (list, tuple)) for row in values):
+        if len(set(map(len, values))) > 1 or rows not in (1, len(values)):
+            raise InputError("The rows of radii must be equally long, and as many as `rows` says.")
+        rows, values = len(values), [value for row in values for value in row]
+    if not 0 < len(values) <= MOST_RADII:
+        raise InputError(f"Give from 1 to {MOST_RADII:,} radii, not {len(values):,}.")
+    if len(values) % rows:
+        raise InputError(f"{len(values)} radii do not fill {rows} rows. Add radii, or change the number of rows.")
+    return np.array([at_least(value, 0.0, "radius") for value in values]).reshape(rows, -1).T
+
+
+def _items(value: Any) -> list[Any]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    return list(value) if isinstance(value, (list, tuple)) else [value]
+
+
+def _net(poles: Any) -> Array:
+    try:
+        net = np.array(poles if isinstance(poles, (list, tuple, np.ndarray)) else math.nan, float)
+    except (TypeError, ValueError, OverflowError, RecursionError):
+        net = np.zeros(0)
+    counts = range(2, sphere_families.HIGHEST_DEGREE + 2)
+    if net.shape[3:] != (4,) or any(n not in counts for n in net.shape[:3]) or not abs(net).max() < FARTHEST:
+        raise InputError(
+            f"The poles must be a grid of (x, y, z, radius), with 2 to {counts[-1]} in each of three directions."
+        )
+    return net

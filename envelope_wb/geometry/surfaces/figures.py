@@ -1,0 +1,237 @@
+"""Turns the sheets of an envelope into fitted surfaces, or into the curves and points that they degenerate to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from ...errors import InputError, ToleranceError
+from ..arrays import Array
+from ..pipes.vectors import across, length, unit
+from ..splines.curves import Chain
+from .cells import Cell, Extent, Field, on_grid, with_cells
+from .charts import COLLAPSED, Chart, Quantity, joints
+from .fitting import WELD_SHARE, Surface, fit_curve, fit_surface
+from .passages import BORDER, FIRST_EDGE, Domain, Margins, Outline, divided
+from .peaks import peak
+
+# A map is read this far inside its domain, as a share of the range, so that a jump at the border does not show.
+INSIDE = 1e-11
+
+# A face takes some hundredths of a second.
+MOST_FACES = 2000
+
+# A cell is looked at on a grid of about this size, to tell whether its image is a surface.
+GLANCE = 16
+
+# The image is a curve if its parameter lines, over this step, make a sine below the second number.
+STEP, FLAT = 1e-4, 1e-5
+
+# A curve is a line or an arc if this many of its points, for each smooth stretch, lie on one.
+WITNESSES = 48
+
+
+class Strand(NamedTuple):
+    """An edge to be: `points` (m, 3) that lie exactly on a curve, in order, and a spline that follows it."""
+
+    points: Array
+    spline: BSpline
+
+    @classmethod
+    def of(cls, exact: Callable[[Array], Array], breaks: Array, tolerance: float) -> Strand:
+        return cls(exact(divided(breaks, WITNESSES)), fit_curve(exact, breaks, tolerance))
+
+
+class Patch(NamedTuple):
+    """A face to be: a surface, the loops that trim it if any, and 1 or -1 for which of its sides is the front."""
+
+    surface: Surface
+    loops: tuple[tuple[Chain, ...], ...]
+    sense: int
+
+
+@dataclass
+class Figure:
+    """What exists of an envelope. `bounds` has the numbers of the margins that cut something off."""
+
+    patches: list[Patch] = field(default_factory=list)
+    strands: list[Strand] = field(default_factory=list)
+    points: list[Array] = field(default_factory=list)
+    bounds: set[int] = field(default_factory=set)
+
+    def extend(self, other: Figure) -> None:
+        self.patches += other.patches
+        self.strands += other.strands
+        self.points += other.points
+        self.bounds |= other.bounds
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """One sheet of an envelope, over a domain: its `points`, which exist where no margin is negative.
+
+    `has_rim` is as for an `Extent`, and `sense` as for a `Patch`. `loops` are those of the domain's outline.
+    """
+
+    domain: Domain
+    points: Field
+    margins: Margins | None = None
+    has_rim: bool = False
+    sense: int = 1
+    loops: tuple[tuple[Chain, ...], ...] = ()
+
+    @classmethod
+    def over(cls, chart: Chart, points: Quantity, margins: Quantity | None, has_rim: bool) -> Leaf:
+        """A sheet with one point for each of a face. Margins keep away from its poles, where their sign is noise."""
+        domain = Domain(
+            (joints(chart.scales[0]), joints(chart.scales[1])), Outline(chart.loops) if chart.loops else None
+        )
+        signs = margins and _within(partial(chart.measure, margins, share=COLLAPSED), chart.regular_box)
+        return cls(domain, partial(chart.measure, points), signs, has_rim, chart.sense, chart.loops)
+
+    @property
+    def extent(self) -> Extent:
+        return Extent(self.domain, self.margins, self.has_rim, self.points)
+
+    def part(self, u_joints: Array, v_joints: Array) -> Leaf:
+        domain = replace(self.domain, joints=(u_joints, v_joints))
+        box = domain.box + INSIDE * self.domain.ranges[:, None] * [1, -1]
+        margins = self.margins and _within(self.margins, box)
+        return replace(self, domain=domain, points=_within(self.points, box), margins=margins)
+
+
+def add_leaf(figure: Figure, leaf: Leaf, tolerance: float) -> None:
+    """One face with the trim of the domain where that is possible, and otherwise one for each cell."""
+    parts = list(_continuous_parts(leaf, WELD_SHARE * tolerance))
+    if len(parts) == 1 and (patch := _whole(parts[0], tolerance)):
+        figure.patches.append(patch)
+        return
+    for part in parts:
+        figure.extend(with_cells(part.extent, partial(_cell_by_cell, part, tolerance)))
+        _check_faces(len(figure.patches))
+
+
+def across_joints(domain: Domain, axis: int) -> tuple[Array, Array]:
+    """u and v, both (2, inner joints, samples): places just before each joint of one parameter, and just after it."""
+    sides = domain.joints[axis][1:-1, None] + INSIDE * domain.ranges[axis] * np.array([-1, 1])[:, None, None]
+    own, other = np.broadcast_arrays(sides, divided(domain.samples[1 - axis], 2)[1::2])
+    return (other, own) if axis else (own, other)
+
+
+def _continuous_parts(leaf: Leaf, leap: float) -> Iterator[Leaf]:
+    """A sheet jumps at a crease of the face, and a focal sheet also wherever the face's curvature does."""
+    runs = []
+    for axis, all_joints in enumerate(leaf.domain.joints):
+        places = across_joints(leaf.domain, axis)
+        before, after = on_grid(leaf.points, *places)
+        jumps = length(after - before) > leap
+        if leaf.margins:
+            jumps &= (on_grid(leaf.margins, *places).min(axis=-1) > 0).any(axis=0)
+        cuts = [0, *(1 + np.flatnonzero(jumps.any(axis=1))), len(all_joints) - 1]
+        runs.append([all_joints[first : last + 1] for first, last in zip(cuts, cuts[1:])])
+    _check_faces(len(runs[0]) * len(runs[1]))
+    return (leaf.part(*block) for block in product(*runs))
+
+
+def _whole(leaf: Leaf, tolerance: float) -> Patch | None:
+    """The sheet on the whole box of its domain, with the same trim, if it is a surface and exists all over that."""
+    untrimmed = replace(leaf, domain=replace(leaf.domain, outline=None))
+    if leaf.margins and on_grid(leaf.margins, leaf.domain.samples[0][:, None], leaf.domain.samples[1]).min() <= 0:
+        return None
+
+    def is_one_surface(cells: list[Cell]) -> bool:
+        return len(cells) == 1 and cells[0].fills_domain and not _degenerate(leaf, cells[0], tolerance)
+
+    try:
+        if not with_cells(untrimmed.extent, is_one_surface):
+            return None
+        return Patch(fit_surface(partial(on_grid, leaf.points), *leaf.domain.joints, tolerance), leaf.loops, leaf.sense)
+    except ToleranceError:
+        if not leaf.loops:
+            raise
+        return None  # The trouble may lie outside the trim, where the cells do not go.
+
+
+def _cell_by_cell(leaf: Leaf, tolerance: float, cells: list[Cell]) -> Figure:
+    figure = Figure(bounds=_bounds(leaf) if leaf.margins else set())
+    figure.bounds |= {kind - 1 for cell in cells for kind in cell.kinds if BORDER < kind < FIRST_EDGE}
+    for cell in cells:
+        if lesser := _degenerate(leaf, cell, tolerance):
+            figure.extend(lesser)
+        else:
+            surface = fit_surface(partial(cell.image, leaf.points), *cell.breaks, tolerance)
+            figure.patches.append(Patch(surface, (), leaf.sense))
+    return figure
+
+
+def _bounds(leaf: Leaf) -> set[int]:
+    """The margins that are the only negative one at some sample within the trim."""
+    assert leaf.margins
+    u, v = (x.ravel() for x in np.meshgrid(*(divided(samples, 2)[1::2] for samples in leaf.domain.samples)))
+    negative = leaf.margins(u, v) <= 0
+    alone = negative.sum(axis=1) == 1
+    if leaf.domain.outline:
+        alone &= leaf.domain.outline.contains(u, v)
+    return set(negative[alone].argmax(axis=1).tolist())
+
+
+def _degenerate(leaf: Leaf, cell: Cell, tolerance: float) -> Figure | None:
+    """The point or the curves that a cell maps to, if it does."""
+    image, thin, breaks = partial(cell.image, leaf.points), WELD_SHARE * tolerance, cell.breaks
+    s, t = (divided(each, max(2, GLANCE // (len(each) - 1))) for each in breaks)
+    grid = image(s, t)
+    spokes = (grid - grid[0, 0]).reshape(-1, 3)
+    longest = spokes[length(spokes).argmax()]
+
+    def along_s(t: float) -> Strand:
+        return Strand.of(lambda s: image(s, np.array([t]))[:, 0], breaks[0], tolerance)
+
+    def along_t(s: float) -> Strand:
+        return Strand.of(lambda t: image(np.array([s]), t)[0], breaks[1], tolerance)
+
+    if length(longest) <= thin:
+        return Figure(points=[grid.mean(axis=(0, 1))])
+    if length(across(spokes, unit(longest))).max() <= thin:
+        return Figure(strands=[_segment(leaf, cell, grid[0, 0], unit(longest))])
+    if length(grid - grid[:, :1]).max() <= thin:
+        return Figure(strands=[along_s(t[len(t) // 2])])
+    if length(grid - grid[:1]).max() <= thin:
+        return Figure(strands=[along_t(s[len(s) // 2])])
+    if _has_no_area(image, divided(s, 2)[1::2], divided(t, 2)[1::2]):
+        # What maps to one point of the curve is a line of curvature, or its like, and so runs to the cell's border.
+        return Figure(strands=[along_s(0), along_s(t[-1]), along_t(0), along_t(1)])
+    return None
+
+
+def _segment(leaf: Leaf, cell: Cell, origin: Array, direction: Array) -> Strand:
+    """The image of a cell that lies in one line."""
+
+    def farthest(way: Array) -> float:
+        return peak([cell], lambda u, v: (leaf.points(u, v) - origin) @ way[:, None])[0]
+
+    ends = origin + np.outer([-farthest(-direction), farthest(direction)], direction)
+    return Strand(ends, BSpline([0, 0, 1, 1], ends, 1))
+
+
+def _has_no_area(image: Callable[[Array, Array], Array], s: Array, t: Array) -> bool:
+    ahead_s, behind_s = np.split(image(np.append(s + STEP, s - STEP), t), 2)
+    ahead_t, behind_t = np.split(image(s, np.append(t + STEP, t - STEP)), 2, axis=1)
+    by_s, by_t = ahead_s - behind_s, ahead_t - behind_t
+    return bool(length(np.cross(by_s, by_t)).max() <= FLAT * (length(by_s) * length(by_t)).max())
+
+
+def _within(function: Field, box: Array) -> Field:
+    return lambda u, v: function(np.clip(u, *box[0]), np.clip(v, *box[1]))
+
+
+def _check_faces(count: int) -> None:
+    if count > MOST_FACES:
+        raise InputError(
+            f"The result falls into more than {MOST_FACES:,} faces. Take the input in parts, or smooth it."
+        )

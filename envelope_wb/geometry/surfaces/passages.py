@@ -1,0 +1,199 @@
+"""Where lines u = constant pass through the wanted part of a face's parameters.
+
+That part lies within the trim, where none of some smooth *margins* is negative.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, cut_intervals, run_ends, run_starts
+from ..splines import bernstein, tensors
+from ..splines.curves import Chain, concatenate, hodograph
+from ..splines.roots import sign_changes, solve_rising
+
+# Lengths here are shares of a parameter's range. Places closer than this are one.
+SNAP = 1e-9
+
+# The ends of a trim's edges may miss each other by this much.
+LOOSE = 1e-7
+
+# A parameter is sampled this many times in all, and in each span, at least.
+LEAST_SAMPLES = 48
+SPAN_SAMPLES = 6
+
+# A margin that comes near zero between samples is looked at more closely, on these shares of an interval that shrinks
+# eightfold each time. Its extreme value is then known to rounding.
+ZOOM = np.linspace(0, 1, 17)
+ZOOMS = 7
+
+# What ends a passage: the border of the domain, else margin number k as k + 1, else an edge of the trim, above those.
+BORDER, FIRST_EDGE = 0, 16
+
+# From flat arrays u and v, to the margins (k, count). A margin is of the order of 1, or larger.
+Margins = Callable[[Array, Array], Array]
+
+
+class Outline:
+    """The loops of a trim, in pieces along which u only rises or only falls."""
+
+    def __init__(self, loops: Sequence[Sequence[Chain]]) -> None:
+        edges = [edge for loop in loops for edge in loop]
+        spans = concatenate(edges).spans
+        width = float(np.ptp(spans[..., 0] / spans[..., 3]))
+        turns = sign_changes(hodograph(spans[..., 0], spans[..., 3]), SNAP * width)
+        span, low, high = cut_intervals(len(spans), *turns)
+        self.pieces = bernstein.restrict(spans[span], low, high)
+        self.edge = np.arange(len(edges)).repeat([len(edge.spans) for edge in edges])[span]
+        # With shared ends, a line through a vertex crosses just one of the two pieces there.
+        ends = self.pieces[:, [0, -1], 0] / self.pieces[:, [0, -1], 3]
+        levels = np.sort(ends.ravel())
+        self.levels = levels[np.diff(levels, prepend=-np.inf) > LOOSE * width]
+        self.ends = self.levels[np.searchsorted(self.levels, ends, side="right") - 1]
+
+    def crossings(self, u: Array) -> tuple[Array, Array, Array, Array]:
+        """Each crossing's line, its v, its kind, and 1 where the line enters the face or -1 where it leaves."""
+        u = np.clip(u, self.levels[0], np.nextafter(self.levels[-1], -np.inf))
+        line, piece = np.nonzero((self.ends.min(axis=1) <= u[:, None]) & (u[:, None] < self.ends.max(axis=1)))
+        (start, end), spans = self.ends[piece].T, self.pieces[piece]
+        way = np.sign(end - start).astype(int)
+        lead = (spans[..., 0] - u[line, None] * spans[..., 3]) * way[:, None]
+        t = solve_rising(
+            lambda k, t: tensors.with_derivative(lead[k], t),
+            np.zeros(len(line)),
+            np.ones(len(line)),
+            (u[line] - start) / (end - start),
+        )
+        place = bernstein.evaluate(spans, t)
+        return line, place[:, 1] / place[:, 3], FIRST_EDGE + self.edge[piece], way
+
+    def contains(self, u: Array, v: Array) -> Array:
+        line, level, _, way = self.crossings(u)
+        return np.bincount(line, way * (level < v[line]), len(u)) > 0
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A box of parameters, or its part within an `outline`. Maps on it are smooth between the `joints` in u and v."""
+
+    joints: tuple[Array, Array]
+    outline: Outline | None = None
+
+    @cached_property
+    def box(self) -> Array:
+        return np.array([joints[[0, -1]] for joints in self.joints])
+
+    @cached_property
+    def ranges(self) -> Array:
+        return np.ptp(self.box, axis=1)
+
+    @cached_property
+    def samples(self) -> list[Array]:
+        return [divided(joints, max(SPAN_SAMPLES, LEAST_SAMPLES // (len(joints) - 1))) for joints in self.joints]
+
+
+class Passages(NamedTuple):
+    """Wanted intervals of v, in order along each `line`. The other three are (k, 2), for the low end and the high one.
+
+    `kinds` tells what bounds the interval there, and `spans` between which of the domain's joints that happens.
+    """
+
+    line: Array
+    ends: Array
+    kinds: Array
+    spans: Array
+
+
+def divided(joints: Array, parts: int) -> Array:
+    """Each interval in equal parts."""
+    return np.interp(np.arange((len(joints) - 1) * parts + 1) / parts, np.arange(len(joints)), joints)
+
+
+def passages(domain: Domain, margins: Margins | None, u: Array) -> Passages:
+    """The wanted intervals on the lines at `u`."""
+    (low, high), snap, lines = domain.box[1], SNAP * domain.ranges[1], np.arange(len(u))
+    none = np.zeros(len(u), int)
+    found = [(lines, none + low, none, none + (domain.outline is None)), (lines, none + high, none, none)]
+    if domain.outline:
+        found.append(domain.outline.crossings(u))
+    if margins:
+        found.append(_zeros(domain, margins, u))
+    line, v, kind, way = map(np.concatenate, zip(*found))
+    v = np.clip(v, low, high)
+    order = np.lexsort((v, line))
+    line, v, kind, way = line[order], v[order], kind[order], way[order]
+
+    # Bounds that coincide are one, of the lowest kind among them. So noise cannot choose between them.
+    heads = run_starts(line)
+    first = np.flatnonzero(heads | (np.diff(v, prepend=0) > snap))
+    winding = np.cumsum(way) - (np.cumsum(way) - way)[heads][line]
+    line, kind, winding = line[first], np.minimum.reduceat(kind, first), winding[np.roll(first, -1) - 1]
+    v = np.where(run_ends(line), high, v[first])
+
+    start = np.flatnonzero(~run_ends(line) & (winding > 0))
+    if margins and len(start):
+        # Not in the very middle, where a symmetric margin might just touch zero.
+        start = start[margins(u[line[start]], 0.53 * v[start] + 0.47 * v[start + 1]).min(axis=1) > 0]
+    both = start[:, None] + np.arange(2)
+    return Passages(line[start], v[both], kind[both], np.searchsorted(domain.joints[1][1:-1], v[both] + [snap, -snap]))
+
+
+def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Array, Array]:
+    """Where the least margin changes sign, in the form of `Outline.crossings`."""
+
+    def least(line: Array, v: Array) -> Array:
+        line, v = np.broadcast_arrays(line, v)
+        return margins(u[line.ravel()], v.ravel()).min(axis=1).reshape(v.shape)
+
+    samples, scale = domain.samples[1], domain.ranges[1]
+    values = least(np.arange(len(u))[:, None], samples)
+    line, k = np.nonzero((values[:, 1:] > 0) != (values[:, :-1] > 0))
+    plain = line, samples[k], samples[k + 1], values[line, k] <= 0
+    # A margin may have a kink at a joint, with a dip on either side. So each span is searched by itself.
+    parts = (len(samples) - 1) // (len(domain.joints[1]) - 1)
+    spans = np.arange(0, len(samples) - 1, parts)[:, None] + np.arange(parts + 1)
+    hidden = _hidden_brackets(least, samples[spans], values[:, spans])
+    line, low, high, rising = map(np.concatenate, zip(plain, *hidden))
+    if not len(line):
+        return line, low, line, line
+    sign = np.where(rising, 1, -1)
+
+    def rise(k: Array, share: Array) -> tuple[Array, Array]:
+        behind, here, ahead = sign[k] * least(line[k], samples[0] + scale * (share + [[-SNAP], [0], [SNAP]]))
+        return here, (ahead - behind) / (2 * SNAP)
+
+    low, high = (low - samples[0]) / scale, (high - samples[0]) / scale
+    v = samples[0] + scale * solve_rising(rise, low, high, (low + high) / 2, precision=SNAP / 10)
+    return line, v, 1 + margins(u[line], v + sign * SNAP * scale).argmin(axis=1), 0 * line
+
+
+def _hidden_brackets(least: Callable[[Array, Array], Array], samples: Array, values: Array) -> list[tuple[Array, ...]]:
+    """Brackets (line, low, high, rising) for the pairs of zeros that lie between samples of one sign.
+
+    `samples` are (spans, k), and `values` (lines, spans, k).
+    """
+    padded = np.pad(values, ((0, 0), (0, 0), (1, 1)), mode="reflect")
+    sign = np.where(values > 0, 1, -1)
+    before, after = sign * (padded[..., :-2] - values), sign * (padded[..., 2:] - values)
+    line, span, k = np.nonzero((before >= 0) & (after > 0) & (abs(values) + SNAP < 2 * np.maximum(before, after)))
+    low, high = (samples[span, np.clip(k + step, 0, samples.shape[1] - 1)] for step in (-1, 1))
+    sign = sign[line, span, k]
+    found = []
+    for _ in range(ZOOMS):
+        if not len(line):
+            break
+        places, rows = low[:, None] + (high - low)[:, None] * ZOOM, np.arange(len(line))
+        heights = sign[:, None] * least(line[:, None], places)
+        best = heights.argmin(axis=1)
+        lowest, place = heights[rows, best], places[rows, best]
+        hit = lowest < 0
+        found += [(line[hit], low[hit], place[hit], sign[hit] < 0), (line[hit], place[hit], high[hit], sign[hit] > 0)]
+        low, high = (places[rows, np.clip(best + step, 0, len(ZOOM) - 1)] for step in (-1, 1))
+        unsure = ~hit & (lowest < np.ptp(heights, axis=1) / 4)
+        line, low, high, sign = line[unsure], low[unsure], high[unsure], sign[unsure]
+    return found
