@@ -26,7 +26,7 @@ from ..geometry.splines.curves import concatenate
 from ..shapes.motions import Motion, at_rest, key_placement, read_motion
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
-from ..shapes.sources import Geometry, owners, placement
+from ..shapes.sources import Geometry, placement
 from .options import GAP, at_least, checked_gap, flag, number, point
 
 __all__ = [
@@ -94,7 +94,12 @@ def tilted(path: Geometry, axes: Any, *, origin: Any = None, axis: Any = Z, gap:
     gap = checked_gap(gap)
     track = Track(read_chain(path, "path", gap))
     leader = travel.following(track, np.zeros(3), None)
-    if _is_list(axes) and len(axes) and all(_is_list(each) and not owners(each) for each in axes):
+    if (
+        _is_list(axes)
+        and len(axes)
+        and _is_list(axes[0])
+        and not any(isinstance(x, App.DocumentObject) for x in axes[0])
+    ):
         aim, breaks = tilting.blended(np.array([_direction(each, "tool axis") for each in axes]))
     else:
         guide = travel.following(Track(read_chain(axes, "guide", gap)), np.zeros(3), None)

@@ -22,8 +22,9 @@ from ..shapes.charts import read_faces
 from ..shapes.cutters import read_movement, read_tool
 from ..shapes.lattices import read_blocks
 from ..shapes.sources import Geometry
+from .motions import along
 from .notices import tell
-from .options import TOLERANCE, checked_tolerance, count, flag, number
+from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, count, flag, number
 from .output import notice
 
 # Borders are joined within a reach of this share of the tolerance. A face or an edge may be too close to one reach to
@@ -37,15 +38,18 @@ MOST_BLOCKS = 20_000
 MOST_DEGREE = 5
 
 
-def tool_envelope(tool: Geometry, motion: Any, *, ends: bool = True, tolerance: float = TOLERANCE) -> Part.Shape:
+def tool_envelope(
+    tool: Geometry, motion: Any, *, ends: bool = True, tolerance: float = TOLERANCE, gap: float = GAP
+) -> Part.Shape:
     """The surface that a solid of revolution about its own Z axis leaves during a rigid `motion`.
 
     With `ends`, the first and the last position close it, and the result is a solid. Where the surface crosses itself,
-    the result is a compound of the untrimmed faces instead, and the report view says so.
+    the result is a compound of the untrimmed faces instead, and the report view says so. In place of a motion,
+    the shape of a path will do, whose edges are chained across `gap`.
     """
     tolerance, ends = checked_tolerance(tolerance), flag(ends, "ends")
     meridian, frame = read_tool(tool)
-    movement = read_movement(motion, frame, meridian.size, tolerance, rigid=True)
+    movement = read_movement(_motion(motion, gap), frame, meridian.size, tolerance, rigid=True)
     hull = Hull.of(Cutting(meridian, movement), tolerance)
     if len(crossing := hull.crossing(tolerance)):
         tell(
@@ -58,17 +62,19 @@ def tool_envelope(tool: Geometry, motion: Any, *, ends: bool = True, tolerance: 
 
 
 def face_envelope(
-    face: Geometry, motion: Any, *, regression: bool = True, tolerance: float = TOLERANCE
+    face: Geometry, motion: Any, *, regression: bool = True, tolerance: float = TOLERANCE, gap: float = GAP
 ) -> Part.Compound:
     """The surface that a moving `face` touches at all times: faces, and with `regression` the edges of their cusps.
 
-    Each face of the argument counts by itself. The motion may scale and shear.
+    Each face of the argument counts by itself. The motion may scale and shear, or be the shape of a path to move along.
     """
     tolerance, regression = checked_tolerance(tolerance), flag(regression, "regression")
     charts, found = read_faces(face, "face").charts, Figure()
     poles = np.vstack([chart.sheet.poles.reshape(-1, 3) for chart in charts])
     centre = (poles.min(axis=0) + poles.max(axis=0)) / 2
-    movement = read_movement(motion, np.c_[np.eye(3), centre], float(length(poles - centre).max()), tolerance)
+    movement = read_movement(
+        _motion(motion, gap), np.c_[np.eye(3), centre], float(length(poles - centre).max()), tolerance
+    )
     _check_blocks(sum(chart.sheet.patches[..., 0, 0, 0].size for chart in charts) * len(movement.spans))
     for chart in charts:
         centred = homogeneous(chart.sheet.poles - centre, chart.sheet.patches[..., 3])
@@ -102,6 +108,11 @@ def solid_envelope(
     if add_envelope(found, solid, regression, tolerance):
         tell("A part of the solid has no thickness. It is its own envelope, which is left out.")
     return _written(found, tolerance, "The solid does not fold over, so it has no envelope.")
+
+
+def _motion(motion: Any, gap: float) -> Any:
+    gap = checked_gap(gap)
+    return along(motion, gap=gap) if isinstance(motion, Part.Shape) else motion
 
 
 def _check_blocks(blocks: int) -> None:

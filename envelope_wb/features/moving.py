@@ -1,7 +1,7 @@
 """Envelopes of shapes that move in space."""
 
 from .feature import Feature, Look
-from .fields import TOLERANCE, Boolean, Geometry, Integer, optional
+from .fields import GAP, TOLERANCE, Boolean, Geometry, Integer, optional
 from .make import maker
 from .motion_fields import MotionOrPath, Times
 
@@ -18,7 +18,7 @@ class ToolEnvelope(Feature):
     prompt = "Select a solid of revolution, and then a motion or a path to move along."
     function = "tool_envelope"
     inputs = (_TOOL, MotionOrPath("Motion", "A motion, or the edges of a path", moves=_TOOL))
-    options = (Boolean("Ends", "Closes the surface with the first and the last position", default=True), TOLERANCE)
+    options = (Boolean("Ends", "Closes the surface with the first and the last position", default=True), TOLERANCE, GAP)
     look = Look.SOLID
 
 
@@ -28,7 +28,7 @@ class FaceEnvelope(Feature):
     prompt = "Select faces, and then a motion or a path to move along."
     function = "face_envelope"
     inputs = (_FACE, MotionOrPath("Motion", "A motion, or the edges of a path", moves=_FACE))
-    options = (_REGRESSION, TOLERANCE)
+    options = (_REGRESSION, TOLERANCE, GAP)
     look = Look.SHEETS
 
 

@@ -29,7 +29,7 @@ def solid(tool, motion, **options):
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
 def test_a_ball_along_a_path_is_the_pipe(tolerance):
     path = spline(*WAVE)
-    result = solid(Part.makeSphere(2), motions.along(path), tolerance=tolerance)
+    result = solid(Part.makeSphere(2), path, tolerance=tolerance)
     assert [path.distToShape(Part.Vertex(p))[0] for p in probes(result)] == approx(
         [2] * 2 * len(result.Faces), abs=tolerance
     )

@@ -157,8 +157,7 @@ def _seams(hems: list[Hem], reach: float) -> list[Seam]:
             hem = rivals.pop()
             probes = hem.curve(np.linspace(hem.low, hem.high, 5)[1:-1])
             partners = [other for other in rivals if other.nearest(probes)[1].max() <= reach]
-            # A parameter that comes to rest is a smooth function of no other, so it leads.
-            seam = _matched(*sorted([hem, *partners], key=_evenness), reach) if len(partners) == 1 else None
+            seam = _matched(hem, partners[0], reach) if len(partners) == 1 else None
             if seam is None or seam.gap > reach:
                 raise ToleranceError(
                     "The faces cannot be joined at {at}, where more or fewer than two meet. Change the motion or the "
@@ -175,7 +174,9 @@ def _evenness(hem: Hem) -> float:
     return float(speeds.min() / speeds.max())
 
 
-def _matched(leader: Hem, follower: Hem, reach: float) -> Seam:
+def _matched(one: Hem, other: Hem, reach: float) -> Seam:
+    # A parameter that comes to rest is a smooth function of no other, so it leads.
+    leader, follower = sorted([one, other], key=_evenness)
     ends, sense = (
         ([follower.low, follower.high], 1) if leader.nodes == follower.nodes else ([follower.high, follower.low], -1)
     )

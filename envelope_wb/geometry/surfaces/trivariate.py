@@ -23,7 +23,8 @@ from ..splines.zero_sets import BLUR, trace
 from . import blocks
 from .cells import on_grid
 from .charts import Chart
-from .figures import Figure, Leaf, Strand, add_leaf
+from .figures import Figure, Leaf, Patch, Strand, add_leaf
+from .fitting import fit_surface
 from .passages import LOOSE, Domain, Outline, divided
 from .scanning import has_width, phases
 from .zero_surfaces import Box, Tile, tiles, without_walls
@@ -41,6 +42,9 @@ PROXY_DEGREE, STEP = 12, 1e-6
 
 # Where a tile's area element is below this share of its greatest, the envelope is singular.
 SINGULAR = 1e-5
+
+# An area element above this share of the greatest that the block allows is plainly not zero.
+PLAIN = 1e-4
 
 # Each span of a trim is measured from this many chords.
 CHORDS = 64
@@ -87,6 +91,12 @@ class Image:
     def has_width(self, least: float) -> bool:
         places = self.glance
         return has_width(_points(self.block, places.reshape(-1, 3)).reshape(places.shape), least)
+
+    @property
+    def has_area(self) -> bool:
+        """Whether it is plainly a surface, and not a curve that is run through many times."""
+        cofactors, areas = self._areas(self.tile.events[:2] @ [[0.8, 0.3], [0.2, 0.7]], np.array([0.37, 0.71]))
+        return bool(length(areas).max() > PLAIN * length(cofactors).max() * np.ptp(self.jacobian))
 
     def regression(self) -> Iterator[Callable[[Array], Array]]:
         """Curves from parameters (n,) in [0, 1] to (a, share) as (2, n), along which the image has a cusp."""
@@ -201,8 +211,11 @@ def _add_image(
     if room.max() < -np.ptp(room) / 2:
         return
     trimmed = room.min() < np.ptp(room) / 2
-    domain = Domain((image.tile.events, np.array([0.0, 1.0])))
-    add_leaf(figure, Leaf(domain, image.points, margins if trimmed else None), tolerance)
+    joints = image.tile.events, np.array([0.0, 1.0])
+    if wide and not trimmed and image.has_area:
+        figure.patches.append(Patch(fit_surface(partial(on_grid, image.points), *joints, tolerance), (), 1))
+    else:
+        add_leaf(figure, Leaf(Domain(joints), image.points, margins if trimmed else None), tolerance)
     for curve in image.regression() if regression and wide else ():
         runs = _runs(partial(_along, margins, curve)) if trimmed else [(0.0, 1.0)]
         figure.strands += [Strand.of(partial(_along, image.points, curve), np.array(run), tolerance) for run in runs]

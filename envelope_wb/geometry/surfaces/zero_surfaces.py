@@ -109,7 +109,8 @@ def tiles(
     values: Array, noise: float, negligible: Callable[[Box], bool], locate: Callable[[Array], Array]
 ) -> list[Tile]:
     """Tiles that cover the zero set in the unit cube, but for boxes round its singular points that are `negligible`."""
-    boxes, found = [Box(np.zeros(3), np.ones(3), values)], []
+    boxes = [Box(np.zeros(3), np.ones(3), values)]
+    found: list[Tile] = []
     for _ in range(MOST_BOXES):
         if not boxes:
             return found
