@@ -32,9 +32,9 @@ FIRST_TURNING = 1.5
 
 # A cubic misses a circular arc by 2e-5 of its length times the fifth power of its turning. Few free-form curves are
 # that easy, so the first try counts on ten times that. A change of curvature, which skews the chord against the mean
-# tangent, adds a term found by trial. Starting near the answer saves two rounds, for about 1 % more spans.
+# tangent, adds a term found by trial. Starting near the answer saves a round, for about 3 % more spans.
 TURNING_ERROR = 2e-4
-SKEW_ERROR = 0.07
+SKEW_ERROR = 0.15
 
 # Spans are cut this much shorter than their errors predict, since one that just misses costs another.
 CAUTION = 1.08
@@ -140,8 +140,12 @@ class Ruler:
         """Intervals, and their stretches, as the shape of the table's rows suggests."""
         length, turning = self.table.length, self.table.turning
         skew = abs(turn(self.table.direction, self.table.chord))
-        error = length * (TURNING_ERROR * turning**5 + SKEW_ERROR * skew**2.5)
-        need = np.maximum(turning / FIRST_TURNING, (error / self.accuracy.distance) ** (1 / 6)) + 1e-9
+        errors = length * np.cumsum([TURNING_ERROR * turning**5, SKEW_ERROR * skew**2.5], axis=0)
+        least, likely = np.maximum(turning / FIRST_TURNING, (errors / self.accuracy.distance) ** (1 / 6)) + 1e-9
+        extra, width = likely - least, np.diff(self.marks)
+        all_least, all_extra, all_width = (np.bincount(self.owner, row)[self.owner] for row in (least, extra, width))
+        # The least is spread evenly, and the extra where it arises, less one: a span too many is never taken back.
+        need = all_least * width / all_width + extra * (1 - 1 / np.maximum(all_extra, 1))
         return self._shared_out(np.array([self.marks[:-1], self.marks[1:]]), self.owner, need)
 
     def divided(self, interval: Array, stretch: Array, counts: Array | int) -> tuple[Array, Array]:

@@ -168,7 +168,7 @@ def chord_distance(a: Segments, b_start: Array, b_chord: Array) -> Array:
 
 def split_pairs(a: Segments, b: Segments, a_counts: Array, b_counts: Array) -> tuple[Segments, Segments, Array]:
     """Every part of each segment of `a` beside every part of its partner in `b`, and the pair that they came from."""
-    check_pieces(a_counts @ b_counts)
+    check_pieces(int(a_counts @ b_counts))
     pair, rank = spread(a_counts * b_counts)
     a_rank, b_rank = np.divmod(rank, b_counts[pair])
     a = a.split(a_counts)[0][(np.cumsum(a_counts) - a_counts)[pair] + a_rank]
