@@ -85,7 +85,8 @@ def narrowest_opening(chains: Sequence[Chain], between_chains: bool = False) -> 
 
 def loop_in_order(edges: Sequence[Chain]) -> Chain | None:
     """The closed chain of edges that already follow one another, or None. It may pass through a point twice."""
-    if not edges:
+    # The first joint alone shows most wrong orders.
+    if not edges or (len(edges) > 1 and abs(np.subtract(*_ends(edges[:2])[1:3])).max() > CONFUSION):
         return None
     whole = concatenate(edges)
     poles = whole.poles
