@@ -14,7 +14,7 @@ import Part
 
 import envelope_wb as env
 
-COPIES = 200
+COPIES = 100
 
 
 def swerving(t: float) -> App.Placement:
