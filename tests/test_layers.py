@@ -24,6 +24,7 @@ LAYERS = [
     {"geometry.minkowski", "geometry.families", "geometry.pipes"},
     {"geometry.sweeps", "geometry.motions", "geometry.optics", "geometry.zones"},
     {"geometry.mechanisms", "geometry.implicit", "geometry.surfaces"},
+    {"geometry.developables"},
     {"shapes"},
     {"api"},
     {"features"},

@@ -1,0 +1,182 @@
+"""The macro functions for developable surfaces."""
+
+from __future__ import annotations
+
+import numpy as np
+import Part
+
+from ..errors import InputError, describe
+from ..geometry.arrays import Array
+from ..geometry.developables.patterns import Outline, lay_out, overlap
+from ..geometry.developables.planes import from_control_planes, from_guides
+from ..geometry.developables.rails import Rail
+from ..geometry.developables.ruled import Ruled, plane_of
+from ..geometry.developables.strips import Panel, Strip, strip
+from ..geometry.developables.tangents import Contact
+from ..geometry.pipes.spine import Spine
+from ..geometry.pipes.vectors import cartesian, dot, length
+from ..geometry.splines.chaining import CONFUSION
+from ..shapes import patches
+from ..shapes.charts import read_faces
+from ..shapes.developables import feet_on, flat_sheet, pattern, read_planes, sheet
+from ..shapes.markers import vector
+from ..shapes.read import read_chain
+from ..shapes.sources import Geometry
+from . import notices
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, count, flag
+
+# The borders of a family of planes of degree m have degree 2m - 2, and OCC allows 25.
+HIGHEST_PLANE_DEGREE = 13
+
+# A control plane is turned over if the cosine between its normal and the one before is below this. Faces of a solid
+# that meet at right angles keep their outward normals.
+OPPOSED = -1e-6
+
+
+def developable(
+    rail_a: Geometry, rail_b: Geometry, *, fill: bool = True, tolerance: float = TOLERANCE, gap: float = GAP
+) -> Part.Compound:
+    """The faces that a sheet forms between two rails without stretching: the envelope of the planes that touch both.
+
+    Each rail is one open or closed chain of edges, in either direction, and may have corners. Where the rails share no
+    ruling, `fill` closes the strip with cones whose tips lie on a rail. Without it, such ends are left out, and such a
+    place in the middle is an error.
+    """
+    fill, tolerance, gap = flag(fill, "fill"), checked_tolerance(tolerance), checked_gap(gap)
+    a, b = read_chain(rail_a, "first rail", gap), read_chain(rail_b, "second rail", gap)
+    if plane_of(np.concatenate([rail.poles.reshape(-1, 3) for rail in (a, b)]), tolerance / 4) is not None:
+        return flat_sheet(a, b, tolerance / 2)
+    found = strip(a, b, tolerance)
+    return sheet(_filled(found) if fill else _unfilled(found, a.closed and b.closed))
+
+
+def developable_from_planes(
+    planes: Geometry, first_cut: Geometry, second_cut: Geometry, *, degree: int = 3
+) -> Part.Compound:
+    """The exact envelope of a B-spline of planes, between two cutting planes.
+
+    `planes` are three or more flat faces in order, which act as poles do for a curve: the surface starts in the first
+    and ends in the last. `degree` is lowered if they are too few for it.
+    """
+    degree = count(degree, HIGHEST_PLANE_DEGREE, "degree", least=2)
+    points, normals = read_planes(planes, "control planes")
+    cuts = [read_planes(first_cut, "first cutting plane"), read_planes(second_cut, "second cutting plane")]
+    if len(points) < 3 or any(len(cut) != 1 for cut, _ in cuts):
+        raise InputError("Select three or more flat faces as control planes, and one for each cutting plane.")
+    normals[1:] *= np.cumprod(np.where(dot(normals[1:], normals[:-1]) < OPPOSED, -1, 1))[:, None]
+    origin = points.mean(axis=0)
+
+    def coordinates(points: Array, normals: Array) -> Array:
+        return np.column_stack([normals, dot(normals, origin - points)])
+
+    borders = np.concatenate([coordinates(*cut) for cut in cuts])
+    return sheet(from_control_planes(coordinates(points, normals), borders, min(degree, len(points) - 1), origin))
+
+
+def developable_from_guides(
+    guide_a: Geometry,
+    guide_b: Geometry,
+    guide_c: Geometry,
+    *,
+    reverse_b: bool = False,
+    reverse_c: bool = False,
+    gap: float = GAP,
+) -> Part.Compound:
+    """The exact envelope of the plane through three points that run along the guides, within their triangle.
+
+    The points pass the spans of their guides in equal times, so splines with the same knots keep their parameter. A
+    guide runs the way of its first edge, unless it is reversed.
+    """
+    roles = {"first guide": guide_a, "second guide": guide_b, "third guide": guide_c}
+    backwards = False, flag(reverse_b, "reverse_b"), flag(reverse_c, "reverse_c")
+    guides = [read_chain(guide, role, checked_gap(gap)) for role, guide in roles.items()]
+    return sheet(from_guides([guide.reversed() if back else guide for guide, back in zip(guides, backwards)]))
+
+
+def tangent_developable(
+    face: Geometry,
+    curve: Geometry,
+    *,
+    left: float = 10.0,
+    right: float = 10.0,
+    tolerance: float = TOLERANCE,
+    gap: float = GAP,
+) -> Part.Compound:
+    """The strip that touches `face` all along `curve`: the envelope of its tangent planes there.
+
+    The curve is smooth, and lies on the face within `gap`. The strip reaches `left` and `right` along its rulings, as
+    seen from the front of the face. A width that would pass the edge of regression is refused.
+    """
+    tolerance, gap = checked_tolerance(tolerance), checked_gap(gap)
+    left, right = at_least(left, 0.0, "left width"), at_least(right, 0.0, "right width")
+    at_least(left + right, tolerance, "sum of both widths")
+    faces, chain = read_faces(face, "face"), read_chain(curve, "curve", gap)
+    if len(faces.charts) > 1:
+        raise InputError(f"The face is {len(faces.charts)} faces. Select the one that the curve lies on.")
+    if (corners := (spine := Spine.of(chain)).corners).any():
+        place = spine.origin + cartesian(spine.spans[corners, -1])
+        raise InputError("The curve has a corner at {at}. Round it, or take each side by itself.", place)
+    feet = feet_on(faces.shapes[0], faces.charts[0], max(gap, tolerance))
+    return sheet([Contact(Rail.of(chain, np.zeros(3)), faces.charts[0], feet).strip(left, right, tolerance)])
+
+
+def edge_of_regression(shape: Geometry, *, reach: float = 100.0, tolerance: float = TOLERANCE) -> Part.Compound:
+    """The curve that all rulings of developable faces touch, and at which the faces would fold if they were wider.
+
+    A cone gives its apex, and planes and cylinders give nothing. The curve can run to infinity, so it is kept only
+    within `reach` of the faces, measured along the rulings.
+    """
+    reach, tolerance = at_least(reach, 0.0, "reach"), checked_tolerance(tolerance)
+    found: list[Part.Shape] = []
+    for chart in read_faces(shape, "surface").charts:
+        if plane_of(chart.sheet.poles.reshape(-1, 3), tolerance) is not None:
+            continue
+        Outline(chart, tolerance)  # which refuses a twisted face
+        ruled = Ruled.of(chart, tolerance)
+        if ruled.is_cylinder(tolerance):
+            continue
+        if (apex := ruled.apex(tolerance)) is None:
+            curves = ruled.regression(reach, tolerance)
+            found += [patches.edge(curve) for curve in curves if length(np.ptp(curve.c, axis=0)) > tolerance]
+        elif ruled.distance(apex) <= reach + tolerance:
+            found.append(Part.Vertex(vector(apex)))
+    if not found:
+        notices.tell(f"There is no edge of regression within {reach:g} mm. Planes and cylinders have none at all.")
+    return Part.Compound(found)
+
+
+def unroll(shape: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound:
+    """The flat pattern of developable faces, with their holes, in the XY plane. Lengths agree to the tolerance.
+
+    There is one flat face for each, in order. They hang together along the straight edges that they share.
+    """
+    tolerance = checked_tolerance(tolerance)
+    outlines = [Outline(chart, tolerance) for chart in read_faces(shape, "surface").charts]
+    poses = lay_out(outlines, tolerance)
+    if len(outlines) > 1 and (place := overlap(outlines, poses, 4 * tolerance)) is not None:
+        notices.tell(f"Faces overlap in the pattern, as the one at {describe(place)} does. Unroll them in parts.")
+    return Part.Compound([pattern(*pair) for pair in zip(outlines, poses)])
+
+
+def _filled(found: Strip) -> list[Panel]:
+    fans = ~np.isnan(found.apexes[:, 0])
+    if len(apexes := found.apexes[fans]):
+        places = ", ".join(map(describe, apexes[:3])) + (" and more" if len(apexes) > 3 else "")
+        notices.tell(f"Where the rails share no ruling, the strip is a cone with its tip on a rail: at {places}.")
+    for k in np.flatnonzero(fans[:-1] & fans[1:]):
+        if length(found.apexes[k] - found.apexes[k + 1]) > CONFUSION:
+            notices.tell(f"Two cones meet in a crease, from {describe(found.apexes[k])} to the other rail.")
+    return found.panels
+
+
+def _unfilled(found: Strip, closed: bool) -> list[Panel]:
+    proper = np.isnan(found.apexes[:, 0])
+    first, last = (0, len(proper) - 1) if closed else np.flatnonzero(proper)[[0, -1]]
+    kept = slice(first, last + 1)
+    if not proper[kept].all():
+        raise InputError(
+            "The edge of regression reaches a rail at {at}, where the rulings turn back. "
+            "Bend the rails more alike there, or switch on Fill with cones.",
+            found.apexes[kept][~proper[kept]],
+        )
+    return found.panels[kept]

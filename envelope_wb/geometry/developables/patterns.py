@@ -1,0 +1,272 @@
+"""Lays developable faces out in the plane, whose points are complex numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
+
+from ...checkpoints import checkpoint
+from ...errors import InputError
+from .. import arrays
+from ..arrays import Array, cut_intervals
+from ..pipes.vectors import cartesian, dot, length, unit
+from ..splines import bernstein, tensors
+from ..splines.curves import Chain, concatenate, homogeneous
+from ..splines.exact import ExactCurves, Jet, Paths
+from ..splines.fitting import Fitted, fit
+from ..splines.native import backwards
+from ..splines.nearby import close_pairs
+from ..splines.roots import sign_changes
+from ..surfaces.charts import Chart
+from .integrals import NODES, antiderivative
+from .ruled import Ruled, plane_of
+
+# Shares of the tolerance. A curve that is off by d changes its length by d times its turning, so the fit leaves room
+# for a full turn. Half is left for the stretching of a face that is not quite developable.
+FIT_SHARE = 1 / 16
+EXACT_SHARE = 1 / 32
+INTEGRAL_SHARE = 1e-4
+STRETCH_SHARE = 1 / 2
+
+# Each span of an outline is cut into this many pieces, so that none turns far.
+PIECES = 4
+
+# A tangent is taken this far inside its piece, because the face may have a crease or no width at the end.
+INSET = 1e-7
+
+# An edge stops where the edge of regression touches it, and a fitted one may then twitch backwards. So at an end with
+# less than this share of its piece's mean speed, the tangent is taken from much further inside.
+STALLED = 0.1
+STALLED_INSET = 0.05
+
+# Parts that hang together nowhere are this share of the widest one's width apart.
+SPACING = 0.1
+
+
+class Projection:
+    """A planar face, seen from its front."""
+
+    def __init__(self, chart: Chart, frame: Array) -> None:
+        self.chart, self.origin = chart, chart.sheet.poles[0, 0, 0, 0]
+        u, v = (low + (high - low) * NODES for low, high in chart.box)
+        front = chart.normal(chart.jet(u, v)).sum(axis=0) @ np.cross(*frame)
+        self.axes = frame[0] + 1j * np.copysign(1, front) * frame[1]
+
+    def place(self, uv: Array, points: Array) -> Array:
+        return (points - self.origin) @ self.axes
+
+    def carry(self, uv: Array, vectors: Array) -> Array:
+        return vectors @ self.axes
+
+
+class Development:
+    """A ruled face, rolled out. Its middle line and its rulings keep their lengths, and the angles between them.
+
+    With e along the ruling and m across it in the tangent plane, the flat ruling turns at the rate e' · m.
+    """
+
+    def __init__(self, ruled: Ruled, precision: float) -> None:
+        self.ruled = ruled
+        self.angle = antiderivative(self._turning, ruled.breaks, precision / ruled.chart.size)
+        self.middle = antiderivative(lambda t: self._carried(t, ruled.at(t).velocity), self.angle.x, precision)
+
+    def place(self, uv: Array, points: Array) -> Array:
+        t = uv[:, self.ruled.axis]
+        ruling = self.ruled.at(t)
+        return self.middle(t) + dot(points - ruling.middle, ruling.direction) * np.exp(1j * self.angle(t))
+
+    def carry(self, uv: Array, vectors: Array) -> Array:
+        return self._carried(uv[:, self.ruled.axis], vectors)
+
+    def _carried(self, t: Array, vectors: Array) -> Array:
+        ruling = self.ruled.at(t)
+        return dot(vectors, ruling.direction + 1j * ruling.across) * np.exp(1j * self.angle(t))
+
+    def _turning(self, t: Array) -> Array:
+        ruling = self.ruled.at(t)
+        return dot(ruling.swing, ruling.across)
+
+
+class Outline:
+    """The edges of a face in its flat pattern, as exact curves. `spans` are their pieces in the face's parameters."""
+
+    def __init__(self, chart: Chart, tolerance: float) -> None:
+        self.chart, self.tolerance = chart, tolerance
+        frame = plane_of(chart.sheet.poles.reshape(-1, 3), EXACT_SHARE * tolerance)
+        self.flat: Projection | Development = (
+            Development(Ruled.of(chart, tolerance), INTEGRAL_SHARE * tolerance)
+            if frame is None
+            else Projection(chart, frame)
+        )
+        loops = chart.loops or (_box_sides(chart.box),)
+        edges = [edge for loop in loops for edge in loop]
+        self.spans, source = _pieces(concatenate(edges).spans, [scale.breaks[1:-1] for scale in chart.scales])
+        self.edge = np.repeat(np.arange(len(edges)), [len(edge.spans) for edge in edges])[source]
+        self.loop = np.repeat(np.arange(len(loops)), [len(loop) for loop in loops])[self.edge]
+
+        shares = np.concatenate([[0], NODES, [1]])
+        uv, points, velocity = self._in_space(np.arange(len(source)).repeat(len(shares)), np.tile(shares, len(source)))
+        self.points, self.places = points.reshape(len(source), -1, 3), self.flat.place(uv, points)
+        self.places = self.places.reshape(len(source), -1)
+        speed = length(velocity).reshape(self.places.shape)[:, 1:-1]
+        self._check_stretch(speed - abs(self.flat.carry(uv, velocity)).reshape(self.places.shape)[:, 1:-1])
+        self.insets = np.where(speed[:, [0, -1]] < STALLED * speed.mean(axis=1)[:, None], STALLED_INSET, INSET)
+        self.proper = np.bincount(self.edge, speed.mean(axis=1))[self.edge] > EXACT_SHARE * tolerance
+        forms = [_form(self.places[self.edge == k].ravel(), EXACT_SHARE * tolerance) for k in range(len(edges))]
+        self.straight, self.centres = (np.array(column)[self.edge] for column in zip(*forms))
+
+    def jet(self, index: Array, t: Array) -> Jet:
+        uv, points, _ = self._in_space(index, t)
+        inside, _, velocity = self._in_space(index, np.clip(t, self.insets[index, 0], 1 - self.insets[index, 1]))
+        rate = self.flat.carry(inside, velocity)
+        return Jet(self.flat.place(uv, points), arrays.unit(rate), abs(rate))
+
+    def fitted(self) -> Fitted:
+        areas = np.bincount(self.loop, arrays.cross(self.places[:, :-1], self.places[:, 1:]).sum(axis=1)) / 2
+        index = np.flatnonzero(self.proper)
+        return fitted_face(self, index, self.loop[index], areas, FIT_SHARE * self.tolerance)
+
+    def hinges(self) -> list[tuple[Array, Array]]:
+        """The ends (2, 3) of each edge that is straight in space, and the same (2,) in the pattern."""
+        found = []
+        for edge in np.unique(self.edge[self.proper & self.straight]):
+            points, places = self.points[self.edge == edge].reshape(-1, 3), self.places[self.edge == edge].ravel()
+            if length(np.cross(points - points[0], unit(points[-1] - points[0]))).max() <= self.tolerance:
+                found.append((points[[0, -1]][:: self.chart.sense], places[[0, -1]][:: self.chart.sense]))
+        return found
+
+    def _in_space(self, index: Array, t: Array) -> tuple[Array, Array, Array]:
+        """Parameters, points and velocities."""
+        value, rate = tensors.with_derivative(self.spans[index], t)
+        uv = cartesian(value)[:, :2]
+        rate = (rate[:, :2] - uv * rate[:, 3:]) / value[:, 3:]
+        jet = self.chart.jet(*uv.T)
+        return uv, jet.value, jet.u * rate[:, :1] + jet.v * rate[:, 1:]
+
+    def _check_stretch(self, loss: Array) -> None:
+        worst = np.bincount(self.edge, abs(loss).mean(axis=1)).max()
+        if worst > STRETCH_SHARE * self.tolerance:
+            raise InputError(
+                f"The face is twisted, most of all near {{at}}: laid flat, an edge would be {worst:.3g} mm too short. "
+                f"Make it developable, or raise the tolerance above {worst / STRETCH_SHARE:.3g} mm.",
+                [self.points[abs(loss).mean(axis=1).argmax(), len(NODES) // 2]],
+            )
+
+
+def fitted_face(curves: ExactCurves, index: Array, loop: Array, areas: Array, tolerance: float) -> Fitted:
+    """The outline, anticlockwise, and then the holes, clockwise, from loops of whole pieces with their signed areas."""
+    whole, closed = np.repeat([[0.0], [1.0]], len(index), axis=1), np.ones(len(areas), bool)
+    loops, order = fit(Paths(curves, index, whole, loop, closed), tolerance), np.argsort(-abs(areas))
+    return [loops[k] if (areas[k] > 0) == (k == order[0]) else backwards(loops[k]) for k in order]
+
+
+@dataclass(frozen=True)
+class Pose:
+    """Puts a pattern in its place, after turning it over if it is `mirrored`."""
+
+    turn: complex = 1
+    shift: complex = 0
+    mirrored: bool = False
+
+    def __call__(self, places: Array) -> Array:
+        return self.shift + self.turn * (places.conj() if self.mirrored else places)
+
+
+def lay_out(outlines: Sequence[Outline], tolerance: float) -> list[Pose]:
+    """Joins faces along the straight edges that they share, and puts the parts in a row from the origin.
+
+    Faces that follow each other are joined first, so a closed strip opens between its last face and its first.
+    """
+    joints, count = _joints(outlines, tolerance), len(outlines)
+    faces = np.array([pair for pair in joints if pair[0] < pair[1]], int).reshape(-1, 2).T
+    tree = minimum_spanning_tree(csr_matrix((faces[1] - faces[0], tuple(faces)), shape=(count, count)))
+    poses, parts = [Pose()] * count, []
+    for root in np.unique(connected_components(tree, directed=False)[1], return_index=True)[1]:
+        part, parent = breadth_first_order(tree, root, directed=False)
+        for face in part[1:]:
+            fixed, loose, same_way = joints[parent[face], face]
+            mirrored = poses[parent[face]].mirrored != same_way
+            fixed, loose = poses[parent[face]](fixed), Pose(mirrored=mirrored)(loose)
+            turn = complex(arrays.unit(np.diff(fixed) / np.diff(loose))[0])
+            poses[face] = Pose(turn, fixed.mean() - turn * loose.mean(), mirrored)
+        parts.append((part, np.concatenate([poses[face](outlines[face].places.ravel()) for face in part])))
+    left, spacing = 0.0, SPACING * max(np.ptp(places.real) for _, places in parts)
+    for part, places in parts:
+        move = left - places.real.min() - 1j * places.imag.min()
+        for face in part:
+            poses[face] = Pose(poses[face].turn, poses[face].shift + move, poses[face].mirrored)
+        left += np.ptp(places.real) + spacing
+    return poses
+
+
+def overlap(outlines: Sequence[Outline], poses: Sequence[Pose], depth: float) -> Array | None:
+    """A point in space where one face's pattern lies on another's, judged `depth` inside the middle of each piece."""
+    sides = [pose(outline.places) for outline, pose in zip(outlines, poses)]
+    middle, probes, points = len(NODES) // 2, [], []
+    for outline, own in zip(outlines, sides):
+        start, stop = own[:, middle], own[:, middle + 1]
+        both = ((start + stop) / 2 + depth * arrays.unit(stop - start) * [[1j], [-1j]]).ravel()
+        inside = _within(own, both)
+        probes.append(both[inside])
+        points.append(np.tile(outline.points[:, middle], (2, 1))[inside])
+    face, every = np.repeat(np.arange(len(sides)), list(map(len, probes))), np.concatenate(probes)
+    for number, own in enumerate(sides):
+        if (covered := _within(own, every) & (face != number)).any():
+            return np.concatenate(points)[covered.argmax()]
+    return None
+
+
+def _within(polylines: Array, probes: Array) -> Array:
+    """Marks the probes that polylines (n, m), which form loops, wind around."""
+    checkpoint()
+    low, high = (bound(arrays.xy(polylines), axis=(0, 1)) for bound in (np.min, np.max))
+    near = np.flatnonzero(((arrays.xy(probes) > low) & (arrays.xy(probes) < high)).all(axis=1))
+    inside = np.zeros(len(probes), bool)
+    for lot in np.array_split(near, 1 + len(near) * polylines.size // tensors.BLOCK):
+        rays = polylines - probes[lot, None, None]
+        inside[lot] = abs(arrays.turn(rays[..., :-1], rays[..., 1:]).sum(axis=(1, 2))) > np.pi
+    return inside
+
+
+def _joints(outlines: Sequence[Outline], reach: float) -> dict[tuple[int, int], tuple[Array, Array, bool]]:
+    """For two faces, the ends of their common edge in each pattern, and whether both run along it the same way."""
+    hinges = [(face, *hinge) for face, outline in enumerate(outlines) for hinge in outline.hinges()]
+    middles, joints = np.array([points.mean(axis=0) for _, points, _ in hinges]).reshape(-1, 3), {}
+    for i, j in zip(*close_pairs(middles, reach)):
+        for (one, points, places), (other, its_points, its_places) in ((hinges[i], hinges[j]), (hinges[j], hinges[i])):
+            for way in (1, -1):
+                if length(points - its_points[::way]).max() <= reach:
+                    joints[one, other] = places, its_places[::way], way == 1
+    return joints
+
+
+def _box_sides(box: Array) -> tuple[Chain, ...]:
+    corners = homogeneous(np.column_stack([box[0, [0, 1, 1, 0, 0]], box[1, [0, 0, 1, 1, 0]], np.zeros(5)]))
+    return tuple(Chain.of(corners[None, k : k + 2]) for k in range(4))
+
+
+def _pieces(spans: Array, breaks: Sequence[Array]) -> tuple[Array, Array]:
+    """Spans in a face's parameters, cut where they cross its breaks and then evenly, and the span that each is from."""
+    cuts = []
+    for axis, levels in enumerate(breaks):
+        poles = cartesian(spans)[..., axis, None]
+        span, level = np.nonzero((poles.min(axis=1) < levels) & (poles.max(axis=1) > levels))
+        row, t = sign_changes(spans[span, :, axis] - levels[level, None] * spans[span, :, 3], 1e-9)
+        cuts.append((span[row], t))
+    source, low, high = cut_intervals(len(spans), *map(np.concatenate, zip(*cuts)))
+    marks = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, PIECES + 1)
+    source = source.repeat(PIECES)
+    return bernstein.restrict(spans[source], marks[:, :-1].ravel(), marks[:, 1:].ravel()), source
+
+
+def _form(places: Array, reach: float) -> tuple[bool, complex]:
+    """Whether the places lie on a line, and otherwise the centre of their circle, or NaN."""
+    local = places - places[0]
+    if abs(arrays.cross(local, arrays.unit(local[abs(local).argmax()]))).max() <= reach:
+        return True, complex(np.nan)
+    centre = complex(*np.linalg.lstsq(2 * arrays.xy(local), abs(local) ** 2, rcond=None)[0])
+    return False, places[0] + centre if np.ptp(abs(local - centre)) <= reach / 8 else complex(np.nan)
