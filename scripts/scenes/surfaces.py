@@ -1,7 +1,6 @@
 import math
 
 import FreeCAD as App
-import FreeCADGui as Gui
 import Part
 from FreeCAD import Vector
 
@@ -9,48 +8,46 @@ import tour
 from gui import driver
 
 
-def _shown(shape: Part.Shape, name: str) -> App.DocumentObject:
-    obj = tour.show(shape, name, Vector())
-    obj.ViewObject.Transparency = 40
-    Gui.ActiveDocument.ActiveView.viewIsometric()
+def _tilted(shape: Part.Shape, name: str, transparency: int = 0) -> App.DocumentObject:
+    """The pictures look down Z."""
+    turned = shape.rotated(Vector(), Vector(0, 0, 1), -25).rotated(Vector(), Vector(1, 0, 0), -60)
+    obj = tour.show(Part.Compound([turned]), name, Vector())
+    obj.ViewObject.Transparency = transparency
     return obj
 
 
-def _graph(height, name: str) -> App.DocumentObject:
-    surface, steps = Part.BSplineSurface(), range(-20, 21, 8)
-    surface.interpolate([[Vector(x, y, height(x, y)) for y in steps] for x in steps])
-    return _shown(surface.toShape(), name)
+def _ellipsoid(y: float, z: float) -> Part.Shape:
+    stretch = App.Matrix()
+    stretch.scale(1, y, z)
+    return Part.makeSphere(20).transformGeometry(stretch)
 
 
 def sphere_envelope() -> None:
-    panel = _graph(lambda x, y: 4 * math.sin(x / 8) * math.cos(y / 10), "Panel")
-    panel.Shape = panel.Shape.cut(Part.makeCylinder(7, 40, Vector(4, 2, -20)))
-    driver.run("Envelope_SphereEnvelope", panel)
+    surface, steps = Part.BSplineSurface(), range(-20, 21, 8)
+    surface.interpolate([[Vector(x, y, 4 * math.sin(x / 8) * math.cos(y / 10)) for y in steps] for x in steps])
+    panel = surface.toShape().cut(Part.makeCylinder(7, 40, Vector(4, 2, -20)))
+    driver.run("Envelope_SphereEnvelope", _tilted(panel, "Panel"))
     driver.click("Radius", "Add")
     driver.type_into("Radius[1]", "7")
 
 
 def silhouette() -> None:
-    driver.run("Envelope_Silhouette", _shown(Part.makeTorus(20, 8), "Ring"))
-    driver.type_into("Direction.z", "0.5")
+    driver.run("Envelope_Silhouette", _tilted(Part.makeTorus(20, 8), "Ring", 40))
 
 
 def focal_surface() -> None:
-    stretch = App.Matrix()
-    stretch.scale(1, 0.85, 0.65)
-    driver.run("Envelope_FocalSurface", _shown(Part.makeSphere(20).transformGeometry(stretch), "Ellipsoid"))
+    driver.run("Envelope_FocalSurface", _tilted(_ellipsoid(0.85, 0.65), "Ellipsoid", 85))
 
 
 def caustic_surface() -> None:
-    driver.run(
-        "Envelope_CausticSurface", _shown(Part.Sphere().toShape(0, 1.5 * math.pi, -math.pi / 2, 0).scaled(20), "Bowl")
-    )
-    driver.click("UseReach")
-    driver.type_into("Reach", "20")
+    bowl = _tilted(Part.Sphere().toShape(0, math.pi, -math.pi / 2, 0).scaled(20), "Bowl")
+    driver.run("Envelope_CausticSurface", bowl)
+    driver.choose("Side", "Back")
+    driver.type_into("Direction.y", "-1.73")
 
 
 def circle_family() -> None:
-    driver.run("Envelope_CircleFamilyEnvelope", _graph(lambda x, y: 30 - x * x / 25 - y * y / 32, "Dome"))
+    driver.run("Envelope_CircleFamilyEnvelope", _tilted(Part.makeTorus(20, 6), "Ring"))
 
 
 SCREENSHOTS = (sphere_envelope,)

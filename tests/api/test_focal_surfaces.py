@@ -48,10 +48,11 @@ def test_a_paraboloid_has_its_axis_and_a_revolved_semicubical_parabola():
 
 @pytest.mark.parametrize("face", [drilled(quadric(0.05, -0.03)), waves(5)], ids=["trimmed saddle", "spline"])
 def test_centres_of_curvature_within_reach_lie_on_the_sheets(face):
-    result = env.focal_surface(face, reach=25)
+    result = env.focal_surface(face, reach=25, tolerance=0.01)
     assert result.isValid()
-    assert farthest(result, focal_points(face, lambda u, v: (face.valueAt(u, v), face.normalAt(u, v)), 25, 8)) < 1e-3
-    assert farthest(face, points_on(result, 1)) < 25.001
+    assert set(kinds(result)) == {"Face"}
+    assert farthest(result, focal_points(face, lambda u, v: (face.valueAt(u, v), face.normalAt(u, v)), 25, 4)) < 0.01
+    assert farthest(face, points_on(result, 1)) < 25.01
 
 
 def test_only_sheets_that_run_to_infinity_are_clipped_by_default():

@@ -161,7 +161,7 @@ def test_circles_touch_their_envelope_where_a_trimmed_face_slopes_by_45_degrees(
 
 
 def test_three_parameters_of_spheres_touch_a_sphere():
-    """With r = 20 - 0.16 |m|², those centred 3.125 from the origin touch, 3.125 + r from it. These are in one octant."""
+    """With r = 20 - 0.16 |m|², those centred 3.125 from the origin touch, 3.125 + r from it. One octant."""
     steps, squares = np.array([0, 2.5, 5]), np.array([0, 0, 25])
     poles = [
         [[(x, y, z, 20 - 0.16 * (a + b + c)) for z, c in zip(steps, squares)] for y, b in zip(steps, squares)]

@@ -51,7 +51,7 @@ Outcome = TypeVar("Outcome")
 class Extent:
     """Where a sheet exists: the part of a domain in which no margin is negative.
 
-    With `has_rim`, the sheet goes like the square root of the first margin. `locate` takes u and v to points, for messages.
+    With `has_rim`, the sheet goes like the square root of the first margin. `locate` gives points for messages.
     """
 
     domain: Domain
@@ -90,6 +90,13 @@ class Cell:
         domain = self.extent.domain
         spread = self.events[-1] - self.events[0]
         return self.kinds == (BORDER, BORDER) and spread > (1 - THIN) * domain.ranges[0]
+
+    @property
+    def share(self) -> float:
+        """About how much of the domain's box it covers."""
+        first, last = self.events[0], self.events[-1]
+        heights = np.diff(self.ends(np.linspace(first, last, 5)))
+        return float((last - first) * heights.mean() / self.extent.domain.ranges.prod())
 
     @property
     def breaks(self) -> tuple[Array, Array]:

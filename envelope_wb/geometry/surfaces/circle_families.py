@@ -84,8 +84,8 @@ def _steep_curves(chart: Chart) -> tuple[Track, int]:
     """Where the face slopes by 45°. Of a part that does so all over, the border has the same image as the whole."""
     views = [Family.of(seen_along(chart.sheet, np.roll(np.eye(3), k, axis=0)), 0j) for k in range(3)]
     z, y, x = (tensors.product(view.jacobian, view.jacobian) for view in views)
-    noise = 2 * sum(view.noise for view in views) * sum(tensors.largest(view.jacobian) for view in views)
-    condition = x + y - z
+    noise = 2 * np.sum([view.noise for view in views], axis=0) * np.sqrt(tensors.largest(x + y + z))
+    condition: Array = x + y - z
     everywhere = np.flatnonzero(vanishes(condition, noise))
     if len(everywhere) == len(condition) and chart.loops:
         return _outline(chart)

@@ -1,4 +1,4 @@
-"""The contour of a face: where its tangent plane holds the direction of view (Pottmann and Peternell 2000, section 2.1)."""
+"""Where the tangent plane of a face holds the direction of view (Pottmann and Peternell 2000, section 2.1)."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from .figures import Strand
 STEPS = 8
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(5)
 
-# Arcs that meet at more than this angle belong to different edges. Directions are taken over the second share of an arc.
+# Arcs that meet at more than this angle belong to different edges. The second share of one gives its direction.
 CORNER = 0.01
 NUDGE = 1e-3
 

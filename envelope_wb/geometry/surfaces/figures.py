@@ -33,6 +33,10 @@ GLANCE = 16
 # The image is a curve if its parameter lines, over this step, make a sine below the second number.
 STEP, FLAT = 1e-4, 1e-5
 
+# Between two events that nearly coincide, a cell may cover less than this share of the domain. If its image is no
+# surface, that is only the border of the faces next to it.
+SLIVER = 1e-3
+
 # A curve is a line or an arc if this many of its points, for each smooth stretch, lie on one.
 WITNESSES = 48
 
@@ -161,12 +165,15 @@ def _whole(leaf: Leaf, tolerance: float) -> Patch | None:
 def _cell_by_cell(leaf: Leaf, tolerance: float, cells: list[Cell]) -> Figure:
     figure = Figure(bounds=_bounds(leaf) if leaf.margins else set())
     figure.bounds |= {kind - 1 for cell in cells for kind in cell.kinds if BORDER < kind < FIRST_EDGE}
+    slivers = Figure()
     for cell in cells:
         if lesser := _degenerate(leaf, cell, tolerance):
-            figure.extend(lesser)
+            (slivers if cell.share < SLIVER else figure).extend(lesser)
         else:
             surface = fit_surface(partial(cell.image, leaf.points), *cell.breaks, tolerance)
             figure.patches.append(Patch(surface, (), leaf.sense))
+    if not figure.patches:
+        figure.extend(slivers)
     return figure
 
 
@@ -198,7 +205,7 @@ def _degenerate(leaf: Leaf, cell: Cell, tolerance: float) -> Figure | None:
     if length(longest) <= thin:
         return Figure(points=[grid.mean(axis=(0, 1))])
     if length(across(spokes, unit(longest))).max() <= thin:
-        return Figure(strands=[_segment(leaf, cell, grid[0, 0], unit(longest))])
+        return Figure(strands=[_segment(leaf, cell, grid[0, 0], unit(longest), thin)])
     if length(grid - grid[:, :1]).max() <= thin:
         return Figure(strands=[along_s(t[len(t) // 2])])
     if length(grid - grid[:1]).max() <= thin:
@@ -209,11 +216,11 @@ def _degenerate(leaf: Leaf, cell: Cell, tolerance: float) -> Figure | None:
     return None
 
 
-def _segment(leaf: Leaf, cell: Cell, origin: Array, direction: Array) -> Strand:
+def _segment(leaf: Leaf, cell: Cell, origin: Array, direction: Array, error: float) -> Strand:
     """The image of a cell that lies in one line."""
 
     def farthest(way: Array) -> float:
-        return peak([cell], lambda u, v: (leaf.points(u, v) - origin) @ way[:, None])[0]
+        return peak([cell], lambda u, v: (leaf.points(u, v) - origin) @ way[:, None], error=error)[0]
 
     ends = origin + np.outer([-farthest(-direction), farthest(direction)], direction)
     return Strand(ends, BSpline([0, 0, 1, 1], ends, 1))

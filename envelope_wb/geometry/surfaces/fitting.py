@@ -89,7 +89,7 @@ class _Axis:
     @classmethod
     def of(cls, breaks: Array) -> _Axis:
         breaks = np.asarray(breaks, float)
-        return cls(breaks, breaks if len(breaks) > LEAST_SPANS else np.linspace(*breaks[[0, -1]], LEAST_SPANS + 1))
+        return cls(breaks, breaks if len(breaks) > LEAST_SPANS else np.linspace(breaks[0], breaks[-1], LEAST_SPANS + 1))
 
     @property
     def knots(self) -> Array:
@@ -125,7 +125,10 @@ class _Attempt:
         self.poles = self.points[(slice(None, None, 2),) * len(axes)]
         for k, (knots, samples) in enumerate(zip(self.knots, self.samples)):
             self.poles = np.moveaxis(make_interp_spline(samples[::2], self.poles, DEGREE, knots, axis=k).c, 0, k)
-        self.errors = length(_on_grid(self.poles, self.knots, self.samples, [0] * len(axes)) - self.points)
+        self.errors = self.errors_at(self)
+
+    def errors_at(self, other: _Attempt) -> Array:
+        return length(_on_grid(self.poles, self.knots, other.samples, [0] * len(self.axes)) - other.points)
 
     def finer(self, allowed: float) -> list[_Axis]:
         """Each parameter is blamed for the errors along its own lines through the sites, or else all of them are."""
@@ -147,7 +150,7 @@ def _fitted(exact: Callable[..., Array], breaks: Sequence[Array], tolerance: flo
         counts = [len(axis.knots) for axis in axes]
         if counts == [len(knots) for knots in fit.knots] or np.prod(counts) > MOST_POLES:
             raise ToleranceError(
-                "The result jumps or bends too sharply near {at} to be fitted. Raise the tolerance, or trim that part off.",
+                "The result jumps or bends too sharply near {at} to be fitted. Raise the tolerance, or trim that off.",
                 [fit.points[np.unravel_index(fit.errors.argmax(), fit.errors.shape)]],
             )
         fit = _Attempt(exact, axes)
@@ -156,12 +159,8 @@ def _fitted(exact: Callable[..., Array], breaks: Sequence[Array], tolerance: flo
         for multiplicity in (1, DEGREE - 1) if len(axis.breaks) > 2 else ():
             axes = [*fit.axes[:k], replace(axis, multiplicity=multiplicity), *fit.axes[k + 1 :]]
             smoother = _Attempt(exact, axes)
-            if (
-                length(_on_grid(smoother.poles, smoother.knots, fit.samples, [0] * len(axes)) - fit.points).max()
-                <= allowed
-            ):
-                fit = smoother if smoother.errors.max() <= allowed else fit
-            if fit is smoother:
+            if max(smoother.errors.max(), smoother.errors_at(fit).max()) <= allowed:
+                fit = smoother
                 break
     return fit.poles, fit.knots
 

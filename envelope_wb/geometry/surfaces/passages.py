@@ -183,7 +183,7 @@ def _hidden_brackets(least: Callable[[Array, Array], Array], samples: Array, val
     line, span, k = np.nonzero((before >= 0) & (after > 0) & (abs(values) + SNAP < 2 * np.maximum(before, after)))
     low, high = (samples[span, np.clip(k + step, 0, samples.shape[1] - 1)] for step in (-1, 1))
     sign = sign[line, span, k]
-    found = []
+    found: list[tuple[Array, ...]] = []
     for _ in range(ZOOMS):
         if not len(line):
             break

@@ -1,4 +1,4 @@
-"""The greatest value of a function on part of a face. Its cells are rectangles, so its bounds need no search of their own."""
+"""The greatest value of a function on part of a face. Cells are rectangles, so bounds need no search of their own."""
 
 from __future__ import annotations
 
@@ -23,8 +23,8 @@ ZOOMS = 12
 LEVEL = 1e-9
 
 
-def peak(cells: Sequence[Cell], height: Field, enough: float = np.inf) -> tuple[float, Array]:
-    """The greatest value of a function (k, 1), or any that is more than `enough`, and its place (u, v)."""
+def peak(cells: Sequence[Cell], height: Field, enough: float = np.inf, error: float = 0.0) -> tuple[float, Array]:
+    """The greatest value of a function (k, 1) to within an `error`, or any that is more than `enough`, and its place (u, v)."""
     if not cells:
         return -np.inf, np.zeros(2)
     tops = [_tops(cell, height) for cell in cells]
@@ -34,7 +34,9 @@ def peak(cells: Sequence[Cell], height: Field, enough: float = np.inf) -> tuple[
         values, centres, widths = tops[k]
         if values[0] >= bar and best[0] <= enough:
             best = max(
-                best, _climbed(cells[k], height, centres[:, values >= bar], widths, enough), key=lambda top: top[0]
+                best,
+                _climbed(cells[k], height, centres[:, values >= bar], widths, enough, error),
+                key=lambda top: top[0],
             )
     return best
 
@@ -49,7 +51,9 @@ def _tops(cell: Cell, height: Field) -> tuple[Array, Array, Array]:
     return values[i, j][best], np.array([s[i[best]], t[j[best]]]), np.array([np.diff(s).max(), np.diff(t).max()])
 
 
-def _climbed(cell: Cell, height: Field, centres: Array, widths: Array, enough: float) -> tuple[float, Array]:
+def _climbed(
+    cell: Cell, height: Field, centres: Array, widths: Array, enough: float, error: float
+) -> tuple[float, Array]:
     rows, corner = np.arange(centres.shape[1]), np.array([breaks[-1] for breaks in cell.breaks])
     for zoom in range(ZOOMS):
         s, t = np.clip(centres[..., None] + widths[:, None, None] * WINDOW / 4**zoom, 0, corner[:, None, None])
@@ -58,6 +62,6 @@ def _climbed(cell: Cell, height: Field, centres: Array, widths: Array, enough: f
         values = height(u, v).reshape(len(rows), -1)
         i, j = np.divmod(values.argmax(axis=1), len(WINDOW))
         centres = np.array([s[rows, i], t[rows, j]])
-        if values.max() > enough or np.ptp(values, axis=1).max() <= LEVEL * abs(values).max():
+        if values.max() > enough or np.ptp(values, axis=1).max() <= error + LEVEL * abs(values).max():
             break
     return float(values.max()), np.array([u[values.argmax()], v[values.argmax()]])

@@ -3,8 +3,8 @@
 The spheres are the points (x, y, z, r) of a Bézier hypersurface. One of them touches the envelope if the normal (n, ν)
 there has |n| = |ν|, and does so at its centre plus rn/ν.
 
-That condition is a polynomial on the cube of parameters. The cube is halved until, in each box, the polynomial keeps its
-sign or is monotone along an axis. Its zeros are then a graph, over where it has different signs on floor and ceiling.
+That condition is a polynomial on the cube of parameters. The cube is halved until, in each box, the polynomial keeps
+its sign or is monotone along an axis. Its zeros are then a graph, over where floor and ceiling differ in sign.
 """
 
 from __future__ import annotations

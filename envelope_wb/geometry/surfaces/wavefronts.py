@@ -65,12 +65,12 @@ def tabulated(radii: Array, chart: Chart) -> Radius:
         for end in (0, -1):
             if np.ptp(rows[end]) and abs(poles[end, end] - poles[end, end, 0, 0]).max() <= CONFUSION:
                 raise InputError(
-                    "The face has a pole at {at}, which gets several radii. Make those equal, or give rows of one radius.",
+                    "The face has a pole at {at}, which gets several radii. Give one radius for each row there.",
                     [poles[end, end, 0, 0]],
                 )
         closed = abs(poles[0, 0] - poles[-1, -1]).max() <= CONFUSION and (rows[0] == rows[-1]).all()
         weights = np.eye(count)[np.arange(max(count, 2)) % max(count - closed, 1)]
-        places = np.linspace(*chart.box[axis], len(weights))
+        places = np.linspace(chart.box[axis, 0], chart.box[axis, 1], len(weights))
         splines.append(CubicSpline(places, weights, bc_type="periodic" if closed else "natural"))
 
     def radius(face: Jet, u: Array, v: Array) -> Jet:
