@@ -30,7 +30,8 @@ _REGION = {"ShapeColor": _AMBER, "Transparency": 55, "LineColor": _RUST, "PointC
 _STYLES: dict[Look, dict[str, Any]] = {
     Look.REGION: _REGION,
     Look.POSITIONS: _REGION | {"PointSize": 6.0},
-    Look.SHEETS: _REGION | {"Transparency": 35, "PointSize": 5.0},
+    # Along a cuspidal edge, a fine angle would have OCC mesh for many seconds.
+    Look.SHEETS: _REGION | {"Transparency": 35, "PointSize": 5.0, "Deviation": 0.2, "AngularDeflection": 28.5},
     Look.CURVES: {"LineColor": _CRIMSON, "LineWidth": 4.0, "PointColor": _CRIMSON, "PointSize": 6.0},
     Look.CONTOURS: {"LineColor": _CRIMSON, "LineWidth": 2.0, "PointColor": _PALE, "PointSize": 1.0},
     Look.MOTION: {"LineColor": _GREEN, "LineWidth": 2.0, "PointColor": _GREEN, "PointSize": 3.0},
