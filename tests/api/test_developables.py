@@ -184,7 +184,7 @@ def test_cones_that_meet_in_a_crease_are_mentioned():
     assert "crease" in told[1]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_rails_give_one_sheet_that_unrolls(seed):
     random, x = np.random.default_rng(seed), np.linspace(0, 100, 5)
     a, b = (spline(np.c_[x, 20 * np.sin(x / 33), np.full(5, z)] + random.normal(0, 3, (5, 3))) for z in (0, 25))

@@ -12,6 +12,7 @@ from ..arrays import Array
 
 # Gauss's nodes on [0, 1] avoid the ends, where a function may jump or have no value.
 NODES = (np.polynomial.legendre.leggauss(10)[0] + 1) / 2
+WEIGHTS = np.polynomial.legendre.leggauss(10)[1] / 2
 TO_POWERS = np.linalg.inv(np.vander(NODES))
 TO_TAIL = np.linalg.inv(np.polynomial.legendre.legvander(2 * NODES - 1, len(NODES) - 1))[-2:]
 

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components, mini
 from ...checkpoints import checkpoint
 from ...errors import InputError
 from .. import arrays
-from ..arrays import Array, cut_intervals
+from ..arrays import Array, cut_intervals, run_ends, run_starts
 from ..pipes.vectors import cartesian, dot, length, unit
 from ..splines import bernstein, tensors
 from ..splines.curves import Chain, concatenate, homogeneous
@@ -22,7 +22,7 @@ from ..splines.native import backwards
 from ..splines.nearby import close_pairs
 from ..splines.roots import sign_changes
 from ..surfaces.charts import Chart
-from .integrals import NODES, antiderivative
+from .integrals import NODES, WEIGHTS, antiderivative
 from .ruled import Ruled, plane_of
 
 # Shares of the tolerance. A curve that is off by d changes its length by d times its turning, so the fit leaves room
@@ -42,6 +42,9 @@ INSET = 1e-7
 # less than this share of its piece's mean speed, the tangent is taken from much further inside.
 STALLED = 0.1
 STALLED_INSET = 0.05
+
+# An edge may also stand still for a while. A run of tiny pieces below this share of the tolerance becomes its chord.
+IDLE_SHARE = 1 / 4
 
 # Parts that hang together nowhere are this share of the widest one's width apart.
 SPACING = 0.1
@@ -118,12 +121,16 @@ class Outline:
         self.proper = np.bincount(self.edge, speed.mean(axis=1))[self.edge] > EXACT_SHARE * tolerance
         forms = [_form(self.places[self.edge == k].ravel(), EXACT_SHARE * tolerance) for k in range(len(edges))]
         self.straight, self.centres = (np.array(column)[self.edge] for column in zip(*forms))
+        self._take_chords(speed @ WEIGHTS)
 
     def jet(self, index: Array, t: Array) -> Jet:
         uv, points, _ = self._in_space(index, t)
         inside, _, velocity = self._in_space(index, np.clip(t, self.insets[index, 0], 1 - self.insets[index, 1]))
         rate = self.flat.carry(inside, velocity)
-        return Jet(self.flat.place(uv, points), arrays.unit(rate), abs(rate))
+        chord = self.chords[index]
+        place = np.where(chord == 0, self.flat.place(uv, points), self.places[index, 0] + t * chord)
+        rate = np.where(chord == 0, rate, chord)
+        return Jet(place, arrays.unit(rate), abs(rate))
 
     def fitted(self) -> Fitted:
         areas = np.bincount(self.loop, arrays.cross(self.places[:, :-1], self.places[:, 1:]).sum(axis=1)) / 2
@@ -147,13 +154,23 @@ class Outline:
         jet = self.chart.jet(*uv.T)
         return uv, jet.value, jet.u * rate[:, :1] + jet.v * rate[:, 1:]
 
+    def _take_chords(self, lengths: Array) -> None:
+        """The first piece of a straight edge or an idle run stands for it, as its chord. Other `chords` are zero."""
+        tiny = (lengths < FIT_SHARE * self.tolerance) | self.straight
+        run = np.cumsum(run_starts(tiny) | run_starts(self.edge)) - 1
+        idle = self.straight | (tiny & (np.bincount(run, lengths) < IDLE_SHARE * self.tolerance)[run])
+        chords = self.places[run_ends(run), -1] - self.places[run_starts(run), 0]
+        self.chords = np.where(idle & run_starts(run), chords[run], 0)
+        self.proper &= ~idle | (self.chords != 0)
+        self.straight, self.centres = idle, np.where(idle, np.nan, self.centres)
+
     def _check_stretch(self, loss: Array) -> None:
-        worst = np.bincount(self.edge, abs(loss).mean(axis=1)).max()
+        worst = np.bincount(self.edge, abs(loss) @ WEIGHTS).max()
         if worst > STRETCH_SHARE * self.tolerance:
             raise InputError(
                 f"The face is twisted, most of all near {{at}}: laid flat, an edge would be {worst:.3g} mm too short. "
                 f"Make it developable, or raise the tolerance above {worst / STRETCH_SHARE:.3g} mm.",
-                [self.points[abs(loss).mean(axis=1).argmax(), len(NODES) // 2]],
+                [self.points[(abs(loss) @ WEIGHTS).argmax(), len(NODES) // 2]],
             )
 
 
