@@ -2,11 +2,11 @@
 
 from math import pi
 
+import FreeCAD as App
 import numpy as np
 import Part
 import pytest
 from api.tools_of_revolution import bilinear, bump, cusped_layers, probes
-from FreeCAD import Vector
 from pytest import approx
 
 import envelope_wb as env
@@ -20,9 +20,9 @@ def lone_edges(result):
 
 @pytest.mark.parametrize("vector", [(20, 0, 0), (0, 0, 20), (12, 4, -3)])
 def test_a_sphere_sweeps_a_cylinder_once_whatever_its_seam_and_poles(vector):
-    result, way = env.face_envelope(Part.makeSphere(3), motions.translation(vector)), Vector(*vector)
+    result, way = env.face_envelope(Part.makeSphere(3), motions.translation(vector)), App.Vector(*vector)
     assert result.isValid() and result.Area == approx(6 * pi * way.Length, rel=1e-4) and not lone_edges(result)
-    assert max(abs(p.distanceToLine(Vector(), way) - 3) for p in probes(result)) < 1e-3
+    assert max(abs(p.distanceToLine(App.Vector(), way) - 3) for p in probes(result)) < 1e-3
 
 
 def test_a_growing_sphere_sweeps_a_cone():
@@ -32,7 +32,7 @@ def test_a_growing_sphere_sweeps_a_cone():
 
 
 def test_a_trim_cuts_the_envelope():
-    holed = Part.makeSphere(3).Faces[0].cut(Part.makeCylinder(1.5, 9, Vector(), Vector(0, 1, 0.4)))
+    holed = Part.makeSphere(3).Faces[0].cut(Part.makeCylinder(1.5, 9, App.Vector(), App.Vector(0, 1, 0.4)))
     assert env.face_envelope(holed, motions.translation((20, 0, 0))).Area == approx(20 * 5 * pi, rel=2e-4)
 
 
@@ -60,7 +60,7 @@ def test_a_free_form_face_touches_its_envelope():
 
 
 def test_what_is_no_surface_is_said_and_returned():
-    plane = Part.makePlane(10, 10, Vector(-5, -4, 0))
+    plane = Part.makePlane(10, 10, App.Vector(-5, -4, 0))
     with collected() as notices:
         hinge = env.face_envelope(plane, motions.rotation(40, axis=(1, 0, 0)))
         assert not env.face_envelope(plane, motions.translation((0, 0, 5))).Vertexes

@@ -146,3 +146,8 @@ def test_a_tool_axis_may_go_right_round_but_not_flip():
     assert max((motion(t + 0.01) * motion(t).inverse()).Rotation.Angle for t in np.arange(99) / 100) < radians(10)
     with pytest.raises(env.InputError, match="flips over"):
         motions.tilted(path, [(0, 0, 1), (0, 0, -1)])
+
+
+def test_the_solid_cuts_stock():
+    track, stock = solid(bull(3, 3, 12), motions.translation((40, 0, 0))), Part.makeBox(20, 20, 9, Vector(10, -10, -4))
+    assert stock.Volume - stock.cut(track).Volume == approx(20 * (4.5 * pi + 12), rel=1e-3)

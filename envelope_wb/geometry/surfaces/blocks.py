@@ -78,7 +78,7 @@ def jacobian(block: Array) -> tuple[Array, float]:
 
 
 def applied(matrices: list[Array], values: Array) -> Array:
-    """One matrix along each of the first three axes."""
+    """One matrix along each of the first axes."""
     for axis, matrix in enumerate(matrices):
         values = np.moveaxis(np.tensordot(matrix, values, (1, axis)), 0, axis)
     return values

@@ -14,15 +14,14 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
+from ..arrays import TINY, Array
 from ..pipes.vectors import cartesian, dot, length
-from ..splines import bernstein
-from ..splines.arcs import Arcs
 from ..splines.curves import concatenate
-from ..splines.zero_sets import BLUR, trace
+from ..splines.zero_sets import BLUR
 from . import blocks
 from .cells import on_grid
 from .charts import Chart
+from .cusps import Curve, along, zero_curves
 from .figures import Figure, Leaf, Patch, Strand, add_leaf
 from .fitting import fit_surface
 from .passages import LOOSE, Domain, Outline, divided
@@ -35,10 +34,6 @@ GLANCE = 9
 # A tile at least this wide in the parameters, whose image has no width, stands for a curve of the envelope. A narrower
 # one is a sliver.
 BROAD = 0.02
-
-# The edge of regression is traced on interpolants of this degree, and then settled on the function itself, by
-# differences over the step.
-PROXY_DEGREE, STEP = 12, 1e-6
 
 # Where a tile's area element is below this share of its greatest, the envelope is singular.
 SINGULAR = 1e-5
@@ -98,25 +93,22 @@ class Image:
         cofactors, areas = self._areas(self.tile.events[:2] @ [[0.8, 0.3], [0.2, 0.7]], np.array([0.37, 0.71]))
         return bool(length(areas).max() > PLAIN * length(cofactors).max() * np.ptp(self.jacobian))
 
-    def regression(self) -> Iterator[Callable[[Array], Array]]:
-        """Curves from parameters (n,) in [0, 1] to (a, share) as (2, n), along which the image has a cusp."""
-        nodes, to_bernstein = bernstein.interpolation(PROXY_DEGREE)
-        for low, high in pairwise(self.tile.events):
-            a, share = (x.ravel() for x in np.meshgrid(low + (high - low) * nodes, nodes, indexing="ij"))
-            cofactors, areas = self._areas(a, share)
-            # On the envelope all three cofactors are normal to it. The one that stays farthest from zero is the gauge.
-            gauge = int((length(cofactors).min(axis=0) / length(cofactors).max(axis=0).clip(1e-300)).argmax())
-            values = dot(areas, cofactors[:, gauge]).reshape(len(nodes), -1)
-            if values.min() < -SINGULAR * values.max() and values.max() > -SINGULAR * values.min():
-                proxy = (to_bernstein @ values @ to_bernstein.T)[None]
-                arcs = trace(proxy, 1e-11 * abs(values).max()[None], partial(self._locate, low, high))
-                for curve in (partial(self._settled, arcs[np.array([k])], low, high, gauge) for k in range(len(arcs))):
-                    # Where the gauge itself vanishes, the image is regular.
-                    if length(self._areas(*curve(np.array([0.5])))[1]) <= SINGULAR * length(areas).max():
-                        yield curve
+    def regression(self) -> Iterator[Curve]:
+        """The curves along which the image has a cusp: where its area element passes through zero."""
+        a, share = np.meshgrid(divided(self.tile.events, GLANCE), np.linspace(0, 1, GLANCE))
+        cofactors, areas = self._areas(a.ravel(), share.ravel())
+        # On the envelope all three cofactors are normal to it. The one that stays farthest from zero is the gauge.
+        gauge = (length(cofactors).min(axis=0) / (length(cofactors).max(axis=0) + TINY)).argmax()
 
-    def _locate(self, low: float, high: float, _: Array, places: Array) -> Array:
-        return self.points(low + (high - low) * places.real, places.imag)
+        def signed_area(a: Array, share: Array) -> Array:
+            cofactors, areas = self._areas(a, share)
+            return dot(areas, cofactors[:, gauge])
+
+        for low, high in pairwise(self.tile.events):
+            for curve in zero_curves(signed_area, low, high, self.points):
+                # Where the gauge itself vanishes, the image is regular.
+                if length(self._areas(*curve(np.array([0.5])))[1]) <= SINGULAR * length(areas).max():
+                    yield curve
 
     def _areas(self, a: Array, share: Array) -> tuple[Array, Array]:
         """The cofactors (n, 3, 3) of the block's derivative, and the image's area elements (n, 3) up to a factor."""
@@ -124,22 +116,6 @@ class Image:
         velocities = blocks.velocities(self.block, places)
         cofactors = np.cross(velocities[:, [1, 2, 0]], velocities[:, [2, 0, 1]])
         return cofactors, np.einsum("nk,nkc->nc", blocks.gradient(self.jacobian, places), cofactors)
-
-    def _settled(self, arc: Arcs, low: float, high: float, gauge: int, t: Array) -> Array:
-        """Places on an arc of the interpolant, moved across it onto the true curve."""
-        places, across = arc.samples(t)[0], arc.across[0] / max(abs(arc.across[0]), 1e-300)
-
-        def parameters(at: Array) -> Array:
-            return np.array([low + (high - low) * at.real.clip(0, 1), at.imag.clip(0, 1)])
-
-        for _ in range(2):
-            cofactors, areas = self._areas(
-                *parameters(np.concatenate([places - STEP * across, places + STEP * across]))
-            )
-            behind, ahead = dot(areas, cofactors[:, gauge]).reshape(2, -1)
-            shift = STEP * (behind + ahead) * (behind - ahead) / ((behind - ahead) ** 2 + 1e-300)
-            places = places + across * shift.clip(-1e-3, 1e-3)
-        return parameters(places)
 
 
 class _Walls:
@@ -188,7 +164,7 @@ class TrimDistance:
         shares = self._shares(np.column_stack([at.real, at.imag])).clip(10 * LOOSE, 1 - 10 * LOOSE)
         near = self.tree.query(shares, 3)[1]
         away, chord = shares[:, None] - self.start[near], self.chord[near]
-        distance = length(away - chord * (dot(away, chord) / dot(chord, chord).clip(1e-300)).clip(0, 1)[..., None])
+        distance = length(away - chord * (dot(away, chord) / dot(chord, chord).clip(TINY)).clip(0, 1)[..., None])
         inside = self.outline.contains(*(self.box[:, 0] + shares * np.ptp(self.box, axis=1)).T)
         return np.where(inside, 1, -1) * (distance.min(axis=1) + 1e-12)
 
@@ -217,18 +193,14 @@ def _add_image(
     else:
         add_leaf(figure, Leaf(Domain(joints), image.points, margins if trimmed else None), tolerance)
     for curve in image.regression() if regression and wide else ():
-        runs = _runs(partial(_along, margins, curve)) if trimmed else [(0.0, 1.0)]
-        figure.strands += [Strand.of(partial(_along, image.points, curve), np.array(run), tolerance) for run in runs]
-
-
-def _along(field: Callable[[Array, Array], Array], curve: Callable[[Array], Array], t: Array) -> Array:
-    return field(*curve(t))
+        runs = _runs(partial(along, margins, curve)) if trimmed else [(0.0, 1.0)]
+        figure.strands += [Strand.of(partial(along, image.points, curve), np.array(run), tolerance) for run in runs]
 
 
 def _runs(margins: Callable[[Array], Array]) -> list[tuple[float, float]]:
     """The intervals of [0, 1] on which a margin (n, 1) is positive."""
     found = phases(lambda t: (margins(t)[:, 0] > 0).astype(int), np.linspace(0, 1, CHORDS))
-    return [(first, last) for first, last, inside in found if inside and last - first > STEP]
+    return [(first, last) for first, last, inside in found if inside and last - first > LOOSE]
 
 
 def _points(block: Array, places: Array) -> Array:

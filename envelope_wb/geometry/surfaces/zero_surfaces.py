@@ -21,6 +21,9 @@ from ..splines import bernstein, tensors
 from ..splines.roots import sign_changes, solve_rising
 from ..splines.zero_sets import BLUR, CUT
 
+# Where boxes are cut across each axis: not in the middle, where round numbers put sheets.
+CUTS = CUT.real, CUT.imag, 1 - CUT.real
+
 # The least slope along an axis must be this share of the greatest along any. Less gives fewer tiles, with more poles.
 STEEPNESS = 0.03
 
@@ -37,15 +40,20 @@ SAME_PLACE = 1e-7
 
 @dataclass(frozen=True)
 class Box:
-    """From `corner` to `corner + size` in the unit cube, with the polynomial's coefficients on it."""
+    """From `corner` to `corner + size`, with the polynomial's coefficients on it."""
 
     corner: Array
     size: Array
     values: Array
 
-    def halves(self, axis: int) -> list[Box]:
-        cut, step = (CUT.real, CUT.imag, 1 - CUT.real)[axis], self.size * np.eye(3)[axis]
-        ends = np.array([0, cut, 1])
+    def cut(self, axes: Array) -> list[Box]:
+        parts = [self]
+        for axis in axes.tolist():
+            parts = [half for part in parts for half in part._halves(axis)]
+        return parts
+
+    def _halves(self, axis: int) -> list[Box]:
+        ends, step = np.array([0, CUTS[axis], 1]), self.size * np.eye(len(self.size))[axis]
         parts = tensors.along(axis + 1, bernstein.restrict, np.array([self.values] * 2), ends[:2], ends[1:])
         return [
             Box(self.corner + low * step, self.size - step + (high - low) * step, values)
@@ -122,10 +130,8 @@ def tiles(
         if tile := _whole_tile(box, slopes, noise):
             found += _occupied(tile, noise)
         elif not negligible(box):
-            change, parts = np.array([abs(slope).max() for slope in slopes]), [box]
-            for axis in np.flatnonzero(change >= WORTH_CUTTING * change.max()):
-                parts = [half for part in parts for half in part.halves(axis)]
-            boxes += parts
+            change = np.array([abs(slope).max() for slope in slopes])
+            boxes += box.cut(np.flatnonzero(change >= WORTH_CUTTING * change.max()))
     raise ToleranceError(
         "Two sheets of the envelope touch or cross near {at}, too intricately to be told apart. Trim that part off, or "
         "change the motion slightly.",
