@@ -67,11 +67,11 @@ TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
     ),
     "Developables": (
         developables.Developable,
-        developables.Unroll,
         developables.TangentDevelopable,
         developables.DevelopableFromPlanes,
         developables.DevelopableFromGuides,
         developables.EdgeOfRegression,
+        developables.Unroll,
     ),
     "Implicit": (implicitization.Implicitize, implicit.ImplicitSpline, implicitization.ImplicitEnvelope),
 }

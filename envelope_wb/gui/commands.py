@@ -138,9 +138,9 @@ GROUPS = (
     ),
     Group(
         "DevelopableGroup",
-        "More developables",
-        "Makes developable surfaces from a face, planes or guides, and finds where they would fold",
-        "TangentDevelopable DevelopableFromPlanes DevelopableFromGuides EdgeOfRegression",
+        "Developable surfaces",
+        "Makes developable surfaces from rails, a face, planes or guides, and finds where they would fold",
+        "Developable TangentDevelopable DevelopableFromPlanes DevelopableFromGuides EdgeOfRegression",
     ),
 )
 
