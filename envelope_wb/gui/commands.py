@@ -130,6 +130,12 @@ GROUPS = (
     ),
     Group("OpticsGroup", "Optics", "Finds caustics, wave fronts and evolutes", "Caustic Anticaustic Evolute"),
     Group(
+        "FaceGroup",
+        "Silhouettes and foci",
+        "Finds silhouettes, focal surfaces and wave fronts of faces",
+        "Silhouette CircleFamilyEnvelope FocalSurface CausticSurface AnticausticSurface CongruenceEnvelope",
+    ),
+    Group(
         "MotionGroup",
         "Motions",
         "Makes a motion for a swept region or a conjugate profile",
