@@ -69,4 +69,5 @@ def _projection(sheets: list[Sheet], plane: Plane, tolerance: float) -> Part.Com
     centre = families.middle(sheets)
     plane = plane.moved(centre)
     with plane.located():
-        return write.curves(fit(families.envelope(sheets, centre, tolerance), tolerance), plane)
+        curves = write.curves(fit(families.envelope(sheets, centre, tolerance / 2), tolerance / 2), plane)
+    return Part.Compound(figures.without_copies(curves.Edges, tolerance / 2))

@@ -25,7 +25,7 @@ def figure(found: Figure, tolerance: float, more: Sequence[Part.Edge] = ()) -> P
     """Faces, then edges with some `more`, then vertices. Of the last two, none lies on an earlier one."""
     edges = [edge for strand in found.strands if (edge := _edge(strand, tolerance))]
     lesser = [*edges, *more, *(Part.Vertex(App.Vector(*point)) for point in found.points)]
-    return Part.Compound([*map(_face, found.patches), *_without_copies(lesser, tolerance)])
+    return Part.Compound([*map(_face, found.patches), *without_copies(lesser, tolerance)])
 
 
 def _face(patch: Patch) -> Part.Face:
@@ -69,7 +69,8 @@ def _arc(points: Array, error: float) -> Part.Edge | None:
     return Part.Edge(circle, 0, 2 * np.pi if (2 * np.pi - angles[-1]) * radius <= error else angles[-1])
 
 
-def _without_copies(shapes: list[Part.Shape], tolerance: float) -> list[Part.Shape]:
+def without_copies(shapes: list[Part.Shape], tolerance: float) -> list[Part.Shape]:
+    """The edges and vertices that do not lie on longer ones. An intersection of faces is only that exact."""
     kept: dict[int, Part.Shape] = {}
     for k in np.argsort([-round(shape.Length / tolerance) for shape in shapes], kind="stable"):
         checkpoint()

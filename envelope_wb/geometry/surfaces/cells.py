@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -122,9 +123,21 @@ class Cell:
         return np.broadcast_to(u[:, None], v.shape), v
 
     def ends(self, u: Array) -> Array:
-        """(m, 2): the v between which the cell lies. Right at an event, where noise decides, a line moves inwards."""
+        """(m, 2): the v between which the cell lies."""
         if self.fills_domain:
             return np.tile(self.extent.domain.box[1], (len(u), 1))
+        # The fitter comes back to the same lines while it refines t.
+        new = np.setdiff1d(u, list(self._known_ends))
+        if len(new):
+            self._known_ends.update(zip(new.tolist(), self._sought_ends(new)))
+        return np.array([self._known_ends[line] for line in u.tolist()])
+
+    @cached_property
+    def _known_ends(self) -> dict[float, Array]:
+        return {}
+
+    def _sought_ends(self, u: Array) -> Array:
+        """Right at an event, where noise decides, a line moves inwards."""
         events, ends, unknown = np.array(self.events), np.zeros((len(u), 2)), np.arange(len(u))
         strip = np.searchsorted(events[1:-1], u)
         for inset in np.array([0, 10 * RESOLUTION, THIN / 10, LOOSE]) * self.extent.domain.ranges[0]:

@@ -227,9 +227,8 @@ def _segment(leaf: Leaf, cell: Cell, origin: Array, direction: Array, error: flo
 
 
 def _has_no_area(image: Callable[[Array, Array], Array], s: Array, t: Array) -> bool:
-    ahead_s, behind_s = np.split(image(np.append(s + STEP, s - STEP), t), 2)
-    ahead_t, behind_t = np.split(image(s, np.append(t + STEP, t - STEP)), 2, axis=1)
-    by_s, by_t = ahead_s - behind_s, ahead_t - behind_t
+    corners = image(np.append(s + STEP, s - STEP), np.append(t + STEP, t - STEP)).reshape(2, len(s), 2, len(t), 3)
+    by_s, by_t = (corners[0] - corners[1]).sum(axis=1), (corners[:, :, 0] - corners[:, :, 1]).sum(axis=0)
     return bool(length(np.cross(by_s, by_t)).max() <= FLAT * (length(by_s) * length(by_t)).max())
 
 
