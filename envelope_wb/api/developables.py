@@ -7,7 +7,8 @@ import Part
 
 from ..errors import InputError, describe
 from ..geometry.arrays import Array
-from ..geometry.developables.patterns import Outline, lay_out, overlap
+from ..geometry.developables.layouts import lay_out, overlap
+from ..geometry.developables.patterns import Outline
 from ..geometry.developables.planes import from_control_planes, from_guides
 from ..geometry.developables.rails import Rail
 from ..geometry.developables.ruled import Ruled, plane_of
@@ -84,8 +85,8 @@ def developable_from_guides(
 ) -> Part.Compound:
     """The exact envelope of the plane through three points that run along the guides, within their triangle.
 
-    The points pass the spans of their guides in equal times, so splines with the same knots keep their parameter. A
-    guide runs the way of its first edge, unless it is reversed.
+    The points start and arrive together, and follow the parameters of their splines. A guide runs the way of its first
+    edge, unless it is reversed.
     """
     roles = {"first guide": guide_a, "second guide": guide_b, "third guide": guide_c}
     backwards = False, flag(reverse_b, "reverse_b"), flag(reverse_c, "reverse_c")

@@ -12,7 +12,8 @@ import Part
 from ..checkpoints import checkpoint, stage
 from ..errors import InputError, ToleranceError
 from ..geometry.arrays import Array, spread
-from ..geometry.developables.patterns import Outline, Pose, fitted_face
+from ..geometry.developables.layouts import Pose
+from ..geometry.developables.patterns import Outline, fitted_face
 from ..geometry.developables.ruled import plane_of
 from ..geometry.developables.strips import Panel
 from ..geometry.pipes.vectors import cartesian, length

@@ -296,6 +296,18 @@ def test_guides_give_exactly_the_envelope_of_their_planes(bulge):
         assert (corners - face.valueAt(t, 0.3)) @ face.normalAt(t, 0.7) == approx(0, abs=1e-9)
 
 
+def test_guides_with_different_knots_keep_their_parameters_and_give_one_face():
+    random, ends = (
+        np.random.default_rng(0),
+        [((0, 0, 0), (0, 0, 20)), ((5, 30, 0), (0, 30, 24)), ((40, 10, 20), (10, 15, 0))],
+    )
+    guides = [spline(np.linspace(*pair, 4 + k) + random.normal(0, 0.1, (4 + k, 3))) for k, pair in enumerate(ends)]
+    (face,) = env.developable_from_guides(*guides).Faces
+    corners = np.array([[guide.valueAt(t * guide.LastParameter) for guide in guides] for t in np.linspace(0, 1, 2001)])
+    for start, _, normal in rulings(face):
+        assert abs((corners - start) @ normal).max(axis=1).min() < 1e-2
+
+
 def test_guides_whose_plane_only_slides_are_refused():
     with pytest.raises(env.InputError, match="no envelope"):
         env.developable_from_guides(*(Part.makeLine((0, y, z), (9, y, z)) for y, z in ((0, 0), (5, 0), (0, 5))))

@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
-from ...checkpoints import checkpoint
 from ...errors import InputError
 from .. import arrays
 from ..arrays import Array, cut_intervals, run_ends, run_starts
@@ -19,7 +15,6 @@ from ..splines.curves import Chain, concatenate, homogeneous
 from ..splines.exact import ExactCurves, Jet, Paths
 from ..splines.fitting import Fitted, fit
 from ..splines.native import backwards
-from ..splines.nearby import close_pairs
 from ..splines.roots import sign_changes
 from ..surfaces.charts import Chart
 from .integrals import NODES, WEIGHTS, antiderivative
@@ -45,9 +40,6 @@ STALLED_INSET = 0.05
 
 # An edge may also stand still for a while. A run of tiny pieces below this share of the tolerance becomes its chord.
 IDLE_SHARE = 1 / 4
-
-# Parts that hang together nowhere are this share of the widest one's width apart.
-SPACING = 0.1
 
 
 class Projection:
@@ -179,86 +171,6 @@ def fitted_face(curves: ExactCurves, index: Array, loop: Array, areas: Array, to
     whole, closed = np.repeat([[0.0], [1.0]], len(index), axis=1), np.ones(len(areas), bool)
     loops, order = fit(Paths(curves, index, whole, loop, closed), tolerance), np.argsort(-abs(areas))
     return [loops[k] if (areas[k] > 0) == (k == order[0]) else backwards(loops[k]) for k in order]
-
-
-@dataclass(frozen=True)
-class Pose:
-    """Puts a pattern in its place, after turning it over if it is `mirrored`."""
-
-    turn: complex = 1
-    shift: complex = 0
-    mirrored: bool = False
-
-    def __call__(self, places: Array) -> Array:
-        return self.shift + self.turn * (places.conj() if self.mirrored else places)
-
-
-def lay_out(outlines: Sequence[Outline], tolerance: float) -> list[Pose]:
-    """Joins faces along the straight edges that they share, and puts the parts in a row from the origin.
-
-    Faces that follow each other are joined first, so a closed strip opens between its last face and its first.
-    """
-    joints, count = _joints(outlines, tolerance), len(outlines)
-    faces = np.array([pair for pair in joints if pair[0] < pair[1]], int).reshape(-1, 2).T
-    tree = minimum_spanning_tree(csr_matrix((faces[1] - faces[0], tuple(faces)), shape=(count, count)))
-    poses, parts = [Pose()] * count, []
-    for root in np.unique(connected_components(tree, directed=False)[1], return_index=True)[1]:
-        part, parent = breadth_first_order(tree, root, directed=False)
-        for face in part[1:]:
-            fixed, loose, same_way = joints[parent[face], face]
-            mirrored = poses[parent[face]].mirrored != same_way
-            fixed, loose = poses[parent[face]](fixed), Pose(mirrored=mirrored)(loose)
-            turn = complex(arrays.unit(np.diff(fixed) / np.diff(loose))[0])
-            poses[face] = Pose(turn, fixed.mean() - turn * loose.mean(), mirrored)
-        parts.append((part, np.concatenate([poses[face](outlines[face].places.ravel()) for face in part])))
-    left, spacing = 0.0, SPACING * max(np.ptp(places.real) for _, places in parts)
-    for part, places in parts:
-        move = left - places.real.min() - 1j * places.imag.min()
-        for face in part:
-            poses[face] = Pose(poses[face].turn, poses[face].shift + move, poses[face].mirrored)
-        left += np.ptp(places.real) + spacing
-    return poses
-
-
-def overlap(outlines: Sequence[Outline], poses: Sequence[Pose], depth: float) -> Array | None:
-    """A point in space where one face's pattern lies on another's, judged `depth` inside the middle of each piece."""
-    sides = [pose(outline.places) for outline, pose in zip(outlines, poses)]
-    middle, probes, points = len(NODES) // 2, [], []
-    for outline, own in zip(outlines, sides):
-        start, stop = own[:, middle], own[:, middle + 1]
-        both = ((start + stop) / 2 + depth * arrays.unit(stop - start) * [[1j], [-1j]]).ravel()
-        inside = _within(own, both)
-        probes.append(both[inside])
-        points.append(np.tile(outline.points[:, middle], (2, 1))[inside])
-    face, every = np.repeat(np.arange(len(sides)), list(map(len, probes))), np.concatenate(probes)
-    for number, own in enumerate(sides):
-        if (covered := _within(own, every) & (face != number)).any():
-            return np.concatenate(points)[covered.argmax()]
-    return None
-
-
-def _within(polylines: Array, probes: Array) -> Array:
-    """Marks the probes that polylines (n, m), which form loops, wind around."""
-    checkpoint()
-    low, high = (bound(arrays.xy(polylines), axis=(0, 1)) for bound in (np.min, np.max))
-    near = np.flatnonzero(((arrays.xy(probes) > low) & (arrays.xy(probes) < high)).all(axis=1))
-    inside = np.zeros(len(probes), bool)
-    for lot in np.array_split(near, 1 + len(near) * polylines.size // tensors.BLOCK):
-        rays = polylines - probes[lot, None, None]
-        inside[lot] = abs(arrays.turn(rays[..., :-1], rays[..., 1:]).sum(axis=(1, 2))) > np.pi
-    return inside
-
-
-def _joints(outlines: Sequence[Outline], reach: float) -> dict[tuple[int, int], tuple[Array, Array, bool]]:
-    """For two faces, the ends of their common edge in each pattern, and whether both run along it the same way."""
-    hinges = [(face, *hinge) for face, outline in enumerate(outlines) for hinge in outline.hinges()]
-    middles, joints = np.array([points.mean(axis=0) for _, points, _ in hinges]).reshape(-1, 3), {}
-    for i, j in zip(*close_pairs(middles, reach)):
-        for (one, points, places), (other, its_points, its_places) in ((hinges[i], hinges[j]), (hinges[j], hinges[i])):
-            for way in (1, -1):
-                if length(points - its_points[::way]).max() <= reach:
-                    joints[one, other] = places, its_places[::way], way == 1
-    return joints
 
 
 def _box_sides(box: Array) -> tuple[Chain, ...]:

@@ -25,6 +25,9 @@ ROUNDING = 1e-10
 # A weight that has a negative coefficient after this many halvings comes too close to zero to be written.
 MOST_HALVINGS = 8
 
+# Joints of the guides that are passed within this share of the time are one.
+SAME_TIME = 1e-8
+
 # The envelope of guides of degree n has degree 5n - 2, and OCC allows 25.
 HIGHEST_GUIDE_DEGREE = 5
 
@@ -82,16 +85,27 @@ def from_guides(guides: Sequence[Chain]) -> list[Panel]:
 
 
 def _in_step(guides: Sequence[Chain], origin: Array) -> Array:
-    """(n, degree + 1, 3, 4): the guides on common spans. Each spends equal times on its own."""
-    degree = max(guide.degree for guide in guides)
-    breaks = np.unique(np.concatenate([np.arange(len(g.spans) + 1) / len(g.spans) for g in guides]))
+    """(n, degree + 1, 3, 4): the guides on common spans."""
+    degree, times = max(guide.degree for guide in guides), [_times(guide) for guide in guides]
+    breaks = np.sort(np.concatenate(times))
+    breaks = np.append(breaks[:-1][np.diff(breaks) > SAME_TIME], 1)
     columns = []
-    for guide in guides:
-        marks = breaks * len(guide.spans)
-        span = ((marks[:-1] + marks[1:]) / 2).astype(int)
+    for guide, own in zip(guides, times):
+        span = np.searchsorted(own, (breaks[:-1] + breaks[1:]) / 2) - 1
         spans = relative_to(origin[None], bernstein.elevate(guide.spans, degree)[span])
-        columns.append(bernstein.restrict(spans / spans[..., 3].max(), marks[:-1] - span, marks[1:] - span))
+        low, high = ((ends - own[span]) / np.diff(own)[span] for ends in (breaks[:-1], breaks[1:]))
+        columns.append(bernstein.restrict(spans / spans[..., 3].max(), low, high))
     return np.stack(columns, axis=2)
+
+
+def _times(guide: Chain) -> Array:
+    """When, from 0 to 1, a point passes the joints if its speed never jumps. For a C¹ spline these are its knots."""
+    poles, weights = guide.poles, guide.spans[..., 3]
+    leaving = length(poles[1:, 1] - poles[1:, 0]) * weights[1:, 1] / weights[1:, 0]
+    arriving = length(poles[:-1, -1] - poles[:-1, -2]) * weights[:-1, -2] / weights[:-1, -1]
+    moving = np.minimum(leaving, arriving) > CONFUSION
+    times = np.cumsum(np.cumprod(np.append(1, np.where(moving, leaving, 1) / np.where(moving, arriving, 1))))
+    return np.append(0, times / times[-1])
 
 
 def _rates(corners: Array) -> Array:
