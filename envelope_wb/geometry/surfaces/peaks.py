@@ -24,7 +24,7 @@ LEVEL = 1e-9
 
 
 def peak(cells: Sequence[Cell], height: Field, enough: float = np.inf, error: float = 0.0) -> tuple[float, Array]:
-    """The greatest value of a function (k, 1) to within an `error`, or any that is more than `enough`, and its place (u, v)."""
+    """The greatest value of a function (k, 1), to an `error`, or any that is more than `enough`; and its (u, v)."""
     if not cells:
         return -np.inf, np.zeros(2)
     tops = [_tops(cell, height) for cell in cells]
