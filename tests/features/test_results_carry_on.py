@@ -19,6 +19,11 @@ def plate():
     return Part.Compound([d.face(d.rectangle(30, 24, -15, -12), d.wavy(1)), d.face(d.circle(2))])
 
 
+def lid_area(prism, height):
+    """OCC's own `Area` and `Volume` can miss by a per cent where a spline has many spans."""
+    return d.area(Part.Compound([face for face in prism.Faces if face.BoundBox.ZMin == approx(height, abs=1e-3)]))
+
+
 @pytest.fixture(params=["faces", "wires"])
 def result(request, document):
     return env.make_offset(add(document, plate()), distance=0.5, output=request.param)
@@ -29,7 +34,7 @@ def test_extrude(document, result):
     extrusion.Base, extrusion.DirMode, extrusion.LengthFwd, extrusion.Solid = result, "Normal", 2, True
     document.recompute()
     assert extrusion.Shape.isValid() and len(extrusion.Shape.Solids) == 2
-    assert extrusion.Shape.Volume == approx(2 * env.offset(plate(), 0.5).Area, rel=1e-3)
+    assert lid_area(extrusion.Shape, 2) == approx(d.area(env.offset(plate(), 0.5)), rel=1e-6)
     assert extrusion.Shape.BoundBox.ZMax == approx(2)
 
 
@@ -44,7 +49,7 @@ def test_a_pad_through_a_binder_follows_the_distance(document, output):
     for offset.Distance in (0.5, 0.8):
         document.recompute()
         assert pad.Shape.isValid()
-        assert pad.Shape.Volume == approx(2 * env.offset(source, offset.Distance).Area, rel=1e-3)
+        assert lid_area(pad.Shape, 2) == approx(d.area(env.offset(source, offset.Distance)), rel=1e-6)
         assert set(d.kinds(pad.Shape)) == {"Line", "Circle", "BSplineCurve"}
 
 
