@@ -19,6 +19,9 @@ DURATION_MS = 4000
 
 # Curves are drawn to this share of their shape's size.
 DEFLECTION = 5e-4
+
+# Below this deflection in mm FreeCAD narrows the angle of its facets too, and takes many seconds over a ball.
+FINEST_MESH = 0.02
 _GREEN, _DARK_GREEN = (0.45, 0.82, 0.09), (0.1, 0.35, 0.0)
 
 
@@ -38,7 +41,8 @@ class Ghost(Overlay):
         for shape in shapes:
             deflection = DEFLECTION * max(shape.BoundBox.DiagonalLength, 1.0)
             if shape.Faces:
-                corners, triangles = shape.copy().tessellate(deflection)  # A copy, because a shape keeps its mesh.
+                # A copy, because a shape keeps its mesh.
+                corners, triangles = shape.copy().tessellate(max(deflection, FINEST_MESH))
                 self._add(coin.SoFaceSet(), [[corners[k] for k in each] for each in triangles], _GREEN, 0.6)
             lines = [edge.discretize(Deflection=deflection) for edge in shape.Edges if not edge.Degenerated]
             self._add(coin.SoLineSet(), lines, _DARK_GREEN)
