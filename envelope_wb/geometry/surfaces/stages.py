@@ -10,11 +10,12 @@ from scipy.optimize import brentq
 
 from ..arrays import Array, cross
 from ..splines.roots import sign_changes
+from .charts import EXTRAPOLATION
 from .contacts import CLIMB, DRIFT, NOISE, TILT, Contact, Cutting
 from .movement import RATE_ERROR
 
 # At the ends of a stage the velocity may vanish, on a zone or altogether. So whatever holds there is extrapolated from
-# multiples of this share of the stage. Its square is the error, and its reciprocal magnifies the noise.
+# multiples of this share of the stage. Its cube is the error, and its reciprocal magnifies the noise.
 STEP = 3e-5
 
 # Each span of the motion is looked at in this many places.
@@ -39,12 +40,12 @@ class Stage:
 
     def limit(self, zone: int, at_start: bool) -> Array:
         """The twist (1, 3) that a zone tends to at one end, even if its advance there tends to nothing."""
-        steps = STEP * (self.last - self.first) * np.array([1, 2])
+        steps = STEP * (self.last - self.first) * np.arange(1, 4)
         twists = self.cutting.twists(self.first + steps if at_start else self.last - steps)
         s = np.linspace(0, 1, 9)
-        _, w, a = self.contacts[zone].advance(np.tile(s, 2), twists.repeat(len(s), axis=0))
-        near, far = twists / np.linalg.norm(np.hypot(abs(w), a).reshape(2, -1), axis=1)[:, None]
-        limit = 2 * near[None] - far
+        _, w, a = self.contacts[zone].advance(np.tile(s, 3), twists.repeat(len(s), axis=0))
+        sizes = np.linalg.norm(np.hypot(abs(w), a).reshape(3, -1), axis=1)
+        limit = (EXTRAPOLATION / sizes)[None] @ twists
         if abs(limit[0, CLIMB]) < VANISHING and abs(a).max() < abs(w).max():
             limit[0, CLIMB] = 0
         return self.cutting.normalised(limit)

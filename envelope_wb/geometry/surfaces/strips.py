@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import ToleranceError
 from ..arrays import Array
+from .charts import EXTRAPOLATION
 from .contacts import CLIMB, DRIFT, NOISE, TILT, Contact, Regime
 from .meridians import revolved
 from .movement import moved
@@ -85,7 +86,7 @@ class Strip:
         near = self._points(u.ravel(), self.epoch.times(np.concatenate([steps[0], 1 - steps[1], v[inner]])))
         points = np.empty((len(near), len(v), 3))
         points[:, inner] = near[:, 6:]
-        points[:, v <= 0], points[:, v >= 1] = (([3, -3, 1] @ near[:, k : k + 3])[:, None] for k in (0, 3))
+        points[:, v <= 0], points[:, v >= 1] = ((EXTRAPOLATION @ near[:, k : k + 3])[:, None] for k in (0, 3))
         return points
 
     def _points(self, u: Array, times: Array) -> Array:
