@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import BSpline, PchipInterpolator
+from scipy.interpolate import BSpline, CubicHermiteSpline, CubicSpline
 from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint
@@ -185,7 +185,7 @@ def _matched(one: Hem, other: Hem, reach: float) -> Seam:
         checks = np.interp(np.arange(4 * len(t) - 3) / 4, np.arange(len(t)), t)
         nearest, least = follower.nearest(leader.curve(checks))
         nearest[[0, -1]] = ends
-        match = PchipInterpolator(t, sense * np.maximum.accumulate(sense * nearest[::4]))
+        match = _monotone(t, nearest[::4], sense)
         gaps = length(follower.curve(match(checks)) - leader.curve(checks))
         astray = np.flatnonzero(gaps > np.maximum(least, gaps[[0, -1]].max()) + reach / 16)
         if not len(astray):
@@ -195,3 +195,11 @@ def _matched(one: Hem, other: Hem, reach: float) -> Seam:
     handles = np.diff(t)[:, None] / 3 * np.column_stack([match(t[:-1], 1), -match(t[1:], 1)])
     poles = np.concatenate([ends[:1], (np.column_stack([match(t[:-1]), match(t[1:])]) + handles).ravel(), ends[1:]])
     return Seam(leader, follower, BSpline(np.r_[t[[0, 0]], t.repeat(2), t[[-1, -1]]], poles, 3), float(gaps.max()))
+
+
+def _monotone(t: Array, values: Array, sense: int) -> CubicHermiteSpline:
+    """The cubic spline through the values, with its slopes held to where it cannot turn back."""
+    rising = np.maximum.accumulate(sense * values)
+    secants = np.pad(np.diff(rising) / np.diff(t), 1, mode="edge")
+    slopes = CubicSpline(t, rising)(t, 1).clip(0, 3 * np.minimum(secants[:-1], secants[1:]))
+    return CubicHermiteSpline(t, sense * rising, sense * slopes)
