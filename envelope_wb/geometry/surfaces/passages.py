@@ -32,6 +32,9 @@ SPAN_SAMPLES = 6
 ZOOM = np.linspace(0, 1, 17)
 ZOOMS = 7
 
+# Where one margin is negative the others may jump. On a slope above this, Newton's short step would pass for a root.
+CLIFF = 1e4
+
 # What ends a passage: the border of the domain, else margin number k as k + 1, else an edge of the trim, above those.
 BORDER, FIRST_EDGE = 0, 16
 
@@ -165,7 +168,8 @@ def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Ar
 
     def rise(k: Array, share: Array) -> tuple[Array, Array]:
         behind, here, ahead = sign[k] * least(line[k], samples[0] + scale * (share + [[-SNAP], [0], [SNAP]]))
-        return here, (ahead - behind) / (2 * SNAP)
+        slope = (ahead - behind) / (2 * SNAP)
+        return here, np.where(slope < CLIFF, slope, 0)
 
     low, high = (low - samples[0]) / scale, (high - samples[0]) / scale
     v = samples[0] + scale * solve_rising(rise, low, high, (low + high) / 2, precision=SNAP / 10)
