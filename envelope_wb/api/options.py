@@ -23,7 +23,8 @@ def number(value: Any, name: str) -> float:
     """A finite number, or a quantity in FreeCAD's own units: millimetres and degrees."""
     if isinstance(value, App.Units.Quantity):
         value = value.Value
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if not (real and abs(value) < math.inf):
         raise InputError(f"The {name} must be a finite number, not {_shown(value)}.")
     if not abs(value) < FARTHEST:
         raise InputError(f"The {name} must be between {-FARTHEST:g} and {FARTHEST:g}.")

@@ -135,7 +135,8 @@ class Number(Field):
     def checked(self, value: Any) -> float:
         if isinstance(value, App.Units.Quantity) and value.Unit == self.quantity(1.0).Unit:
             value = value.Value
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < math.inf:
+        real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        if not (real and abs(value) < math.inf):
             raise self._refusal(value, "a finite number" + (f" in {self.unit}" if self.unit else ""))
         if not abs(value) < FARTHEST:
             raise self._refusal(value, f"between {-FARTHEST:g} and {FARTHEST:g}")

@@ -34,7 +34,7 @@ class Arclength:
         def coarse(cells: Parts) -> Array:
             samples = speed(*cells.at(NODES))
             guess = bernstein.derivative(antiderivative(samples)) @ bernstein.basis(len(NODES) - 1, _BETWEEN).T
-            error = abs(guess - speed(*cells.at(_BETWEEN))).max(axis=1)
+            error: Array = abs(guess - speed(*cells.at(_BETWEEN))).max(axis=1)
             return error > PRECISION * (samples.max(axis=1) + 1e-3 * scale[cells.span])
 
         cells = Parts.whole(np.arange(len(spans))).refined(coarse, lambda *at: cartesian(values(spans, *at)) + origin)

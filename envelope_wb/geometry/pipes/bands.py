@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import cos, pi, sin, tan, tau
+from typing import TypeAlias
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
@@ -90,7 +91,7 @@ class Rational:
         return cartesian(self.spline(t))
 
 
-Curve = Line | Conic | Rational | BSpline
+Curve: TypeAlias = Line | Conic | Rational | BSpline
 
 
 @dataclass(frozen=True)

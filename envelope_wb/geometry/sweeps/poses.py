@@ -93,7 +93,7 @@ class Follower:
         self.motion, self.breaks, self.lever, self.rounding, self.target = motion, breaks, lever, rounding, 0.0
 
     def sound(self, values: Array) -> Array:
-        return abs(values[:, 0]) - abs(values[:, 1]) > FLATTEST
+        return np.abs(values[:, 0]) - np.abs(values[:, 1]) > FLATTEST
 
     def gentle(self, values: Array) -> Array:
         change = abs(values[..., :2] - values[:, :1, :2]).sum(axis=2).max(axis=1)
@@ -102,7 +102,7 @@ class Follower:
     def resolved(self, noise_limit: float) -> tuple[Array, Poses]:
         """Halves intervals until each is followed, and gives the times that bound them."""
         counts = np.ceil(np.diff(self.breaks) / FIRST_WIDTH).astype(int)
-        cuts = [np.linspace(*ends, count + 1)[:-1] for *ends, count in zip(self.breaks, self.breaks[1:], counts)]
+        cuts = [np.linspace(a, b, count + 1)[:-1] for a, b, count in zip(self.breaks, self.breaks[1:], counts)]
         low = np.concatenate(cuts)
         high, before, found, samples = np.append(low[1:], 1.0), np.full(len(low), np.inf), [], 0
         for depth in range(MAX_DEPTH + 1):
