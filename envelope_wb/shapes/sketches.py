@@ -80,7 +80,10 @@ def _curve(edge: Part.Edge) -> Part.Geometry:
         return _conic(curve, first, last)
     if not isinstance(curve, Part.BSplineCurve):
         return _spline_of_spans(edge)
-    is_whole = (first, last) == (curve.FirstParameter, curve.LastParameter)
+    ends = curve.FirstParameter, curve.LastParameter
+    is_whole = max(abs(first - ends[0]), abs(last - ends[1])) <= 1e-11 * (last - first)
+    if curve.isPeriodic() and not is_whole:
+        return _spline_of_spans(edge)  # OCC's `segment` can go wrong near the seam.
     if not (is_whole and (curve.isPeriodic() or _is_clamped(curve))):
         curve.segment(first, last)  # Sketcher takes the end poles for the ends.
     for number, pole in enumerate(curve.getPoles(), 1):
