@@ -14,7 +14,7 @@ import Part
 
 import envelope_wb as env
 
-COPIES = 100
+COPIES = 200
 
 
 def swerving(t: float) -> App.Placement:
