@@ -3,7 +3,6 @@
 import coincidences
 import pytest
 
-
 # In this one, OCC takes the edges of an exact cusp for crossing.
 CUSP = 1008
 
