@@ -106,13 +106,20 @@ def _chart(face: Part.Face, name: str) -> Chart:
 
 
 def _loop(face: Part.Face, wire: Part.Wire, name: str) -> tuple[Chain, ...]:
-    """The edges in the face's parameters, end to end. OCC's own order is by vertices, which a seam confuses."""
+    """The edges in the face's parameters, end to end. OCC's own order is by vertices, which a seam confuses.
+
+    FreeCAD lists a seam once, whether the wire runs along one side of it or along both. So its other side is on offer
+    too, and is taken if the loop leads there.
+    """
+    edges = wire.Edges
     loose = [
         on_surface(face, edge, name).reversed() if edge.Orientation == "Reversed" else on_surface(face, edge, name)
-        for edge in wire.childShapes()
+        for edge in edges + [edge.reversed() for edge in edges if edge.isSeam(face)]
     ]
     starts, loop = np.array([edge.poles[0, 0] for edge in loose]), [0]
-    for _ in loose[1:]:
-        starts[loop[-1]] = np.inf
-        loop.append(int(np.linalg.norm(starts - loose[loop[-1]].poles[-1, -1], axis=1).argmin()))
-    return tuple(loose[k] for k in loop)
+    while True:
+        gaps = np.linalg.norm(starts - loose[loop[-1]].poles[-1, -1], axis=1)
+        gaps[loop[1:] if set(loop) >= set(range(len(edges))) else loop] = np.inf
+        if not (following := int(gaps.argmin())):
+            return tuple(loose[k] for k in loop)
+        loop.append(following)

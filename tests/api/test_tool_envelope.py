@@ -143,7 +143,8 @@ def test_a_tilted_motion_keeps_to_its_path_and_its_axis():
 def test_a_tool_axis_may_go_right_round_but_not_flip():
     path = Part.makeLine((0, 0, 0), (10, 0, 0))
     motion = motions.tilted(path, [(0, 0, 1), (0, 1, 0), (0, 0, -1), (0, -1, 0), (0, 0, 1)])
-    assert max((motion(t + 0.01) * motion(t).inverse()).Rotation.Angle for t in np.arange(99) / 100) < radians(10)
+    steps = np.array([(motion(t + 0.01) * motion(t).inverse()).Rotation.Angle for t in np.arange(99) / 100])
+    assert np.minimum(steps, 2 * pi - steps).max() < radians(10)  # FreeCAD 1.0 may give the long way round.
     with pytest.raises(env.InputError, match="flips over"):
         motions.tilted(path, [(0, 0, 1), (0, 0, -1)])
 
