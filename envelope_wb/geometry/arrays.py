@@ -65,6 +65,11 @@ def components(count: int, first: Array, second: Array) -> Array:
     return connected_components(graph, directed=False)[1].astype(np.intp)
 
 
+def unit_intervals(count: int) -> Array:
+    """(2, count): the parameters 0 and 1, for as many whole pieces."""
+    return np.repeat([[0.0], [1.0]], count, axis=1)
+
+
 def cut_intervals(count: int, index: Array, t: Array) -> tuple[Array, Array, Array]:
     """The parts (index, low, high), in order, of `count` unit intervals of which number `index` is cut at `t`."""
     index, low = np.concatenate([np.arange(count), index]), np.concatenate([np.zeros(count), t])

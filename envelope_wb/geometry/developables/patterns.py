@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from .. import arrays
-from ..arrays import Array, cut_intervals, run_ends, run_starts
+from ..arrays import Array, cut_intervals, run_ends, run_starts, unit_intervals
 from ..pipes.vectors import cartesian, dot, length, unit
 from ..splines import bernstein, tensors
 from ..splines.curves import Chain, concatenate, homogeneous
@@ -168,7 +168,7 @@ class Outline:
 
 def fitted_face(curves: ExactCurves, index: Array, loop: Array, areas: Array, tolerance: float) -> Fitted:
     """The outline, anticlockwise, and then the holes, clockwise, from loops of whole pieces with their signed areas."""
-    whole, closed = np.repeat([[0.0], [1.0]], len(index), axis=1), np.ones(len(areas), bool)
+    whole, closed = unit_intervals(len(index)), np.ones(len(areas), bool)
     loops, order = fit(Paths(curves, index, whole, loop, closed), tolerance), np.argsort(-abs(areas))
     return [loops[k] if (areas[k] > 0) == (k == order[0]) else backwards(loops[k]) for k in order]
 

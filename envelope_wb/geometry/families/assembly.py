@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Array, cut_intervals, dot
@@ -28,12 +26,11 @@ def assembled(curves: ExactCurves, reach: float, speck: float, rounding: float) 
 
     index, t = smooth_sign_changes(speed_or_coordinate, 3 * count, reach / 10)
     index, low, high = cut_intervals(count, index % max(count, 1), t)
-    whole = np.repeat([[0.0], [1.0]], len(index), axis=1)
-    pieces = Pieces.of(Forwards(Portions(curves, index, low, high)), np.arange(len(index)), whole)
+    pieces = Pieces.whole(Forwards(Portions(curves, index, low, high)))
     return branches(without_overlaps(pieces, reach), reach, speck, rounding)
 
 
 def recognised(paths: Paths, reach: float, rounding: float) -> Paths:
     """The same paths, with the lines and arcs among them marked."""
     pieces = with_lines_and_arcs(Pieces.of(paths.curves, paths.index, paths.t), paths.path, reach, rounding)
-    return replace(paths, curves=pieces, index=np.arange(len(pieces)), t=np.repeat([[0.0], [1.0]], len(pieces), axis=1))
+    return Paths.whole(pieces, paths.path, paths.closed)

@@ -51,7 +51,7 @@ def branches(pieces: Pieces, reach: float, speck: float, rounding: float) -> Pat
 
     entry, path, closed = walks(partner, kept)
     pieces = with_lines_and_arcs(pieces[entry // 2].reversed(entry % 2 == 1), path, reach, rounding)
-    return Paths(pieces, np.arange(len(pieces)), np.repeat([[0.0], [1.0]], len(pieces), axis=1), path, closed)
+    return Paths.whole(pieces, path, closed)
 
 
 def _pair(partner: Array, free: Array, point: Array, outwards: Array, bend: Array, reach: float, angle: float) -> None:

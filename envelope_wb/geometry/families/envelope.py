@@ -38,9 +38,7 @@ def envelope(sheets: Sequence[Sheet], centre: complex, tolerance: float) -> Path
     rounding, speck = max(family.rounding for family in families), SPECK * tolerance
     reach = min(MERGING * _extent(sheets)[1] + 100 * rounding + 1e-12, speck)
     curves = Batches([_critical_values(family) for family in families])
-    count = len(curves.straight)
-    pieces = Pieces.of(curves, np.arange(count), np.repeat([[0.0], [1.0]], count, axis=1))
-    return branches(without_overlaps(pieces, reach), reach, speck, rounding)
+    return branches(without_overlaps(Pieces.whole(curves), reach), reach, speck, rounding)
 
 
 def _critical_values(family: Family) -> Images:

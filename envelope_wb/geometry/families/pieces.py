@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, unit_intervals
 from ..splines.exact import ExactCurves, Jet
 
 # The first axis of the frame that the quadrants belong to. No line that people draw runs along it or across it.
@@ -33,6 +33,11 @@ class Pieces:
     @classmethod
     def of(cls, source: ExactCurves, index: Array, t: Array) -> Pieces:
         return cls(source, index, t, source.straight[index], source.centres[index])
+
+    @classmethod
+    def whole(cls, source: ExactCurves) -> Pieces:
+        count = len(source.straight)
+        return cls.of(source, np.arange(count), unit_intervals(count))
 
     @classmethod
     def joined(cls, batches: Sequence[Pieces]) -> Pieces:

@@ -157,7 +157,7 @@ def level_set(function: Piecewise, level: float) -> Contours:
 
 def joined(contours: Contours, extent: float, tolerance: float) -> Paths:
     """The arcs end to end, with lines and circles marked. Each path runs the way of its first arc."""
-    whole = Pieces.of(contours, np.arange(len(contours)), np.repeat([[0.0], [1.0]], len(contours), axis=1))
+    whole = Pieces.whole(contours)
     ends = whole.ends().point
     whole = whole[abs(ends[1] - ends[0]) > SAME_POINT * extent / 10]
     paths = branches(whole, min(SAME_POINT * extent, SPECK * tolerance), SPECK * tolerance, 1e-15 * extent)

@@ -103,4 +103,4 @@ def _with_concentric_arcs(paths: Paths) -> Paths:
     point, tangent, _ = pieces.samples(np.array([0, 0.37, 0.71, 1]))
     concentric = (abs(dot(unit(point), tangent)).max(axis=0) <= CONCENTRIC) & ~pieces.straight
     pieces = replace(pieces, centres=np.where(concentric, 0j, pieces.centres))
-    return replace(paths, curves=pieces, index=np.arange(len(pieces)), t=np.repeat([[0.0], [1.0]], len(pieces), axis=1))
+    return Paths.whole(pieces, paths.path, paths.closed)

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, cut_intervals, turn
+from ..arrays import TINY, Array, cut_intervals, turn, unit_intervals
 from ..regions.spans import Spans
 from ..splines import bernstein
 from ..splines.exact import ExactCurves, Jet, Portions
@@ -39,7 +39,7 @@ class Parallel:
     def of(cls, spans: Spans, radius: Array) -> Parallel:
         """The offset of every span."""
         count = len(spans)
-        return cls(spans, np.arange(count), np.repeat([[0.0], [1.0]], count, axis=1), np.zeros(count, complex), radius)
+        return cls(spans, np.arange(count), unit_intervals(count), np.zeros(count, complex), radius)
 
     def jet(self, index: Array, t: Array) -> Jet:
         (first, last), radius = self.t[:, index], self.radius[index]

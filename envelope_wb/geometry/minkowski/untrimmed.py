@@ -55,10 +55,7 @@ def untrimmed(first: Region, second: Region, tolerance: float) -> Untrimmed:
     slides = _slides(headings, following, SPECK * tolerance)
     path = np.concatenate([path[portions.index], len(closed) + np.arange(len(slides))])
     closed, count = np.append(closed, np.zeros(len(slides), bool))[path[run_starts(path)]], len(path)
-    whole = np.repeat([[0.0], [1.0]], count, axis=1)
-    paths = Paths(
-        Batches([Forwards(portions), slides]), np.arange(count), whole, np.cumsum(run_starts(path)) - 1, closed
-    )
+    paths = Paths.whole(Batches([Forwards(portions), slides]), np.cumsum(run_starts(path)) - 1, closed)
     superseded = marked(count, np.flatnonzero(_tied_lines(pieces, headings)[portions.index]))
     return Untrimmed(paths.only(~superseded), portions, pieces, headings)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array, cyclic_next, run_starts
+from ..arrays import Array, cyclic_next, run_starts, unit_intervals
 
 
 class Jet(NamedTuple):
@@ -99,6 +99,11 @@ class Paths:
     t: Array
     path: Array
     closed: Array
+
+    @classmethod
+    def whole(cls, curves: ExactCurves, path: Array, closed: Array) -> Paths:
+        """Every piece from end to end, in order."""
+        return cls(curves, np.arange(len(path)), unit_intervals(len(path)), path, closed)
 
     def only(self, parts: Array) -> Paths:
         """The marked parts. A path opens, or falls into several, where any are left out."""

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...limits import check_pieces
-from ..arrays import TINY, Array, cross, dot, spread, turn, unit
+from ..arrays import TINY, Array, cross, dot, spread, turn, unit, unit_intervals
 from .exact import ExactCurves, Jet
 from .roots import solve_rising
 
@@ -44,7 +44,7 @@ class Segments:
     def whole(cls, curves: ExactCurves) -> Segments:
         """One segment for each piece."""
         count = len(curves.straight)
-        return cls.between(curves, np.arange(count), np.repeat([[0.0], [1.0]], count, axis=1))
+        return cls.between(curves, np.arange(count), unit_intervals(count))
 
     @classmethod
     def joined(cls, *batches: Segments) -> Segments:

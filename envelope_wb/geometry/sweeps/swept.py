@@ -48,10 +48,8 @@ def envelope(profile: Region, poses: Poses, tolerance: float) -> tuple[Paths, Ar
     """The branches of the envelope, paths of convex corners among them, and its cusps."""
     advance = Advance.of(tracing(profile, LEAST_CORNER), poses)
     curves = convex_pieces(Images(advance.profile, poses, advance.zeros()), NOISE * tolerance)
-    count = len(curves.index)
-    pieces = Pieces.of(curves, np.arange(count), np.repeat([[0.0], [1.0]], count, axis=1))
     reach, speck = min(_reach(poses), SPECK * tolerance), SPECK * tolerance
-    paths = branches(without_overlaps(pieces, reach), reach, speck, _rounding(poses))
+    paths = branches(without_overlaps(Pieces.whole(curves), reach), reach, speck, _rounding(poses))
     parts = Segments.between(paths.curves, paths.index, paths.t)
     reverses = abs(turn(parts.tangent[1], parts.tangent[0, cyclic_next(paths.path)])) > 3
     return paths, parts.point[1, reverses & (~run_ends(paths.path) | paths.closed[paths.path])]
