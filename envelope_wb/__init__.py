@@ -50,7 +50,6 @@ if TYPE_CHECKING:
     from .api.mechanisms import gear as gear
     from .api.moving import face_envelope as face_envelope
     from .api.moving import solid_envelope as solid_envelope
-    from .api.moving import tool_envelope as tool_envelope
     from .api.optics import anticaustic as anticaustic
     from .api.optics import caustic as caustic
     from .api.optics import evolute as evolute
@@ -71,6 +70,7 @@ if TYPE_CHECKING:
     from .api.spheres import sphere_envelope as sphere_envelope
     from .api.spheres import sphere_family_envelope as sphere_family_envelope
     from .api.sweeps import swept_region as swept_region
+    from .api.tool_envelopes import tool_envelope as tool_envelope
     from .features.bundles import make_bundle_clearance as make_bundle_clearance
     from .features.bundles import make_isotopic_polyline as make_isotopic_polyline
     from .features.circles import make_circle_envelope as make_circle_envelope
@@ -132,7 +132,8 @@ _EXPORTS = {
     "api.cutters": ("tool_reach", "ToolReach", "Reach", "rest_material"),
     "api.sweeps": ("swept_region",),
     "api.mechanisms": ("conjugate_profile", "gear", "cycloidal_disc", "disc_cam", "DiscCam"),
-    "api.moving": ("tool_envelope", "face_envelope", "solid_envelope"),
+    "api.tool_envelopes": ("tool_envelope",),
+    "api.moving": ("face_envelope", "solid_envelope"),
     "api.envelopes": ("envelope",),
     "api.circles": ("circle_envelope", "tolerance_zone"),
     "api.optics": ("caustic", "anticaustic", "evolute"),
