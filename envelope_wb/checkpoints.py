@@ -2,22 +2,24 @@
 
 The inner loops that all tools share call `checkpoint`, so no function takes or passes on a callback. Who is watching
 belongs to the caller's context, as numpy's error state does: other threads see nothing of it, and no result depends
-on it.
+on it. They lie on the hot path, so with nobody watching each of these functions only looks that up.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import wraps
 from numbers import Real
 from time import monotonic
-from typing import Literal, TypeVar
+from typing import Literal, ParamSpec, TypeVar
 
 from .errors import InputError
 
 Item = TypeVar("Item")
+Arguments = ParamSpec("Arguments")
 Stage = Literal["computing", "reading", "trimming", "fitting", "writing"]
 
 
@@ -34,27 +36,45 @@ class Progress:
     fraction: float | None
 
 
+@dataclass(eq=False)
+class _Loop:
+    done: int
+    count: int
+
+
 @dataclass
 class _Watcher:
     callback: Callable[[Progress], object]
     interval: float
     began: float | None = None
     due: float = 0.0
+    loops: list[_Loop] = field(default_factory=list)  # from the outermost inwards
+    reached: float = 0.0
 
     def poll(self) -> None:
         now = monotonic()
         if self.began is None:  # Not earlier, or importing scipy would count as work.
             self.began, self.due = now, now + self.interval
         if now >= self.due:
-            report = Progress(_stage.get(), now - self.began, _fraction.get())
+            report = Progress(_stage.get(), now - self.began, self.fraction())
             with _set(_watchers, ()):  # The callback may use Envelope too.
                 self.callback(report)
             self.due = monotonic() + self.interval
 
+    def fraction(self) -> float | None:
+        """An inner loop divides one step of the loop around it. If a step holds several, the later do not go back."""
+        if not self.loops:
+            return None
+        share = 0.0
+        for loop in reversed(self.loops):
+            share = (loop.done + share) / loop.count
+        self.reached = max(self.reached, share)
+        return self.reached
+
 
 _watchers: ContextVar[tuple[_Watcher, ...]] = ContextVar("watchers", default=())
 _stage: ContextVar[Stage] = ContextVar("stage", default="computing")
-_fraction: ContextVar[float | None] = ContextVar("fraction", default=None)
+_UNWATCHED = nullcontext()
 
 
 @contextmanager
@@ -77,19 +97,62 @@ def checkpoint() -> None:
         watcher.poll()
 
 
-@contextmanager
-def stage(name: Stage) -> Iterator[None]:
+class stage:
     """Names the work of a block or, as a decorator, of a function."""
-    with _set(_stage, name):
-        checkpoint()
-        yield
+
+    def __init__(self, name: Stage) -> None:
+        self._name = name
+
+    def __enter__(self) -> None:
+        self._token = _stage.set(self._name)
+
+    def __exit__(self, *raised: object) -> None:
+        _stage.reset(self._token)
+
+    def __call__(self, function: Callable[Arguments, Item]) -> Callable[Arguments, Item]:
+        @wraps(function)
+        def staged(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Item:
+            if not _watchers.get():
+                return function(*args, **kwargs)
+            with stage(self._name):
+                checkpoint()
+                return function(*args, **kwargs)
+
+        return staged
+
+
+def step(number: int, count: int) -> AbstractContextManager[None]:
+    """Says that a block is that step, counted from 0, of `count` that make up the work around it."""
+    return _within(_Loop(number, count)) if _watchers.get() else _UNWATCHED
+
+
+def counted(items: Collection[Item]) -> Iterable[Item]:
+    """For a loop that takes each item as a step, with a checkpoint before it."""
+    return _counting(items) if _watchers.get() else items
+
+
+def _counting(items: Collection[Item]) -> Iterator[Item]:
+    loop = _Loop(0, len(items))
+    with _within(loop):
+        for item in items:
+            checkpoint()
+            yield item
+            loop.done += 1
 
 
 @contextmanager
-def step(number: int, count: int) -> Iterator[None]:
-    """Says that a block is that step, counted from 0, of `count` that make up the whole work."""
-    with _set(_fraction, number / count if count > 1 else None):
+def _within(loop: _Loop) -> Iterator[None]:
+    """The watchers hold the loops, since a generator that is left early may be closed in any context."""
+    watchers = _watchers.get() if loop.count > 1 else ()
+    for watcher in watchers:
+        if not watcher.loops:
+            watcher.reached = 0.0
+        watcher.loops.append(loop)
+    try:
         yield
+    finally:
+        for watcher in watchers:
+            watcher.loops.remove(loop)
 
 
 @contextmanager
