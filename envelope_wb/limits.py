@@ -6,7 +6,13 @@ budgets, which are checked where the work is made and before its arrays are.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 from .errors import InputError
+
+# A point as errors take it, or a function that finds one, which is called only for a refusal.
+Place = Any | Callable[[], Any]
 
 # No coordinate or size in a real model comes near this many millimetres. OCC's unbounded lines reach 2e100.
 FARTHEST = 1e12
@@ -16,6 +22,9 @@ MOST_EDGES = 100_000
 MOST_POLES = 500_000
 
 MOST_PASSES = 1000
+
+# Of a list that a macro passes, such as radii or key placements. Each adds a span.
+MOST_VALUES = 10_000
 
 # A geometry argument may be a list of lists, to this depth.
 DEEPEST = 16
@@ -40,6 +49,11 @@ MOST_PIECES = 1_000_000
 def check_depth(depth: int) -> None:
     if depth > DEEPEST:
         raise InputError(f"A list of geometry holds itself, or is nested more than {DEEPEST} deep.")
+
+
+def check_items(count: int, role: str) -> None:
+    if count > MOST_EDGES:
+        raise InputError(f"The {role} lists more than {MOST_EDGES:,} items. Take it in parts.")
 
 
 def check_edges(count: int, role: str) -> None:
@@ -69,20 +83,25 @@ def check_size(size: float, tolerance: float) -> None:
         )
 
 
-def check_pairs(count: int) -> None:
+def check_pairs(count: int, place: Place = None) -> None:
     if count > MOST_PAIRS:
-        raise _too_intricate(f"more than {MOST_PAIRS:,} pairs of curves or points lie near each other")
+        raise _refusal(
+            f"This is too intricate: more than {MOST_PAIRS:,} pairs of curves or points lie near each other.", place
+        )
 
 
-def check_pieces(count: int) -> None:
+def check_pieces(count: int, place: Place = None) -> None:
     if count > MOST_PIECES:
-        raise _too_intricate(f"the curves fall into more than {MOST_PIECES:,} pieces")
+        raise _refusal(f"This is too intricate: the curves fall into more than {MOST_PIECES:,} pieces.", place)
 
 
-def check_face(edges: int) -> None:
+def check_face(edges: int, place: Place = None) -> None:
     if edges > MOST_FACE_EDGES:
-        raise _too_intricate(f"a face of the result has more than {MOST_FACE_EDGES:,} edges")
+        raise _refusal(f"This is too intricate: a face of the result has more than {MOST_FACE_EDGES:,} edges.", place)
 
 
-def _too_intricate(cause: str) -> InputError:
-    return InputError(f"This is too intricate: {cause}. Take the shape in parts, simplify it, or choose smaller sizes.")
+def _refusal(cause: str, place: Place) -> InputError:
+    advice = "Take the shape in parts, simplify it, or choose smaller sizes."
+    if place is None:
+        return InputError(f"{cause} {advice}")
+    return InputError(f"{cause} One such place is {{at}}. {advice}", [place() if callable(place) else place])

@@ -12,6 +12,7 @@ import FreeCAD as App
 import numpy as np
 import Part
 
+from ..checkpoints import counted
 from ..errors import InputError, ToleranceError, describe
 from ..geometry.pipes import polyline
 from ..geometry.pipes.balls import BallJointed
@@ -24,10 +25,11 @@ from ..geometry.pipes.spine import Spine
 from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import chain
 from ..geometry.splines.curves import Chain
+from ..limits import MOST_VALUES
 from ..shapes.markers import SHORTEST, vector
 from ..shapes.read import read_chain, read_edges
 from ..shapes.sources import Geometry
-from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, listed
 from .pipes import LOCAL_CAUSES, THINNEST, SafeRadius
 
 _REASONS = {
@@ -119,7 +121,7 @@ def bundle_clearance(
         raise InputError("The bundle has no edge of any length. Select the spines: edges, wires or sketches.")
     given = None if radii is None else _checked_radii(radii, len(chains))
     along = None if along is None else _checked_number(along, len(chains))
-    limits = Limits.of(Bundle.of([_with_corners_eased(each, bend) for each in chains]))
+    limits = Limits.of(Bundle.of([_with_corners_eased(each, bend) for each in counted(chains)]))
     limit, safe_radii = limits.deciding, tuple(map(_radius, limits.own))
     sentences = [_describe_limit(limit, limits.bundle)]
     narrowest, clearance, fit = None, None, None
@@ -152,7 +154,7 @@ def isotopic_polyline(spine: Geometry, *, tolerance: float = TOLERANCE, gap: flo
 
     Its vertices lie on the spine, and it stays inside the spine's safe pipe. Ends and sharp corners are kept.
     """
-    tolerance = checked_tolerance(tolerance)
+    tolerance = checked_tolerance(tolerance, spine=spine)
     vertices = polyline.isotopic_polyline(Spine.of(read_chain(spine, "spine", checked_gap(gap))), tolerance)
     lengths = length(np.diff(vertices, axis=0))
     if lengths.min() <= SHORTEST:
@@ -175,11 +177,11 @@ def _checked_number(number: Any, count: int) -> int:
 
 
 def _checked_radii(radii: Any, count: int) -> Sequence[float]:
-    listed = list(radii) if isinstance(radii, Iterable) and not isinstance(radii, str) else [radii]
-    if len(listed) not in (1, count):
+    given = listed(radii, "radii", max(count, MOST_VALUES))
+    if len(given) not in (1, count):
         spines = "1 spine" if count == 1 else f"{count} spines"
-        raise InputError(f"The bundle has {spines} and {len(listed)} radii. Give one radius for all, or one for each.")
-    return [at_least(radius, THINNEST, "radius") for radius in listed] * (count // len(listed))
+        raise InputError(f"The bundle has {spines} and {len(given)} radii. Give one radius for all, or one for each.")
+    return [at_least(radius, THINNEST, "radius") for radius in given] * (count // len(given))
 
 
 def _radius(limit: Limit | None) -> float:

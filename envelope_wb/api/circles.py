@@ -22,12 +22,9 @@ from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
 from ..shapes.trails import flattened, read_sized_poles
 from .notices import tell
-from .options import GAP, TOLERANCE, at_least, checked_gap, flag
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, flag, listed
 from .output import Output, notice
 from .planar import overhang
-
-# Each value adds a span to the trail.
-MAX_VALUES = 10_000
 
 
 def circle_envelope(
@@ -44,7 +41,7 @@ def circle_envelope(
     `radii` are evenly spaced along its length, from its start to its end, and joined by a natural cubic spline.
     With `periodic`, on a closed spine, the spline runs smoothly from the last radius round to the first.
     """
-    form, values = Output.of(tolerance, arcs), _sizes(radii, "radius")
+    form, values = Output.of(checked_tolerance(tolerance, spine=spine), arcs), _sizes(radii, "radius", "radii")
     check_size(2 * max(values), form.tolerance)
     chain = read_chain(spine, "spine", checked_gap(gap))
     (plane,) = planes_of([chain], placement(spine), form.tolerance)
@@ -76,7 +73,7 @@ def tolerance_zone(
     The zone is a radius, or a convex shape whose origin lies on the pole: the base of its placement, unless `origin`
     gives another point. `scales` has a factor on the zone for each pole, or one for all. A pole with 0 is fixed.
     """
-    form, sizes, gap = Output.of(tolerance, arcs), _sizes(scales, "scale"), checked_gap(gap)
+    form, sizes, gap = Output.of(tolerance, arcs), _sizes(scales, "scale", "scales"), checked_gap(gap)
     if isinstance(zone, (Real, App.Units.Quantity)):
         size, shape, centre = at_least(zone, 0, "radius of the zone"), None, 0j
         (source,) = read_operands({"spline": spline}, form.tolerance, gap, as_curves="spline")
@@ -93,11 +90,10 @@ def tolerance_zone(
     )
 
 
-def _sizes(given: Any, name: str) -> Array:
-    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not 1 <= len(listed) <= MAX_VALUES:
-        raise InputError(f"Give from 1 to {MAX_VALUES} values for the {name}, not {len(listed)}.")
-    return np.array([at_least(value, 0, name) for value in listed])
+def _sizes(given: Any, name: str, plural: str) -> Array:
+    if not (values := listed(given, plural)):
+        raise InputError(f"Give at least one value for the {name}.")
+    return np.array([at_least(value, 0, name) for value in values])
 
 
 def _faces(spans: Array, shape: Convex | None, plane: Plane, form: Output) -> Part.Compound:

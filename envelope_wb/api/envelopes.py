@@ -21,7 +21,7 @@ def envelope(family: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound
     or two or more edges, wires or sketches that the family passes through in order. The compound is empty if there is
     no envelope.
     """
-    tolerance = checked_tolerance(tolerance)
+    tolerance = checked_tolerance(tolerance, family=family)
     sheets = read_family(family, "family", GAP)
     centre = families.middle(sheets)
     plane = Plane.xy(centre)

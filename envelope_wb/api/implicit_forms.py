@@ -13,6 +13,7 @@ import FreeCAD as App
 import numpy as np
 import Part
 
+from ..checkpoints import counted
 from ..errors import InputError
 from ..geometry.arrays import Array, xy
 from ..geometry.implicit import conics, contours, expressions, storage
@@ -118,14 +119,12 @@ class ImplicitForm:
         """The edges, within the domains, on which the function has one of these values."""
         if isinstance(levels, str) or not isinstance(levels, Iterable):
             raise InputError(f"The levels must be a list of numbers, not {levels!r}.")
-        values = [options.number(level, "level") for level, _ in zip(levels, range(MAX_LEVELS + 1))]
-        if len(values) > MAX_LEVELS:
-            raise InputError(f"At most {MAX_LEVELS} level curves are drawn at once.")
+        values = [options.number(level, "level") for level in options.listed(levels, "levels", MAX_LEVELS)]
         within = [level for level in values if abs(level) <= self._function.reach]
         if len(within) < len(values):
             tell(f"Levels beyond ±{self._function.reach:.3g} are left out: the pieces hold no further.")
         with self._plane.located():
-            curves = [self._edges(contours.level_set(self._function, level), level) for level in within]
+            curves = [self._edges(contours.level_set(self._function, level), level) for level in counted(within)]
         return Part.Compound([edge for compound in curves for edge in compound.childShapes()])
 
     def domains(self) -> Part.Compound:

@@ -29,7 +29,7 @@ def implicit_spline(curve: Geometry, *, tolerance: float = TOLERANCE, gap: float
     The curve is one chain of edges, open or closed, and may have corners. Within `band` of it the function is
     continuous. Further out it is the signed distance from a polyline, so that the side is known everywhere.
     """
-    tolerance = checked_tolerance(tolerance)
+    tolerance = checked_tolerance(tolerance, curve=curve)
     chain, plane = read_planar_curve(curve, tolerance, checked_gap(gap))
     spans, _ = convex_spans(plane.coordinates(chain.poles), chain.spans[..., 3], plane.coordinates(chain.centres))
     with plane.located():

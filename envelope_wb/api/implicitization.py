@@ -50,7 +50,7 @@ def implicitize(
     and `error` tells: `tolerance` is only that of `shape()`.
     """
     degree, method = options.count(degree, MAX_DEGREE, "degree"), options.choice(method, METHODS, "method")
-    tolerance = options.checked_tolerance(tolerance)
+    tolerance = options.checked_tolerance(tolerance, curve=curve)
     chain, plane = read_planar_curve(curve, tolerance, options.checked_gap(gap))
     flat = whole.PlaneCurve(plane.coordinates(chain.poles), chain.spans[..., 3], chain.closed)
     points = _in_plane(through, plane, tolerance)
@@ -85,7 +85,8 @@ def implicit_envelope(
     and by default `degree`. Each patch is quartered at least `depth` times. Each domain is widened by `band` on both
     sides. The function is negative on the side of the envelope on which the family lies.
     """
-    degree, tolerance = options.count(degree, MAX_PIECE_DEGREE, "degree"), options.checked_tolerance(tolerance)
+    degree = options.count(degree, MAX_PIECE_DEGREE, "degree")
+    tolerance = options.checked_tolerance(tolerance, family=family)
     depth, band = options.count(depth, MAX_DEPTH, "depth", least=0), options.at_least(band, 0.0, "band")
     demands = envelopes.Demands(degree, _bidegree(degree if coupling is None else coupling), depth, tolerance, band)
     sheets = read_family(family, "family", GAP)
@@ -106,9 +107,7 @@ def _in_plane(through: Any, plane: Plane, tolerance: float) -> Array:
     """The points in the centred frame. Two numbers are the x and y that the function takes."""
     if isinstance(through, str) or not isinstance(through, Iterable):
         raise InputError(f"The points to pass through must be a list of points, not {through!r}.")
-    given = [point for point, _ in zip(through, range(MAX_POINTS + 1))]
-    if len(given) > MAX_POINTS:
-        raise InputError(f"The zero set can be held to {MAX_POINTS} points at most.")
+    given = options.listed(through, "points to pass through", MAX_POINTS)
     points = np.array([options.point(point, "point to pass through") for point in given]).reshape(-1, 3)
     level = plane.normal * (plane.origin @ plane.normal)
     in_space = np.array([len(point) == 3 for point in given], bool)

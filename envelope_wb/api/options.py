@@ -1,19 +1,22 @@
-"""Checks the numbers that a macro passes."""
+"""Checks the numbers and lists that a macro passes."""
 
 from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import islice
 from numbers import Real
 from typing import Any
 
 import FreeCAD as App
 import numpy as np
+import Part
 
 from ..errors import InputError
 from ..geometry.arrays import Array
-from ..limits import FARTHEST, FINEST_TOLERANCE
+from ..limits import FARTHEST, FINEST_TOLERANCE, MOST_VALUES, check_distance, check_size
+from ..shapes.sources import Geometry, sources
 
 TOLERANCE = 1e-3
 GAP = 1e-3
@@ -38,8 +41,16 @@ def at_least(value: Any, least: float, name: str) -> float:
     return checked
 
 
-def checked_tolerance(value: Any) -> float:
-    return at_least(value, FINEST_TOLERANCE, "tolerance")
+def checked_tolerance(value: Any, **arguments: Geometry) -> float:
+    """A tolerance that rounding allows for the geometry `arguments`, each named by its role, before they are read."""
+    tolerance = at_least(value, FINEST_TOLERANCE, "tolerance")
+    for role, geometry in arguments.items():
+        box = Part.Compound([source.shape for source in sources(geometry, role.replace("_", " "))]).BoundBox
+        distance = max(-box.XMin, -box.YMin, -box.ZMin, box.XMax, box.YMax, box.ZMax)
+        if box.isValid() and distance < FARTHEST:  # Otherwise reading refuses it, and names the culprit.
+            check_distance(distance, tolerance)
+            check_size(max(box.XLength, box.YLength, box.ZLength), tolerance)
+    return tolerance
 
 
 def checked_gap(value: Any) -> float:
@@ -53,6 +64,18 @@ def point(value: Any, name: str) -> Array:
     if not isinstance(value, (App.Vector, tuple, list)) or len(value) not in (2, 3):
         raise InputError(f"The {name} must be a vector, not {_shown(value)}.")
     return np.array([number(x, name) for x in (*value, 0.0)[:3]])
+
+
+def listed(value: Any, name: str, most: int = MOST_VALUES) -> list[Any]:
+    """The items of any iterable, even an endless one, up to a limit. Anything else, text too, is a list of one."""
+    if isinstance(value, np.ndarray) and not value.ndim:
+        return [value.item()]
+    if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
+        return [value]
+    items = list(islice(value, most + 1))
+    if len(items) > most:
+        raise InputError(f"The {name} must be a list of at most {most:,}.")
+    return items
 
 
 def between(value: Any, least: float, greatest: float, name: str) -> float:

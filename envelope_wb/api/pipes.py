@@ -3,32 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from types import MappingProxyType
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import FreeCAD as App
 import numpy as np
 import Part
 
+from ..checkpoints import counted
 from ..errors import InputError, describe
 from ..geometry.arrays import Array
 from ..geometry.pipes.balls import BallJointed, leg_limit
 from ..geometry.pipes.bends import with_bends
 from ..geometry.pipes.canals import check_canal
 from ..geometry.pipes.radii import EXACT_DEGREE, SMOOTH_DEGREE, RadiusLaw
-from ..geometry.pipes.radius import deciding, first_contact, radius_limits
+from ..geometry.pipes.radius import Contacts, deciding
 from ..geometry.pipes.search import Contact
 from ..geometry.pipes.skins import skin
 from ..geometry.pipes.spheres import Spheres
 from ..geometry.pipes.spine import SMOOTH_JOINT, Spine
 from ..geometry.pipes.vectors import angle, unit
+from ..limits import check_size
 from ..shapes.markers import spoked_circle, vector
 from ..shapes.read import read_chain
 from ..shapes.solids import solid
 from ..shapes.sources import Geometry
-from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, choice, number
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, choice, listed, number
 
 CAUSES = ("curvature", "body-body", "end-body", "end-end", "corner")
 LOCAL_CAUSES = ("curvature", "corner")
@@ -77,11 +78,7 @@ def safe_radius(spine: Geometry, *, bend: float | None = None, gap: float = GAP)
     one, and within 1e-6 of it, relatively. A sharp corner allows no radius at all, unless `bend` rounds it with that
     radius, or is 0 for a ball joint.
     """
-    curve = _read_spine(spine, bend, gap)
-    contacts = radius_limits(curve)
-    if isinstance(curve, BallJointed):
-        contacts["corner"] = contacts["corner"] or leg_limit(curve)
-    return _safe_radius(curve, contacts)
+    return _safe_radius(_read_spine(spine, bend, gap))
 
 
 def pipe(
@@ -101,8 +98,8 @@ def pipe(
     Straight and circular stretches are cylinders and tori. The rest is within `tolerance` of the true surface, or with
     `method="exact"` is that surface in rational form. A radius that is not below the safe one is refused.
     """
-    route = Route(spine, bend, gap)
-    return route.pipe(route.radius(radius, fraction), wall, method, tolerance)
+    route = Route(spine, bend, tolerance, gap)
+    return route.pipe(route.radius(radius, fraction), wall, method)
 
 
 def canal(
@@ -114,14 +111,14 @@ def canal(
     repeat the first, and the spline is periodic. With `method="exact"` the radius is fitted to `tolerance`, and the
     surface is rational and exact for that fit. A canal that has no real envelope, folds or touches itself is refused.
     """
-    radii, tolerance = _checked_radii(radii), checked_tolerance(tolerance)
-    exact = choice(method, METHODS, "method") == "exact"
-    route = Route(spine, None, gap)
+    radii, exact = _checked_radii(radii), choice(method, METHODS, "method") == "exact"
+    route = Route(spine, None, tolerance, gap)
     if radii.min() == radii.max():
-        return route.pipe(float(radii[0]), None, method, tolerance)
+        return route.pipe(float(radii[0]), None, method)
+    check_size(2 * radii.max(), route.tolerance)
     route.check(0.0)
     law = RadiusLaw(route.spine, radii, THINNEST)
-    fine = min(tolerance, RELATIVE_ERROR * law.least) / 2
+    fine = min(route.tolerance, RELATIVE_ERROR * law.least) / 2
     spheres = law.spheres(EXACT_DEGREE, fine) if exact else law.spheres(SMOOTH_DEGREE, fine / 100)
     check_canal(spheres, 2 * fine)
     return solid(spheres.origin, skin(spheres, fine, exact))
@@ -130,12 +127,10 @@ def canal(
 class Route:
     """A spine with its corners dealt with, and the limit that decides how thick its pipe may be."""
 
-    def __init__(self, spine: Geometry, bend: float | None, gap: float) -> None:
+    def __init__(self, spine: Geometry, bend: float | None, tolerance: float, gap: float) -> None:
+        self.tolerance = checked_tolerance(tolerance, spine=spine)
         self.spine = _read_spine(spine, 0.0 if bend is None else bend, gap)
-        contacts: dict[str, Contact | None] = dict([first] if (first := first_contact(self.spine)) else [])
-        if isinstance(self.spine, BallJointed):
-            contacts = {"corner": leg_limit(self.spine)} | contacts
-        self.safe = _safe_radius(self.spine, contacts)
+        self.safe = _safe_radius(self.spine)
 
     def radius(self, radius: float | None, fraction: float | None) -> float:
         if (radius is None) == (fraction is None):
@@ -157,8 +152,8 @@ class Route:
             advice = "Lower the radius, or change the spine there."
             raise InputError(f"A radius of {radius:.6g} mm is too large. {safe.description} {advice}", safe.points)
 
-    def pipe(self, radius: float, wall: float | None, method: str, tolerance: float) -> Part.Solid:
-        exact, tolerance = choice(method, METHODS, "method") == "exact", checked_tolerance(tolerance)
+    def pipe(self, radius: float, wall: float | None, method: str) -> Part.Solid:
+        exact, tolerance = choice(method, METHODS, "method") == "exact", self.tolerance
         wall = 0.0 if wall is None else at_least(wall, 0.0, "wall thickness")
         if wall and not THINNEST <= wall <= radius - THINNEST:
             raise InputError(
@@ -166,10 +161,11 @@ class Route:
                 f"not {wall:g} mm."
             )
         self.check(radius)
+        check_size(2 * radius, tolerance)
         radii = [radius, radius - wall] if wall else [radius]
         # Surfaces that come close to each other are fitted more tightly, so that the fits do not cross.
         fine = min(tolerance, RELATIVE_ERROR * radii[-1], (wall or math.inf) / 100, (self.safe.radius - radius) / 2)
-        return solid(self.spine.origin, *(skin(Spheres.of(self.spine, each), fine, exact) for each in radii))
+        return solid(self.spine.origin, *[skin(Spheres.of(self.spine, each), fine, exact) for each in counted(radii)])
 
 
 def _read_spine(spine: Geometry, bend: float | None, gap: float) -> Spine:
@@ -181,23 +177,44 @@ def _read_spine(spine: Geometry, bend: float | None, gap: float) -> Spine:
 
 
 def _checked_radii(radii: Any) -> Array:
-    listed = [] if isinstance(radii, (str, bytes)) or not isinstance(radii, Iterable) else list(radii)
-    if len(listed) < 2:
+    given = listed(radii, "radii")
+    if len(given) < 2:
         raise InputError(f"The radii must be a list of two or more lengths, not {radii!r}.")
-    return np.array([at_least(radius, THINNEST, "radius") for radius in listed])
+    return np.array([at_least(radius, THINNEST, "radius") for radius in given])
 
 
-def _safe_radius(spine: Spine, contacts: dict[str, Contact | None]) -> SafeRadius:
-    limits = {cause: contact.radius if (contact := contacts.get(cause)) else math.inf for cause in CAUSES}
-    decision = deciding(contacts)
+class _Limits(Mapping[str, float]):
+    """The radius for each cause: the `settled` one, or else that of its contact, which may have yet to be sought."""
+
+    def __init__(self, contacts: Contacts, settled: Mapping[str, Contact | None]) -> None:
+        self._contacts, self._settled = contacts, settled
+
+    def __getitem__(self, cause: str) -> float:
+        contact = self._settled.get(cause) or self._contacts[cause]
+        return contact.radius if contact else math.inf
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(CAUSES)
+
+    def __len__(self) -> int:
+        return len(CAUSES)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+def _safe_radius(spine: Spine) -> SafeRadius:
+    contacts = Contacts(spine)
+    known = dict(contacts.known)
+    if isinstance(spine, BallJointed):
+        known["corner"] = known["corner"] or leg_limit(spine)
+    decision = deciding(known)
     if decision is None:
-        return SafeRadius(math.inf, None, (), MappingProxyType(limits), "The spine is straight, so any radius is safe.")
-    cause, contact = decision
-    contact = replace(contact, points=contact.points + spine.origin, touch=contact.touch + spine.origin)
-    limits[cause] = contact.radius
+        return SafeRadius(math.inf, None, (), _Limits(contacts, known), "The spine is straight, so any radius is safe.")
+    cause, contact = decision[0], decision[1].moved(spine.origin)
     points = tuple(map(vector, contact.points[: 1 if cause in LOCAL_CAUSES else 2]))
-    description = _describe(cause, contact, spine)
-    return SafeRadius(contact.radius, cause, points, MappingProxyType(limits), description, contact)
+    limits = _Limits(contacts, known | {cause: contact})
+    return SafeRadius(contact.radius, cause, points, limits, _describe(cause, contact, spine), contact)
 
 
 def _describe(cause: str, contact: Contact, spine: Spine) -> str:

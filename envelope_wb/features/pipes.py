@@ -94,11 +94,11 @@ class Pipe(Feature):
     def compute(self, *geometry: Any, **options: Any) -> Result:
         from ..api.pipes import Route  # so that one search serves both the panel and the pipe
 
-        route, fraction = Route(geometry[0], options["bend"], options["gap"]), options["fraction"]
-        found = {"SafeRadius": route.safe.radius}
+        route = Route(geometry[0], options["bend"], options["tolerance"], options["gap"])
+        found, fraction = {"SafeRadius": route.safe.radius}, options["fraction"]
         try:
             radius = route.radius(options["radius"] if fraction is None else None, fraction)
-            shape = route.pipe(radius, options["wall"], options["method"], options["tolerance"])
+            shape = route.pipe(radius, options["wall"], options["method"])
         except EnvelopeError as error:
             return Result.refused(error, found)
         return Result(shape, found | {"OuterRadius": radius, "Description": route.safe.description})

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
 
 import Part
 
-from ..checkpoints import checkpoint, stage
+from ..checkpoints import checkpoint, counted, stage
 from ..errors import InputError
 from ..geometry.splines.chaining import Opening, chain, copy_reach, loop_in_order, narrowest_opening
-from ..geometry.splines.curves import Chain
+from ..geometry.splines.curves import CONIC_STEP, Chain
 from ..geometry.splines.doubles import without_retracings
 from ..limits import check_spans
-from .edges import read_edge
+from .edges import SAMPLED_DEGREE, read_edge
 from .sources import Geometry, Source, sources
 
 
@@ -38,8 +40,7 @@ class Drawing:
 @stage("reading")
 def read_edges(geometry: Geometry, role: str) -> list[Chain]:
     """Each edge of an argument by itself, in order. `role` is the argument's name in messages."""
-    reader = _Reader(role)
-    edges = [edge for source in sources(geometry, role) for edge in reader.open(source).edges(source.shape)]
+    edges = [edge for reader in counted(_readers(geometry, role)) for edge in reader.edges(reader.shape)]
     if not edges:
         raise _no_edges(role)
     return edges
@@ -65,11 +66,10 @@ def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
 @stage("reading")
 def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
     """The faces of an argument, its closed wires, and the chains that its other edges form."""
-    reader, faces, wires, loose = _Reader(role), [], [], []
-    for source in sources(geometry, role):
-        reader.open(source)
-        faces += [[loop for wire in face.Wires for loop in reader.loops(wire)] for face in source.shape.Faces]
-        for part in faceless_parts(source.shape):
+    faces, wires, loose = [], [], []
+    for reader in counted(_readers(geometry, role)):
+        faces += [[loop for wire in face.Wires for loop in reader.loops(wire)] for face in counted(reader.shape.Faces)]
+        for part in counted(faceless_parts(reader.shape)):
             if part.ShapeType == "Wire" and part.isClosed():
                 wires += reader.loops(part)
             else:
@@ -82,23 +82,66 @@ def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
     return Drawing(outlines.faces, outlines.wires + strokes)
 
 
+def _readers(geometry: Geometry, role: str) -> list[_Reader]:
+    """A reader for each source. Spans are counted beforehand, since reading as many as are allowed takes seconds."""
+    found, foreseen, read = sources(geometry, role), _Tally(f"The {role}"), _Tally(f"The {role}")
+    readers = [_Reader(source, read) for source in found]
+    for reader in readers:
+        for edge in reader.all_edges:
+            if size := _least_size(edge):
+                foreseen.add(*size)
+    return readers
+
+
+def _least_size(edge: Part.Edge) -> tuple[int, int] | None:
+    """The spans that an edge is read into at least, and their degree. Its knots tell, without its poles."""
+    try:
+        curve = edge.Curve
+    except TypeError:  # It is degenerated, or of a type that FreeCAD does not wrap.
+        return None
+    if isinstance(curve, (Part.Circle, Part.Ellipse)):
+        first, last = edge.ParameterRange
+        return (ceil((last - first) / CONIC_STEP - 1e-9), 2) if 0 < last - first < 7 else None
+    if isinstance(curve, Part.BSplineCurve):
+        return _knot_spans(curve, *edge.ParameterRange), curve.Degree
+    if isinstance(curve, Part.OffsetCurve) and isinstance(basis := curve.BasisCurve, Part.BSplineCurve):
+        return _knot_spans(basis, *edge.ParameterRange), SAMPLED_DEGREE
+    return 1, curve.Degree if isinstance(curve, Part.BezierCurve) else 1
+
+
+def _knot_spans(curve: Part.BSplineCurve, first: float, last: float) -> int:
+    if (count := curve.NbKnots) == 2:
+        return 1
+    checkpoint()
+    knots = range(1, count + 1)
+    return max(1, bisect_left(knots, last, key=curve.getKnot) - bisect_right(knots, first, key=curve.getKnot) + 1)
+
+
+@dataclass
+class _Tally:
+    """Holds the spans of an argument to their limit."""
+
+    subject: str
+    spans: int = 0
+    degree: int = 1
+
+    def add(self, spans: int, degree: int) -> None:
+        self.spans += spans
+        if degree > self.degree:
+            self.degree = degree
+        check_spans(self.spans, self.degree, self.subject)
+
+
 class _Reader:
-    """Reads the edges of an argument, source by source. It numbers them as FreeCAD does, and counts their spans."""
+    """Reads the edges of one source, which it numbers as FreeCAD does."""
 
-    def __init__(self, role: str) -> None:
-        self.subject, self.spans, self.degree = f"The {role}", 0, 1
+    def __init__(self, source: Source, tally: _Tally) -> None:
+        self.source, self.shape, self.all_edges, self.tally = source, source.shape, source.shape.Edges, tally
 
-    def open(self, source: Source) -> _Reader:
-        self.source = source
-        self.numbers = {edge.hashCode(): number for number, edge in enumerate(source.shape.Edges)}
-        return self
-
-    def edges(self, shape: Part.Shape) -> list[Chain]:
-        chains = []
-        for edge in self._read(shape.Edges):
-            self.spans, self.degree = self.spans + len(edge.spans), max(self.degree, edge.degree)
-            check_spans(self.spans, self.degree, self.subject)
-            chains.append(edge)
+    def edges(self, part: Part.Shape) -> list[Chain]:
+        chains = self._read(self.all_edges if part is self.shape else part.Edges)
+        if chains:
+            self.tally.add(sum([len(edge.spans) for edge in chains]), max([edge.degree for edge in chains]))
         return chains
 
     def loops(self, wire: Part.Wire) -> list[Chain]:
@@ -106,19 +149,28 @@ class _Reader:
         edges = self.edges(wire)
         loop = loop_in_order(edges) or loop_in_order(edges[::-1])
         if loop is None and len(ordered := wire.OrderedEdges) == len(edges):
-            loop = loop_in_order(list(self._read(ordered)))
+            loop = loop_in_order(self._read(ordered))
         return [loop] if loop else chain(edges, 2.5 * wire.getTolerance(1))
 
-    def _read(self, edges: list[Part.Edge]) -> Iterator[Chain]:
-        checkpoint()
-        return (read_edge(e, self.source.edge_name(self.numbers[e.hashCode()])) for e in edges if not e.Degenerated)
+    def _read(self, edges: list[Part.Edge]) -> list[Chain]:
+        numbers = range(len(edges)) if edges is self.all_edges else [self._numbers[e.hashCode()] for e in edges]
+        return [read_edge(e, self.source.edge_name(n)) for e, n in zip(counted(edges), numbers) if not e.Degenerated]
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        return {edge.hashCode(): number for number, edge in enumerate(self.all_edges)}
 
 
 def faceless_parts(shape: Part.Shape) -> list[Part.Shape]:
-    """The wires and edges of a shape that belong to no face, in order."""
-    if shape.ShapeType == "Compound":
-        return [part for child in shape.childShapes() for part in faceless_parts(child)]
-    return [shape] if shape.ShapeType in ("Wire", "Edge") else []
+    """The wires and edges of a shape that belong to no face, in order, however deep its compounds are nested."""
+    parts, waiting = [], [shape]
+    while waiting:
+        part = waiting.pop()
+        if (kind := part.ShapeType) == "Compound":
+            waiting += part.childShapes()[::-1]
+        elif kind in ("Wire", "Edge"):
+            parts.append(part)
+    return parts
 
 
 def _no_edges(role: str) -> InputError:

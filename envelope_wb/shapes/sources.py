@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import FreeCAD as App
 import Part
 
 from ..errors import InputError
-from ..limits import check_depth, check_edges
+from ..limits import check_depth, check_edges, check_items
 
 # A shape, a document object, a link (object, sub-names), or a list of these.
 Geometry = Any
@@ -34,10 +35,13 @@ class Source:
 
 def sources(geometry: Geometry, role: str) -> list[Source]:
     """The shapes of an argument, in order. `role` is the argument's name in messages."""
-    found = list(_resolve(geometry, role))
+    found, edges = [], 0
+    for source in _resolve(geometry, role, count()):
+        edges += source.shape.countElement("Edge")
+        check_edges(edges, role)
+        found.append(source)
     if not found:
         raise InputError(f"The {role} is empty. Select edges, a sketch or a face.")
-    check_edges(sum(source.shape.countElement("Edge") for source in found), role)
     return found
 
 
@@ -60,8 +64,10 @@ def owners(geometry: Geometry) -> list[App.DocumentObject]:
     return [geometry] if _is_object(geometry) else []
 
 
-def _resolve(geometry: Geometry, role: str, owner: str = "", depth: int = 0) -> Iterator[Source]:
+def _resolve(geometry: Geometry, role: str, visits: Iterator[int], owner: str = "", depth: int = 0) -> Iterator[Source]:
+    """`visits` counts the items, of which a few short lists within each other can hold billions."""
     check_depth(depth)
+    check_items(next(visits), role)
     if isinstance(geometry, Part.Shape):
         if geometry.isNull():
             raise InputError(f"The {role} is a null shape. Give it edges, a sketch or a face.")
@@ -69,10 +75,12 @@ def _resolve(geometry: Geometry, role: str, owner: str = "", depth: int = 0) -> 
     elif _is_object(geometry):
         yield _linked(geometry, "", role)
     elif _is_link(geometry):
+        check_items(len(_sub_names(geometry)), role)
         yield from (_linked(geometry[0], name, role) for name in _sub_names(geometry))
     elif isinstance(geometry, (list, tuple)):
+        check_items(len(geometry), role)
         for number, item in enumerate(geometry, 1):
-            yield from _resolve(item, role, f"item {number}" if len(geometry) > 1 else "", depth + 1)
+            yield from _resolve(item, role, visits, f"item {number}" if len(geometry) > 1 else "", depth + 1)
     else:
         raise InputError(f"The {role} must be a shape, a document object or a list, not {type(geometry).__name__}.")
 

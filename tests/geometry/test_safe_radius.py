@@ -15,7 +15,7 @@ from envelope_wb.geometry.pipes.body import body_limit
 from envelope_wb.geometry.pipes.curvature import curvature_limit
 from envelope_wb.geometry.pipes.discs import Discs
 from envelope_wb.geometry.pipes.ends import end_body_limit
-from envelope_wb.geometry.pipes.radius import deciding, first_contact, radius_limits
+from envelope_wb.geometry.pipes.radius import Contacts, deciding, first_contact
 from envelope_wb.geometry.pipes.spine import Spine
 from envelope_wb.geometry.pipes.vectors import subdivide
 from envelope_wb.geometry.splines import bernstein
@@ -126,7 +126,7 @@ def brute_force(curve):
 
 
 def limits_of(chain):
-    return {cause: found.radius if found else math.inf for cause, found in radius_limits(Spine.of(chain)).items()}
+    return {cause: found.radius if found else math.inf for cause, found in Contacts(Spine.of(chain)).items()}
 
 
 def assert_just_below(found, truth):
@@ -194,13 +194,13 @@ def test_examples_of_the_paper(section):
     curve, table = PAPER[section]
     limits = limits_of(curve.chain)
     assert {cause: limits[cause] for cause in table} == pytest.approx(table, rel=1e-6)
-    assert deciding(radius_limits(Spine.of(curve.chain)))[0] == min(table, key=table.get)
+    assert deciding(Contacts(Spine.of(curve.chain)))[0] == min(table, key=table.get)
 
 
 def test_places_in_the_paper():
     curve, _ = PAPER["5.3"]
     spine = Spine.of(curve.chain)
-    contacts = radius_limits(spine)
+    contacts = Contacts(spine)
     assert contacts["curvature"].points[0] + spine.origin == pytest.approx(curve.jet(0.706018)[0], abs=1e-4)
     ends = np.array(sorted(map(tuple, contacts["body-body"].points + spine.origin)))
     assert ends == pytest.approx(np.array(sorted(map(tuple, curve.jet([0.102506, 0.952133])[0]))), abs=1e-5)
@@ -216,7 +216,7 @@ def test_every_limit_against_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_contacts_are_real(seed):
-    for contact in filter(None, radius_limits(Spine.of(random_curve(seed).chain)).values()):
+    for contact in filter(None, Contacts(Spine.of(random_curve(seed).chain)).values()):
         spokes = contact.touch - contact.points
         assert norm(spokes).max() == pytest.approx(contact.radius, rel=1e-6)
         assert abs(np.sum(spokes * contact.tangents, axis=1)).max() < 1e-6 * contact.radius
@@ -227,7 +227,7 @@ def test_contacts_are_real(seed):
 def test_bounds_alone_never_dismiss_the_true_contact(curve, cause, monkeypatch):
     """Lucky contacts could hide a bound that is too high. Without them, a radius just above the truth must not pass."""
     spine = Spine.of(curve.chain)
-    truth = radius_limits(spine)[cause]
+    truth = Contacts(spine)[cause]
     if truth is None:
         assert cause != "curvature"
         return
@@ -281,7 +281,7 @@ def test_many_pieces_change_no_limit(pitch):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_first_contact_is_the_deciding_one(seed):
     spine = Spine.of(random_curve(seed).chain)
-    (cause, contact), (expected_cause, expected) = first_contact(spine), deciding(radius_limits(spine))
+    (cause, contact), (expected_cause, expected) = first_contact(spine), deciding(Contacts(spine))
     assert (cause, contact.radius) == (expected_cause, pytest.approx(expected.radius, rel=2e-7))
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...checkpoints import counted
 from ..arrays import Array
 from .balls import BallJointed, leg_limit
 from .bundle import Bundle, of_different
@@ -36,7 +37,8 @@ class Limits:
 
     @classmethod
     def of(cls, bundle: Bundle) -> Limits:
-        return cls(bundle, [_own_limit(bundle, n) for n in range(len(bundle.spines))], _neighbour_limit(bundle))
+        own = [_own_limit(bundle, number) for number in counted(range(len(bundle.spines)))]
+        return cls(bundle, own, _neighbour_limit(bundle))
 
     @property
     def deciding(self) -> Limit | None:
@@ -66,7 +68,7 @@ def _own_limit(bundle: Bundle, number: int) -> Limit | None:
 def _neighbour_limit(bundle: Bundle) -> Limit | None:
     search, owners = Search(bundle), bundle.owners
     search_double_normals(search, bundle.discs, of_different(owners))
-    for number, caps in bundle.ends():
+    for number, caps in counted(list(bundle.ends())):
         near = (bundle.gaps(caps.points) < 2 * search.cutoff) & (owners != number)
         if near.any():
             bundle.approaches(caps, *np.nonzero(near)).search(search)
