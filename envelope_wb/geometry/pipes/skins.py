@@ -23,6 +23,9 @@ from .vectors import unit
 # The share of the tolerance that goes to smoothing over a joint that turns a little. The surface has the rest.
 WELD_SHARE = 0.2
 
+# A corner that turns by this share of the sharpest is as sharp, so that rounding does not decide where a square starts.
+AS_SHARP = 0.93
+
 # The radius error that an exact surface may take on at such a joint, as a share of the spine's size.
 EXACT_WELD = 1e-10
 
@@ -55,7 +58,7 @@ def _from_sharpest_joint(spheres: Spheres) -> Spheres:
     """A closed spine that has a corner is started there, so that no leg passes its start."""
     if not spheres.closed or (spheres.turns * spheres.ends[1].radius).max() <= SLIVER:
         return spheres
-    order = np.roll(np.arange(len(spheres)), -1 - spheres.turns.argmax())
+    order = np.roll(np.arange(len(spheres)), -1 - (spheres.turns >= AS_SHARP * spheres.turns.max()).argmax())
     fields = {name: getattr(spheres, name)[order] for name in ("poles", "directions", "straight")}
     return replace(spheres, **fields)
 

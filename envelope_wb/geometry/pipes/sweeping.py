@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.interpolate import BSpline
 
-from ..arrays import TINY, Array, run_starts
+from ..arrays import Array, run_starts
 from ..splines import bernstein
 from .bands import Band, Tube
 from .parts import NODES, Parts, antiderivative, hermite
@@ -28,10 +28,15 @@ FIT_SHARE = 0.6
 JOIN_SHARE = 0.3
 
 # A piece turns by at most this, so that its frame is far from the singularity half a turn away.
-PIECE_TURN = pi / 2
+# It is just over a right angle, so that rounding does not decide whether a quarter circle is halved.
+PIECE_TURN = 1.6
 
 # A face turns by about this at most. OCC meshes and cuts longer ones badly, and none may close on itself.
 FACE_TURN = pi
+
+# Half turns and symmetry are everyday input. Faces are counted and parted this share of one away from such ties, so
+# that they keep their numbers when the spine changes a little.
+OFF_TIE = 0.023
 
 # OCC measures a face with at most 61 Gauss points each way, whatever its knots. A face is halved if that rule could put
 # the volume off by about this share.
@@ -130,9 +135,11 @@ def _size(change: Array) -> Array:
 def _face_starts(smooth: Array, load: Array) -> Array:
     """Marks the pieces that start a face: each smooth run is shared out evenly, at a load of about 1 or less."""
     run = np.cumsum(np.append(0, ~smooth))
-    total = np.bincount(run, load) + TINY
+    total = np.bincount(run, load)
     passed = np.cumsum(load) - load / 2 - (np.cumsum(total) - total)[run]
-    return run_starts(run) | run_starts((passed * (np.ceil(total) / total)[run]).astype(int))
+    faces = np.maximum(np.ceil(total - OFF_TIE), 1)
+    face = np.minimum(passed * (faces / np.maximum(total, 1))[run] + OFF_TIE, faces[run] - 1)
+    return run_starts(run) | run_starts(face.astype(int))
 
 
 def _quadrature_error(tube: Tube, lever: float) -> float:
