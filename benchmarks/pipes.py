@@ -97,7 +97,12 @@ def main() -> None:
         ("Safe radius: flat spiral, {} turns of 100 spans", safe, lambda n: coil(n, 100, 0, 1), 10),
         ("Safe radius: `makeLongHelix`, {} turns", safe, lambda n: Part.makeLongHelix(3, 3 * n, 10, 0), 5),
         ("Safe radius: the same on a cone of 1°", safe, lambda n: Part.makeLongHelix(3, 3 * n, 10, 1), 5),
-        ("Bundle clearance: that cone alone", bundle, lambda n: Part.makeLongHelix(3, 3 * n, 10, 1), 5),
+        (
+            "The same, reading all five `limits`",
+            lambda s: dict(safe(s).limits),
+            lambda n: Part.makeLongHelix(3, 3 * n, 10, 1),
+            5,
+        ),
         ("Bundle clearance: twisted pair, {} turns", bundle, lambda n: [coil(n, 20, 12, 0, p) for p in (0, 0.5)], 5),
         ("Bundle clearance: {} tangled 12-point splines", bundle, lambda n: list(map(tangle, range(n))), 3),
         ("Isotopic polyline: helix, {} turns", env.isotopic_polyline, coil, 5),

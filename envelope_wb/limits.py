@@ -6,6 +6,7 @@ budgets, which are checked where the work is made and before its arrays are.
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Callable
 from typing import Any
 
@@ -44,6 +45,30 @@ FINEST_SHARE_OF_SIZE = 1e-11
 # Budgets for one step, each worth about a gigabyte: pairs of things near each other, and pieces of curves.
 MOST_PAIRS = 5_000_000
 MOST_PIECES = 1_000_000
+
+# A message quotes so many characters of a wrong value.
+LONGEST_QUOTE = 80
+
+
+def shown(value: Any) -> str:
+    """A wrong value for a message, cut short. `repr` may fail, as for a deleted object, or never end."""
+    brief = reprlib.Repr()
+    brief.maxlevel = 3
+    try:
+        text = brief.repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "..."
+    return text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "..."
+
+
+def foreseen_size(value: Any) -> int:
+    """How many numbers an array of these nested lists would hold, without making it."""
+    size = 1
+    for _ in range(DEEPEST):
+        if not (isinstance(value, (list, tuple, range)) and value):
+            break
+        size, value = size * len(value[: 2**62] if isinstance(value, range) else value), value[0]
+    return size
 
 
 def check_depth(depth: int) -> None:

@@ -25,7 +25,7 @@ from ..geometry.pipes.spine import Spine
 from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import chain
 from ..geometry.splines.curves import Chain
-from ..limits import MOST_VALUES
+from ..limits import MOST_VALUES, shown
 from ..shapes.markers import SHORTEST, vector
 from ..shapes.read import read_chain, read_edges
 from ..shapes.sources import Geometry
@@ -172,7 +172,7 @@ def _with_corners_eased(spine: Chain, bend: float) -> Spine:
 
 def _checked_number(number: Any, count: int) -> int:
     if isinstance(number, bool) or not isinstance(number, Integral) or not 0 <= int(number) < count:
-        raise InputError(f"The bundle has no spine {number!r}. Its spines are numbered from 0 to {count - 1}.")
+        raise InputError(f"The bundle has no spine {shown(number)}. Its spines are numbered from 0 to {count - 1}.")
     return int(number)
 
 

@@ -15,14 +15,14 @@ from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.zones.convex import Convex
 from ..geometry.zones.unions import circles_along, union
-from ..limits import check_size
+from ..limits import MOST_VALUES, check_size
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
 from ..shapes.trails import flattened, read_sized_poles
 from .notices import tell
-from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, flag, listed
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, flag, listed, point
 from .output import Output, notice
 from .planar import overhang
 
@@ -75,6 +75,8 @@ def tolerance_zone(
     """
     form, sizes, gap = Output.of(tolerance, arcs), _sizes(scales, "scale", "scales"), checked_gap(gap)
     if isinstance(zone, (Real, App.Units.Quantity)):
+        if origin is not None:
+            point(origin, "origin")  # A circle has no use for it, but a wrong one is a mistake all the same.
         size, shape, centre = at_least(zone, 0, "radius of the zone"), None, 0j
         (source,) = read_operands({"spline": spline}, form.tolerance, gap, as_curves="spline")
     else:
@@ -92,7 +94,7 @@ def tolerance_zone(
 
 def _sizes(given: Any, name: str, plural: str) -> Array:
     if not (values := listed(given, plural)):
-        raise InputError(f"Give at least one value for the {name}.")
+        raise InputError(f"Give from 1 to {MOST_VALUES:,} values for the {name}.")
     return np.array([at_least(value, 0, name) for value in values])
 
 

@@ -20,8 +20,8 @@ from ..geometry.implicit import conics, contours, expressions, storage
 from ..geometry.implicit.piecewise import SAME_POINT, Piecewise
 from ..geometry.splines.curves import Chain
 from ..geometry.splines.native import Line
+from ..limits import FARTHEST, foreseen_size, shown
 from ..shapes import write
-from ..shapes.edges import FARTHEST
 from ..shapes.plane import ROUNDING, Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
@@ -33,6 +33,9 @@ MAX_LEVELS = 200
 
 # Points are taken this many at a time, which bounds the memory. Fewer would be located less efficiently.
 BATCH = 2**18
+
+# The values at so many points take two gigabytes.
+MOST_POINTS = 250_000_000
 
 FIGURES = ("tolerance", "error", "band", "algebraic_bound", "removal_bound", "exact_coefficient_count")
 
@@ -118,7 +121,7 @@ class ImplicitForm:
     def level_curves(self, levels: Iterable[float]) -> Part.Compound:
         """The edges, within the domains, on which the function has one of these values."""
         if isinstance(levels, str) or not isinstance(levels, Iterable):
-            raise InputError(f"The levels must be a list of numbers, not {levels!r}.")
+            raise InputError(f"The levels must be a list of numbers, not {shown(levels)}.")
         values = [options.number(level, "level") for level in options.listed(levels, "levels", MAX_LEVELS)]
         within = [level for level in values if abs(level) <= self._function.reach]
         if len(within) < len(values):
@@ -178,12 +181,14 @@ class ImplicitForm:
         return complex(self._plane.origin @ self._plane.x, self._plane.origin @ self._plane.y)
 
     def _at(self, function: Callable[[Array], Array], x: Any, y: Any) -> Any:
+        _check_points(max(foreseen_size(x), foreseen_size(y)))
         try:
             x, y = np.broadcast_arrays(
                 *(np.asarray(each).astype(float, casting="same_kind", copy=False) for each in (x, y))
             )
-        except (TypeError, ValueError):
+        except (NotImplementedError, ReferenceError, TypeError, ValueError):
             raise InputError("x and y must be real numbers, or arrays of them whose shapes broadcast.") from None
+        _check_points(x.size)
 
         def batch(start: int) -> Array:
             points = x.flat[start : start + BATCH] - self._centre
@@ -194,7 +199,7 @@ class ImplicitForm:
             results[unsound] *= np.nan
             return results
 
-        return np.concatenate([batch(start) for start in range(0, x.size or 1, BATCH)]).reshape(x.shape)[()]
+        return np.concatenate([batch(start) for start in counted(range(0, x.size or 1, BATCH))]).reshape(x.shape)[()]
 
     def _edges(self, arcs: contours.Contours, level: float) -> Part.Compound:
         return write.curves(conics.edges(self._function, arcs, level, self.tolerance), self._plane)
@@ -242,11 +247,16 @@ class ImplicitPiece:
         return xy(points + self._form._centre)
 
 
+def _check_points(count: int) -> None:
+    if count > MOST_POINTS:
+        raise InputError(f"An implicit form takes at most {MOST_POINTS:,} points at once. Take them in parts.")
+
+
 def _corners(polygon: Array, shortest: float) -> Array:
     return polygon[abs(polygon - np.roll(polygon, 1)) > shortest]
 
 
 def _path(given: Any) -> Path:
     if not isinstance(given, str | os.PathLike):
-        raise InputError(f"The path must be the name of a file, not {given!r}.")
+        raise InputError(f"The path must be the name of a file, not {shown(given)}.")
     return Path(given)

@@ -23,11 +23,12 @@ from ..geometry.motions.contact import touching
 from ..geometry.motions.tracks import Track
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.curves import concatenate
+from ..limits import MOST_VALUES, foreseen_size, shown
 from ..shapes.motions import Motion, at_rest, key_placement, read_motion
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
-from .options import GAP, at_least, checked_gap, flag, number, point
+from .options import GAP, at_least, checked_gap, flag, listed, number, point
 
 __all__ = [
     "Motion",
@@ -100,7 +101,7 @@ def tilted(path: Geometry, axes: Any, *, origin: Any = None, axis: Any = Z, gap:
         and _is_list(axes[0])
         and not any(isinstance(x, App.DocumentObject) for x in axes[0])
     ):
-        aim, breaks = tilting.blended(np.array([_direction(each, "tool axis") for each in axes]))
+        aim, breaks = tilting.blended(np.array([_direction(each, "tool axis") for each in listed(axes, "tool axes")]))
     else:
         guide = travel.following(Track(read_chain(axes, "guide", gap)), np.zeros(3), None)
         aim, breaks = partial(tilting.towards, leader, guide), guide.breaks
@@ -180,7 +181,8 @@ def through(placements: Sequence[Any], *, times: Sequence[float] | None = None, 
     Each is a placement, or a shape or an object that has one. They are met at `times`, which rise from 0 to 1, and by
     default are evenly spaced. A `closed` motion returns to the first at time 1, so its `times` end before that.
     """
-    frames = [key_placement(key) for key in placements] if isinstance(placements, (list, tuple)) else []
+    given = listed(placements, "key placements") if isinstance(placements, (list, tuple)) else []
+    frames = [key_placement(key) for key in given]
     if len(frames) < 2:
         raise InputError("A motion through key placements needs a list of at least two.")
     frames += frames[: flag(closed, "closed")]
@@ -242,8 +244,16 @@ def _deforming(linear: Array, centre: Any) -> Motion:
 def _read_all(motions: Sequence[Any]) -> tuple[list[Callable[[Array], Array]], list[Array]]:
     if not motions:
         raise InputError("There is no motion to combine. Give at least one.")
-    read = [read_motion(at_rest(m) if isinstance(m, (App.Placement, App.Matrix)) else m) for m in motions]
+    read = [read_motion(_as_motion(each)) for each in listed(motions, "motions")]
     return [function for function, _ in read], [breaks for _, breaks in read]
+
+
+def _as_motion(given: Any) -> Any:
+    if not isinstance(given, (App.Placement, App.Matrix)):
+        return given
+    for entry in (given.toMatrix() if isinstance(given, App.Placement) else given).A:
+        number(entry, "entry of a pose")
+    return at_rest(given)
 
 
 def _rolled(distance: Any, tracks: list[Track], contact: list[float], gap: float) -> tuple[float, float]:
@@ -267,10 +277,11 @@ def _rolled(distance: Any, tracks: list[Track], contact: list[float], gap: float
 
 
 def _key_times(times: Any, count: int, closed: bool) -> Array:
-    moments = np.array([*(number(time, "time of a key") for time in times), *[1.0] * closed] if _is_list(times) else [])
+    given = listed(times, "times") if _is_list(times) else []
+    moments = np.array([number(time, "time of a key") for time in given] + [1.0] * closed)
     if len(moments) != count or moments[0] != 0 or moments[-1] != 1 or np.diff(moments).min() <= 0:
         end = "less than 1" if closed else "1"
-        raise InputError(f"The times must be {count - closed} numbers that rise from 0 to {end}, not {times!r}.")
+        raise InputError(f"The times must be {count - closed} numbers that rise from 0 to {end}, not {shown(times)}.")
     return moments
 
 
@@ -297,6 +308,7 @@ def _direction(value: Any, name: str) -> Array:
     vector = point(value, name)
     if not vector.any():
         raise InputError(f"The {name} must not be the zero vector.")
+    vector /= abs(vector).max()  # The square of a tiny one would vanish.
     return vector / np.linalg.norm(vector)
 
 
@@ -306,4 +318,6 @@ def _check_square(a: Array, b: Array, complaint: str) -> None:
 
 
 def _is_list(value: Any) -> bool:
-    return isinstance(value, (list, tuple, App.Vector)) or np.ndim(value) == 1
+    return isinstance(value, (list, tuple, App.Vector)) or (
+        not isinstance(value, App.DocumentObject) and foreseen_size(value) <= MOST_VALUES and np.ndim(value) == 1
+    )

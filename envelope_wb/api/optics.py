@@ -15,6 +15,7 @@ from ..geometry.optics.rays import GRAZING, Light, Rays
 from ..geometry.regions.snapping import LEAST_SNAP, SNAP_SHARE
 from ..geometry.regions.spans import Spans
 from ..geometry.splines.fitting import fit
+from ..limits import check_size
 from ..shapes import write
 from ..shapes.plane import Plane
 from ..shapes.regions import read_operands
@@ -67,6 +68,7 @@ def anticaustic(
     `advance` moves the front on along the rays. Parallel light starts level with the base of the mirror's placement.
     """
     form, advance = Output.of(tolerance, arcs), number(advance, "advance")
+    check_size(abs(advance), form.tolerance)
     rays, plane = _lit(mirror, source, direction, index, form, gap)
     if rays.light.source is None:
         advance += rays.light.ratio * float(rays.light.travel(plane.coordinates(np.array(placement(mirror).Base))))

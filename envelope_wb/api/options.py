@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import reprlib
 from collections.abc import Collection, Iterable
 from itertools import islice
 from numbers import Real
@@ -15,7 +14,7 @@ import Part
 
 from ..errors import InputError
 from ..geometry.arrays import Array
-from ..limits import FARTHEST, FINEST_TOLERANCE, MOST_VALUES, check_distance, check_size
+from ..limits import FARTHEST, FINEST_TOLERANCE, MOST_VALUES, check_distance, check_size, shown
 from ..shapes.sources import Geometry, sources
 
 TOLERANCE = 1e-3
@@ -28,7 +27,7 @@ def number(value: Any, name: str) -> float:
         value = value.Value
     real = isinstance(value, Real) and not isinstance(value, bool)
     if not (real and abs(value) < math.inf):
-        raise InputError(f"The {name} must be a finite number, not {_shown(value)}.")
+        raise InputError(f"The {name} must be a finite number, not {shown(value)}.")
     if not abs(value) < FARTHEST:
         raise InputError(f"The {name} must be between {-FARTHEST:g} and {FARTHEST:g}.")
     return float(value)
@@ -59,10 +58,10 @@ def checked_gap(value: Any) -> float:
 
 def point(value: Any, name: str) -> Array:
     """A vector, or two or three numbers, as an array (3,)."""
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray) and value.size <= 3:
         value = value.tolist()
     if not isinstance(value, (App.Vector, tuple, list)) or len(value) not in (2, 3):
-        raise InputError(f"The {name} must be a vector, not {_shown(value)}.")
+        raise InputError(f"The {name} must be a vector, not {shown(value)}.")
     return np.array([number(x, name) for x in (*value, 0.0)[:3]])
 
 
@@ -94,16 +93,11 @@ def count(value: Any, greatest: int, name: str, least: int = 1) -> int:
 
 def choice(value: Any, choices: Collection[str | None], name: str) -> Any:
     if not isinstance(value, (str, type(None))) or value not in choices:
-        raise InputError(f"The {name} must be one of {', '.join(map(repr, choices))}, not {_shown(value)}.")
+        raise InputError(f"The {name} must be one of {', '.join(map(repr, choices))}, not {shown(value)}.")
     return value
 
 
 def flag(value: Any, name: str) -> bool:
     if not isinstance(value, (int, np.bool_)) or value not in (0, 1):
-        raise InputError(f"The option {name} must be True or False, not {_shown(value)}.")
+        raise InputError(f"The option {name} must be True or False, not {shown(value)}.")
     return bool(value)
-
-
-def _shown(value: Any) -> str:
-    """A wrong value, cut short if it is long."""
-    return reprlib.repr(value)

@@ -24,7 +24,7 @@ from ..geometry.pipes.skins import skin
 from ..geometry.pipes.spheres import Spheres
 from ..geometry.pipes.spine import SMOOTH_JOINT, Spine
 from ..geometry.pipes.vectors import angle, unit
-from ..limits import check_size
+from ..limits import check_size, shown
 from ..shapes.markers import spoked_circle, vector
 from ..shapes.read import read_chain
 from ..shapes.solids import solid
@@ -179,7 +179,7 @@ def _read_spine(spine: Geometry, bend: float | None, gap: float) -> Spine:
 def _checked_radii(radii: Any) -> Array:
     given = listed(radii, "radii")
     if len(given) < 2:
-        raise InputError(f"The radii must be a list of two or more lengths, not {radii!r}.")
+        raise InputError(f"The radii must be a list of two or more lengths, not {shown(radii)}.")
     return np.array([at_least(radius, THINNEST, "radius") for radius in given])
 
 

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..geometry.splines.chaining import Opening, chain, copy_reach, loop_in_order, narrowest_opening
 from ..geometry.splines.curves import CONIC_STEP, Chain
 from ..geometry.splines.doubles import without_retracings
-from ..limits import check_spans
+from ..limits import FARTHEST, check_spans
 from .edges import SAMPLED_DEGREE, read_edge
 from .sources import Geometry, Source, sources
 
@@ -99,20 +99,21 @@ def _least_size(edge: Part.Edge) -> tuple[int, int] | None:
         curve = edge.Curve
     except TypeError:  # It is degenerated, or of a type that FreeCAD does not wrap.
         return None
+    if isinstance(curve, Part.BSplineCurve):
+        return _knot_spans(curve, edge), curve.Degree
     if isinstance(curve, (Part.Circle, Part.Ellipse)):
         first, last = edge.ParameterRange
-        return (ceil((last - first) / CONIC_STEP - 1e-9), 2) if 0 < last - first < 7 else None
-    if isinstance(curve, Part.BSplineCurve):
-        return _knot_spans(curve, *edge.ParameterRange), curve.Degree
+        return (ceil((last - first) / CONIC_STEP - 1e-9), 2) if last - first < FARTHEST else None
     if isinstance(curve, Part.OffsetCurve) and isinstance(basis := curve.BasisCurve, Part.BSplineCurve):
-        return _knot_spans(basis, *edge.ParameterRange), SAMPLED_DEGREE
+        return _knot_spans(basis, edge), SAMPLED_DEGREE
     return 1, curve.Degree if isinstance(curve, Part.BezierCurve) else 1
 
 
-def _knot_spans(curve: Part.BSplineCurve, first: float, last: float) -> int:
+def _knot_spans(curve: Part.BSplineCurve, edge: Part.Edge) -> int:
     if (count := curve.NbKnots) == 2:
         return 1
     checkpoint()
+    first, last = edge.ParameterRange
     knots = range(1, count + 1)
     return max(1, bisect_left(knots, last, key=curve.getKnot) - bisect_right(knots, first, key=curve.getKnot) + 1)
 

@@ -7,6 +7,7 @@ from collections import defaultdict
 import numpy as np
 import Part
 
+from ..checkpoints import checkpoint, counted, stage, step
 from ..errors import ToleranceError
 from ..geometry.arrays import Array
 from ..geometry.pipes.bands import CIRCLE, Ball, Cone, Conic, Curve, Frame, Line, Rational, Torus, Tube
@@ -18,12 +19,20 @@ from .brep import Brep, knot_row, row
 STEP_ROUNDING = 2e-11
 
 
+@stage("writing")
 def solid(origin: Array, outside: Shell, inside: Shell | None = None) -> Part.Solid:
     """The valid solid within one shell and around another, which shares its flat ends if it has any."""
     faces = [(True, face) for face in outside.faces()] + [(False, face) for face in (inside.faces() if inside else [])]
-    result = _Solid(origin, faces).read().Solids[0]
-    if not result.isValid():
-        culprit = next((face for face in result.Faces if not face.isValid()), result)
+    with step(0, 3):
+        stated = _Solid(origin, faces)
+    with step(1, 3):
+        checkpoint()
+        result = stated.read().Solids[0]
+    with step(2, 3):
+        checkpoint()
+        valid = result.isValid()
+    if not valid:
+        culprit = next((face for face in counted(result.Faces) if not face.isValid()), result)
         raise ToleranceError(
             "OCC rejects the solid near {at}. Change the radius or the tolerance slightly.", [culprit.Vertexes[0].Point]
         )
@@ -55,17 +64,19 @@ class _Solid(Brep):
         """Writes the surfaces of the faces, in order, and then all vertices and edges."""
         uses: dict[Edge, dict[int, list[Use]]] = defaultdict(lambda: defaultdict(list))
         slack: dict[Vertex, float] = defaultdict(float)
-        for face in faces:
+        for face in counted(faces):
             number = self.enter("Surfaces", self._surface(face.surface))
             for use in face.loop:
                 uses[use.edge][number].append(use)
         for edge in uses:
+            checkpoint()
             for vertex, end in zip(edge.vertices, edge.curve(np.array(edge.bounds))):
                 slack[vertex] = max(slack[vertex], edge.gap + float(length(end - vertex.point)))
         vertices = {vertex: self.vertex(vertex.point, gap) for vertex, gap in slack.items()}
         return {edge: self._edge(edge, by_surface, vertices) for edge, by_surface in uses.items()}
 
     def _edge(self, edge: Edge, uses: dict[int, list[Use]], vertices: dict[Vertex, int]) -> int:
+        checkpoint()
         bounds = row(edge.bounds)
         lines = ["Ed", f" {self.tolerance(edge.gap)} 1 1 0"]
         lines.append(f"1 {self.enter('Curves', _curve(edge.curve, self.origin))} 0 {bounds}")

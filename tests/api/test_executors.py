@@ -49,6 +49,19 @@ def test_the_nesting_example_gets_right_regions_and_clear_errors_from_any_execut
     assert brute.sum_fault(regions["bracket", "trefoil", 90], parts["bracket"], tool, 1e-3, mirrored=True) is None
 
 
+def test_reports_that_hold_vectors_survive_pickling():
+    jobs = [
+        partial(env.safe_radius, drawing.ellipse(2, 1)),
+        partial(env.bundle_clearance, [drawing.circle(1), drawing.circle(3)], radii=0.5),
+        partial(env.tool_reach, drawing.ellipse(2, 1)),
+        partial(env.disc_cam, 5, [("rise", 30, 20), ("return", 30)]),
+    ]
+    for job in jobs:
+        report = job()
+        copy = pickle.loads(pickle.dumps(report))
+        assert copy == report and copy.shape().Length == pytest.approx(report.shape().Length)
+
+
 @pytest.mark.parametrize(
     "produce",
     [

@@ -1,6 +1,7 @@
 """Real use lies well within the limits, and what lies past them is refused before it takes much time or memory."""
 
-from math import pi
+import itertools
+from math import inf, nan, pi
 
 import drawing as d
 import FreeCAD as App
@@ -11,7 +12,7 @@ from pytest import approx
 
 import envelope_wb as env
 from envelope_wb import limits
-from envelope_wb.shapes import write
+from envelope_wb.shapes import read, write
 
 V = App.Vector
 
@@ -107,6 +108,80 @@ def test_past_a_limit(case):
     call, message = REFUSED[case]
     with pytest.raises(env.InputError, match=message):
         call()
+
+
+def test_spans_of_many_edges_are_refused_before_any_is_read(monkeypatch):
+    monkeypatch.delattr(read, "read_edge")
+    with pytest.raises(env.InputError, match="19,230 spans, the limit at degree 25"):
+        env.offset([d.circle(1)] * 2000 + [spline([(k, k % 2) for k in range(2000)], 25)] * 2, 1)
+
+
+def test_only_the_spans_within_an_edges_range_count(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_POLES", 40)
+    curve = spline([(k, k % 2) for k in range(13)]).Curve
+    knots = curve.getKnots()
+    halves = [curve.toShape(knots[0], knots[5]), curve.toShape(knots[5], knots[10])]
+    assert env.safe_radius(halves).radius == approx(env.safe_radius(curve.toShape()).radius, rel=1e-5)
+
+
+TOOLS = {
+    "pipe": lambda curve, **options: env.pipe(curve, 0.1, **options),
+    "canal": lambda curve, **options: env.canal(curve, [0.1, 0.2], **options),
+    "polyline": env.isotopic_polyline,
+    "envelope": lambda curve, **options: env.envelope(curve.extrude(V(1, 0, 1)), **options),
+    "circles": lambda curve, **options: env.circle_envelope(curve, 0.1, **options),
+    "evolute": env.evolute,
+    "implicitize": lambda curve, **options: env.implicitize(curve, 2, **options),
+    "implicit spline": env.implicit_spline,
+    "implicit envelope": lambda curve, **options: env.implicit_envelope(curve.extrude(V(1, 0, 1)), 2, **options),
+}
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.parametrize("size, x, message", [(1, 1e9, "from the origin"), (1e6, 0, "across")])
+def test_rounding_limits_the_tolerance_of_every_tool(tool, size, x, message):
+    with pytest.raises(env.InputError, match=message):
+        TOOLS[tool](spline([(x, 0), (x + size, size), (x + 2 * size, 0)], 2), tolerance=1e-6)
+
+
+LINE = Part.makeLine((0, 0, 0), (9, 0, 0))
+SLOTS = {
+    "geometry": lambda value: env.offset(value, 1),
+    "number": lambda value: env.pipe(LINE, value),
+    "choice": lambda value: env.pipe(LINE, 1, method=value),
+    "radii of a canal": lambda value: env.canal(LINE, value),
+    "radii of circles": lambda value: env.circle_envelope(LINE, value),
+    "radii of a bundle": lambda value: env.bundle_clearance(LINE, radii=value),
+    "spine's number": lambda value: env.bundle_clearance(LINE, along=value),
+    "points": lambda value: env.implicitize(LINE, 1, through=value),
+    "angle": env.motions.rotation,
+    "keys": env.motions.through,
+    "times": lambda value: env.motions.through([App.Placement()] * 2, times=value),
+}
+
+
+@pytest.mark.parametrize("slot", SLOTS)
+def test_absurd_values_are_refused_in_few_words(slot):
+    vast = [[[[]] * 1000] * 1000] * 1000
+    for value in (nan, inf, Part.Shape(), "text", 10**5000, [10**5000], range(10**11), itertools.count(1), vast):
+        with pytest.raises(env.InputError) as caught:
+            SLOTS[slot](value)
+        assert len(str(caught.value)) < 250
+
+
+def test_compounds_may_be_nested_to_any_depth():
+    shape = d.circle(1)
+    for _ in range(1500):
+        shape = Part.Compound([shape])
+    assert env.offset(shape, 1).Area == approx(4 * pi)
+
+
+@pytest.mark.parametrize("place", [1 + 2j, lambda: (1, 2, 0)], ids=["point", "function"])
+@pytest.mark.parametrize("check", [limits.check_pairs, limits.check_pieces, limits.check_face])
+def test_a_spent_budget_names_its_place(check, place):
+    with pytest.raises(env.InputError, match=r"too intricate.* \(1.0, 2.0, 0.0\)") as caught:
+        check(10**9, place)
+    assert caught.value.points == ((1, 2, 0),)
 
 
 def test_a_deleted_object():

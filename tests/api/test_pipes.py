@@ -239,6 +239,16 @@ def test_result_is_frozen():
         result.limits["corner"] = 2
 
 
+def test_a_body_limit_that_does_not_decide_is_sought_on_demand():
+    result, reports = env.safe_radius(Part.Ellipse(V(), 10, 5).toShape()), []
+    with env.progress(reports.append, interval=0):
+        assert result.limits["curvature"] == result.radius and not reports
+        assert_just_below(result.limits["body-body"], 5)
+        searched = len(reports)
+        assert max(result.limits.values()) == INF
+    assert len(reports) == searched > 0
+
+
 def test_gaps():
     pieces = [line((0, 0), (1, 0)), line((1.01, 0), (2, 0))]
     assert env.safe_radius(pieces, gap=0.02).radius == INF

@@ -7,6 +7,7 @@ import Part
 import pytest
 
 import envelope_wb as env
+from envelope_wb.checkpoints import counted, step
 
 ELLIPSE = Part.Ellipse(App.Vector(), 10, 5).toShape()
 
@@ -30,6 +31,41 @@ def test_a_callback_sees_the_stages_and_the_passes_and_changes_nothing():
     count = len(reports)
     assert env.offset(ELLIPSE, 1, passes=4).exportBrepToString() == watched.exportBrepToString()
     assert len(reports) == count
+
+
+def fractions(work):
+    reports = []
+    with env.progress(reports.append, interval=0):
+        work()
+    return [each.fraction for each in reports]
+
+
+def test_inner_loops_divide_a_step_and_never_go_back():
+    def work():
+        with step(1, 2):
+            list(counted("ab"))
+            list(counted("abcd"))
+        list(counted("ab"))
+
+    assert fractions(work) == [0.5, 0.75, 0.75, 0.75, 0.75, 0.875, 0, 0.5]
+
+
+def test_a_loop_that_is_left_early_counts_no_longer():
+    def work():
+        for _ in counted("abc"):
+            break
+        with pytest.raises(ValueError):
+            [int(letter) for letter in counted("abc")]
+        list(counted("ab"))
+
+    assert fractions(work) == [0, 0, 0, 0.5]
+
+
+def test_reading_edges_and_several_spines_report_their_share():
+    zigzag = Part.makePolygon([App.Vector(k, k % 2) for k in range(6)])
+    assert {0, 0.2, 0.4, 0.6, 0.8} <= set(fractions(lambda: env.motions.along(zigzag)))
+    spines = Part.Compound([ELLIPSE.translated(App.Vector(0, 0, z)) for z in range(4)])
+    assert fractions(lambda: env.bundle_clearance(spines)).count(0.75) > 5
 
 
 def test_a_callback_waits_for_its_interval():

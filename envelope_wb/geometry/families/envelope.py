@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...checkpoints import counted
 from ...errors import InputError
 from ..splines.arcs import Arcs
 from ..splines.exact import Batches, Paths
@@ -37,7 +38,7 @@ def envelope(sheets: Sequence[Sheet], centre: complex, tolerance: float) -> Path
     families = [_family(sheet, centre) for sheet in sheets]
     rounding, speck = max(family.rounding for family in families), SPECK * tolerance
     reach = min(MERGING * _extent(sheets)[1] + 100 * rounding + 1e-12, speck)
-    curves = Batches([_critical_values(family) for family in families])
+    curves = Batches([_critical_values(family) for family in counted(families)])
     return branches(without_overlaps(Pieces.whole(curves), reach), reach, speck, rounding)
 
 

@@ -11,7 +11,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ...checkpoints import checkpoint
+from ...checkpoints import checkpoint, counted
 from ...errors import InputError
 from ..arrays import Array, cross, xy
 from ..splines import bernstein
@@ -46,7 +46,7 @@ def candidates(
     if len(poles) * (degree * (poles.shape[1] - 1) + 1) * dimension(degree) > MAX_ENTRIES:
         raise InputError(f"The curve has too many spans for degree {degree}. Lower it, or use an implicit spline.")
     probes, triangles = _points(poles, weights, degree), _triangles_around(np.append(poles, through))
-    for trial in range(1, degree + 1):
+    for trial in counted(range(1, degree + 1)):
         noise = NOISE * trial * rounding
         # An exact answer is the same for both methods, and at high degrees the weak one finds more of its digits.
         methods = dict.fromkeys([method, "weak"] if len(poles) == 1 and trial >= poles.shape[1] - 1 else [method])
@@ -76,6 +76,7 @@ def _fit(
         return None
     coordinates = barycentric(triangle, poles) * weights[..., None]
     rows = _composition(coordinates, degree) if method == "dokken" else _weighted_samples(coordinates, poles, degree)
+    checkpoint()
     return Polynomials(triangle[None], (free @ _least_direction(rows @ free))[None])
 
 

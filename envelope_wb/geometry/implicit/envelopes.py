@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checkpoints import checkpoint
+from ...checkpoints import checkpoint, counted
 from ...errors import InputError, ToleranceError
 from ..arrays import TINY, Array, dot, marked, unit, xy
 from ..families.clipping import clipped
@@ -81,9 +81,9 @@ def implicit_envelope(sheets: Sequence[Sheet], centre: complex, demands: Demands
     It works in the frame with its origin at `centre`.
     """
     families = [Family.of(sheet, centre) for sheet in sheets]
-    folds = [_folds(family, demands) for family in families]
+    folds = [_folds(family, demands) for family in counted(families)]
     joined = _joined(families, folds, WELD * demands.tolerance)
-    found = [pieces for family, arcs in zip(families, joined) for pieces in _refined(family, *arcs, demands)]
+    found = [pieces for family, arcs in zip(counted(families), joined) for pieces in _refined(family, *arcs, demands)]
     if not any(len(pieces.errors) for pieces in found):
         raise InputError("This family has no envelope but points: seen along Z, it never folds over. Select another.")
     triangles, coefficients, domains, courses, errors = map(np.concatenate, zip(*found))

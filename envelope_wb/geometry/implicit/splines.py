@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checkpoints import checkpoint
+from ...checkpoints import checkpoint, counted
 from ...errors import ToleranceError
 from ..arrays import Array, marked, turn, unit
 from ..pipes.arclength import Arclength
@@ -64,7 +64,7 @@ def implicit_spline(spans: Spans, closed: bool, tolerance: float) -> ImplicitSpl
     """The spans follow one another, anticlockwise if they are closed."""
     fits: list[_Fit] = []
     count = 0
-    for fit in (fit for stretch in _stretches(spans, closed) for fit in _fits(stretch, tolerance)):
+    for fit in (fit for stretch in counted(list(_stretches(spans, closed))) for fit in _fits(stretch, tolerance)):
         fits.append(fit)
         if (count := count + len(fit.parabolas)) > MAX_PIECES // 4:
             raise ToleranceError(

@@ -6,6 +6,7 @@ from math import asin
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ..arrays import TINY, Array, run_ends, run_starts
 from ..splines.chaining import CONFUSION
 from .bands import Band, Cone, Frame, Torus
@@ -49,6 +50,7 @@ def analytic_bands(spheres: Spheres) -> list[Band]:
 
     bands: list[Band] = []
     for i, j in zip(np.flatnonzero(run_starts(run)).tolist(), np.flatnonzero(run_ends(run)).tolist()):
+        checkpoint()
         start, end = spheres.arclength.marks[[i, j + 1]].tolist()
         if cone[i]:
             bands.append(_cone(spheres, i, j, start, end))

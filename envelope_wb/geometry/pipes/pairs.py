@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ..arrays import TINY, Array
 from .chords import Chords, Strands
 from .discs import Discs
@@ -58,6 +59,7 @@ def _spatial_order(points: Array) -> Array:
     order, place = np.arange(len(points)), np.arange(len(points))
     if len(points) > TOP_NODES:
         for run in 2 ** np.arange((len(points) - 1).bit_length(), 2, -1):
+            checkpoint()
             sorted_points, node = points[order], place // run
             extents = np.maximum.reduceat(sorted_points, place[::run]) - np.minimum.reduceat(
                 sorted_points, place[::run]
@@ -79,6 +81,7 @@ class _Nodes(NamedTuple):
 
     @classmethod
     def of(cls, discs: Discs, padding: Array, order: Array, run: int) -> _Nodes:
+        checkpoint()
         members = order[np.minimum(np.arange(0, len(order), run)[:, None] + np.arange(run), len(order) - 1)]
         poles = cartesian(discs.poles)[members].reshape(len(members), -1, 3)
         centre = (poles.min(axis=1) + poles.max(axis=1)) / 2

@@ -144,6 +144,7 @@ def _image(surface: Surface, t: Array, points: Array, s: Array) -> Curve | None:
 def _loops(uses: list[Use]) -> list[list[Use]]:
     loops, left = [], uses[::-1]
     while left:
+        checkpoint()
         loop = [left.pop()]
         # A loop that is left open makes the solid invalid, which is then reported.
         while (use := _next(loop[-1], [*left, loop[0]])) and use is not loop[0]:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from ...checkpoints import checkpoint, counted, step
 from ..arrays import Array
 from .bands import Band, Conic, Frame, Tube
 from .creases import Crease, Leg
@@ -54,6 +55,7 @@ class _Ring:
     @classmethod
     def of(cls, spheres: Spheres, before: Band | None, after: Band | None) -> _Ring:
         """Where two cylinders or tori meet at a slight angle, the ring is their mitre."""
+        checkpoint()
         sides = ([(after.first, after.start)] if after else []) + ([(before.last, before.end)] if before else [])
         span, s = map(np.array, zip(*sides))
         rings = spheres.rings(span, spheres.arclength.parameter(span, s))
@@ -114,6 +116,7 @@ class _Sleeve:
         """The seam is in sight between the creases, and that changes wherever one crosses it."""
         early, late = self.seam_crossings
         for band, rings in zip(self.bands, pairwise(self.rings)):
+            checkpoint()
             stops = sorted({band.start, band.end, *(s for s, _ in early + late if band.start < s < band.end)})
             for low, high in pairwise(stops):
                 middle = (low + high) / 2
@@ -128,7 +131,7 @@ class _Sleeve:
         start = self.creases[0].ball if self.creases[0] else Frame(first.origin, first.axes * [[1], [-1], [-1]])
         end = self.creases[1].ball if self.creases[1] else last
         surfaces: list[Surface] = [self.bands[-1], *self.bands] if self.endless else [start, *self.bands, end]
-        for ring, (before, after) in zip(self.rings, pairwise(surfaces)):
+        for ring, (before, after) in zip(counted(self.rings), pairwise(surfaces)):
             ring.add_to(shell, after, before)
 
     def _seam_vertex(self, band: Band, ring: _Ring, s: float) -> Vertex:
@@ -157,6 +160,7 @@ class _Sleeve:
 
     def _run_seam(self, point: Array) -> None:
         for k, ring in enumerate(self.rings[1:]):
+            checkpoint()
             band = self.bands[k] = self.bands[k].through(point, self.bands[k].start)
             point = ring.meeting(band, band.end)
 
@@ -233,17 +237,20 @@ def stitched(spheres: Spheres, bands: list[Band], legs: list[Leg], creases: list
     starts = np.searchsorted([band.first for band in bands], [leg.first for leg in legs] + [len(spheres)])
     joints: list[Crease | None] = [*creases, None]
     previous = [creases[-1] if spheres.closed and creases else None, *creases]
-    sleeves = [
-        _Sleeve(spheres, bands[low:high], (start, end))
-        for (low, high), start, end in zip(pairwise(starts), previous, joints)
-    ]
+    with step(0, 3):
+        sleeves = [
+            _Sleeve(spheres, bands[low:high], (start, end))
+            for (low, high), start, end in zip(pairwise(starts), previous, counted(joints))
+        ]
     shell = Shell()
     crossed = [_Joint(crease, pair) for crease, pair in zip(creases, pairwise([*sleeves, sleeves[0]]))]
-    for sleeve in sleeves:
-        sleeve.add_seams(shell)
-        sleeve.add_rings(shell)
-    for joint in crossed:
-        joint.add_to(shell)
+    with step(1, 3):
+        for sleeve in counted(sleeves):
+            sleeve.add_seams(shell)
+            sleeve.add_rings(shell)
+    with step(2, 3):
+        for joint in counted(crossed):
+            joint.add_to(shell)
     return shell
 
 
@@ -254,6 +261,7 @@ def _roots(
 
     A change of sign by more than `jump` is an angle that wraps round.
     """
+    checkpoint()
     samples = function(t)
     signs = np.sign(samples) * (abs(samples) > noise)
     roots: list[tuple[float, bool | None]] = []
