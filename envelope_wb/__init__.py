@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from .api.envelopes import envelope as envelope
     from .api.equations import equation_envelope as equation_envelope
     from .api.equations import from_dual as from_dual
+    from .api.equations import surface_equation_envelope as surface_equation_envelope
     from .api.equations import to_dual as to_dual
     from .api.focal import anticaustic_surface as anticaustic_surface
     from .api.focal import caustic_surface as caustic_surface
@@ -137,7 +138,7 @@ _EXPORTS = {
     "api.envelopes": ("envelope",),
     "api.circles": ("circle_envelope", "tolerance_zone"),
     "api.optics": ("caustic", "anticaustic", "evolute"),
-    "api.equations": ("equation_envelope", "to_dual", "from_dual"),
+    "api.equations": ("equation_envelope", "surface_equation_envelope", "to_dual", "from_dual"),
     "api.implicit_forms": ("ImplicitForm", "ImplicitPiece"),
     "api.implicitization": ("implicitize", "implicit_envelope"),
     "api.implicit_splines": ("implicit_spline",),

@@ -1,8 +1,9 @@
-"""Envelopes for macros: of families given by an equation, and of families of lines. All lie in the XY plane."""
+"""Envelopes for macros: of families given by an equation, and of families of lines."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,13 @@ from ..geometry.arrays import Array
 from ..geometry.families import equations
 from ..geometry.optics import duals
 from ..geometry.splines.fitting import fit
-from ..shapes import write
+from ..geometry.surfaces.equations.envelope import envelope as envelope_in_space
+from ..shapes import figures, write
 from ..shapes.plane import Plane
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry
-from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, number
+from .notices import tell
+from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, flag, number
 from .output import notice
 
 # OCC's limit on the degree of a curve, and the greatest degree of a dual form, which is that of such a curve's.
@@ -60,6 +63,37 @@ def equation_envelope(
         paths = equations.envelope(centred, bounds[0] - centre, bounds[1] - centre, tolerance)
         curves = write.curves(fit(paths, tolerance), plane)
     return notice(curves, "This family has no envelope within the box.")
+
+
+def surface_equation_envelope(
+    equation: Callable[[Any, Any, Any, Any], Any],
+    *,
+    box: Sequence[float],
+    interval: Sequence[float] = (0.0, 1.0),
+    regression: bool = True,
+    tolerance: float = TOLERANCE,
+) -> Part.Compound:
+    """The envelope of the surfaces `equation(x, y, z, t) = 0`: faces, and with `regression` the edges of their cusps.
+
+    It is clipped to the `box`, which is the least x, y and z and then the greatest, and t runs through the `interval`.
+    The function must be smooth near the envelope. It is called with numpy arrays, or failing that with numbers.
+    """
+    tolerance, regression = checked_tolerance(tolerance), flag(regression, "regression")
+    low, high = np.hstack([_ranges(box, 3, "box"), _ranges(interval, 1, "interval")])
+    if not callable(equation):
+        raise InputError(f"The equation must be a function of x, y, z and t, not {equation!r}.")
+    found = envelope_in_space(partial(_values_in_space, equation), low, high, regression, tolerance)
+    for time in found.standstills:
+        tell(f"The family stands still at t = {time:.6g}, so all of that surface is part of the envelope.")
+    if not found.figure.patches:
+        if found.figure.strands or found.figure.points:
+            tell("The envelope is no surface. These are the curves and points that it comes down to.")
+    elif found.figure.strands or found.figure.points:
+        tell("A part of the envelope is no surface. It comes down to curves or points.")
+    if found.cusps.points:
+        tell("An edge of regression comes down to a point, which is given as a vertex.")
+    found.figure.extend(found.cusps)
+    return notice(figures.figure(found.figure, tolerance), "This family has no real envelope within the box.")
 
 
 def to_dual(curve: Geometry, *, gap: float = GAP) -> Array:
@@ -113,6 +147,37 @@ def _values(equation: Callable[..., Any], x: Array, y: Array, t: Array) -> Array
     if values.dtype.kind not in "fiu" or values.shape not in (x.shape, ()):
         raise InputError("The equation must give one real number for each x, y and t.")
     return np.broadcast_to(values.astype(float), x.shape)
+
+
+def _values_in_space(equation: Callable[..., Any], *arguments: Array) -> Array:
+    def at_one_point(*place: float) -> Any:
+        try:
+            return equation(*place)
+        except Exception as error:
+            raise InputError(
+                f"The equation fails with {error!r} for t = {place[3]:.6g} at {{at}}.", [place[:3]]
+            ) from error
+
+    shape = arguments[0].shape
+    with np.errstate(all="ignore"):
+        try:
+            values = np.asarray(equation(*(each.copy() for each in arguments)))
+        except Exception:
+            values = np.frompyfunc(at_one_point, 4, 1)(*arguments)
+            values = values.astype(float) if all(map(_is_real, values.flat)) else values
+    if values.dtype.kind not in "fiu" or values.shape not in (shape, ()):
+        raise InputError("The equation must give one real number for each x, y, z and t.")
+    values = np.broadcast_to(values.astype(float, copy=False), shape)
+    if not (finite := np.isfinite(values)).all():
+        *point, time = (each[~finite][0] for each in arguments)
+        raise InputError(
+            f"The equation has no finite value at {{at}} for t = {time:.6g}. Take a smaller box or interval.", [point]
+        )
+    return values
+
+
+def _is_real(value: Any) -> bool:
+    return isinstance(value, (float, int, np.floating, np.integer)) and not isinstance(value, bool)
 
 
 def _ranges(given: Any, count: int, name: str) -> Array:

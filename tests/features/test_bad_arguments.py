@@ -45,6 +45,7 @@ TURN = env.motions.rotation(90)
 # A sound call of each function that has no document object.
 WITHOUT_OBJECTS = {
     env.equation_envelope: ([lambda x, y, t: y - 2 * t * x + t * t], {"box": (-1, -1, 1, 1)}),
+    env.surface_equation_envelope: ([lambda x, y, z, t: z - 2 * t * x + t * t], {"box": (-1, -1, -1, 1, 1, 1)}),
     env.to_dual: ([RING], {}),
     env.from_dual: ([env.to_dual(RING)], {}),
     env.safe_offset: ([Part.makeSphere(1)], {}),
