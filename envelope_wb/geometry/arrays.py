@@ -27,8 +27,8 @@ def spread(counts: Array) -> tuple[Array, Array]:
 
 def run_starts(labels: Array) -> Array:
     """Marks each item whose label differs from the one before it."""
-    starts = np.ones(len(labels), bool)
-    starts[1:] = labels[1:] != labels[:-1]
+    starts = np.empty(len(labels), bool)
+    starts[:1], starts[1:] = True, labels[1:] != labels[:-1]
     return starts
 
 
@@ -39,15 +39,26 @@ def run_ends(labels: Array) -> Array:
 
 def cyclic_next(labels: Array) -> Array:
     """The index of the next item in each run of equal labels, the last wrapping round to the first."""
-    following = np.arange(1, len(labels) + 1)
-    following[run_ends(labels)] = np.flatnonzero(run_starts(labels))
+    following, heads = np.arange(1, len(labels) + 1), run_starts(labels).nonzero()[0]
+    following[heads[1:] - 1], following[-1:] = heads[:-1], heads[-1:]
     return following
+
+
+def distinct(values: Array) -> Array:
+    """The values that occur, in rising order."""
+    values = np.sort(values)
+    return values[run_starts(values)]
 
 
 def best_of_each(labels: Array, score: Array) -> Array:
     """For each label that occurs, in rising order, the index of its item with the highest score."""
     order = np.lexsort((-score, labels))
     return order[run_starts(labels[order])]
+
+
+def indices(mask: Array) -> Array:
+    """Where a flat mask is set. `np.flatnonzero` takes six times as long for a short one."""
+    return mask.nonzero()[0]
 
 
 def marked(count: int, index: Array) -> Array:
@@ -67,7 +78,7 @@ def components(count: int, first: Array, second: Array) -> Array:
 
 def unit_intervals(count: int) -> Array:
     """(2, count): the parameters 0 and 1, for as many whole pieces."""
-    return np.repeat([[0.0], [1.0]], count, axis=1)
+    return np.arange(2.0).repeat(count).reshape(2, count)
 
 
 def cut_intervals(count: int, index: Array, t: Array) -> tuple[Array, Array, Array]:
@@ -75,7 +86,8 @@ def cut_intervals(count: int, index: Array, t: Array) -> tuple[Array, Array, Arr
     index, low = np.concatenate([np.arange(count), index]), np.concatenate([np.zeros(count), t])
     order = np.lexsort((low, index))
     index, low = index[order], low[order]
-    high = np.where(run_ends(index), 1.0, np.roll(low, -1))
+    high = low[cyclic_next(index)]
+    high[run_ends(index)] = 1.0
     proper = high > low
     return index[proper], low[proper], high[proper]
 

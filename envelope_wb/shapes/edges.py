@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import ceil, floor
+from math import ceil, floor, sqrt
 
 import FreeCAD as App
 import numpy as np
@@ -33,7 +33,7 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
         raise InputError(f"{name} has no end. Trim it.")
     centre = None
     if isinstance(curve, (Part.Line, Part.LineSegment)):
-        spans = homogeneous(points([edge.valueAt(first), edge.valueAt(last)]))[None]
+        spans = _unweighted([edge.valueAt(first), edge.valueAt(last)])[None]
     elif isinstance(curve, (Part.BSplineCurve, Part.BezierCurve)):
         spans = _spline_spans(curve, first, last, name)
     elif isinstance(curve, Part.Circle):
@@ -44,10 +44,13 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
     elif isinstance(curve, Part.Parabola):
         start = edge.valueAt(first)
         apex = start + edge.derivative1At(first) * ((last - first) / 2)
-        spans = homogeneous(points([start, apex, edge.valueAt(last)]))[None]
+        spans = _unweighted([start, apex, edge.valueAt(last)])[None]
     else:
         spans = _sampled_spans(edge, getattr(curve, "BasisCurve", None), name)
-    if not abs(spans).max() < FARTHEST * spans[..., 3].max():
+    # The sum of squares clears all but the wildest edges, in a fifth of the time.
+    if not (
+        sqrt(np.vdot(spans, spans)) < FARTHEST * spans[0, 0, 3] or abs(spans).max() < FARTHEST * spans[..., 3].max()
+    ):
         raise InputError(f"{name} has coordinates that are not numbers below {FARTHEST:g} mm. Draw it again.")
     chain = Chain.of(spans, name, centre)
     return chain.reversed() if edge.Orientation == "Reversed" else chain
@@ -58,6 +61,10 @@ def points(vectors: Iterable[App.Vector]) -> Array:
     return np.array([(v.x, v.y, v.z) for v in vectors])
 
 
+def _unweighted(vectors: Iterable[App.Vector]) -> Array:
+    return np.array([(v.x, v.y, v.z, 1.0) for v in vectors])
+
+
 def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, last: float) -> Array:
     centre, x, y = points([conic.Center, conic.XAxis, conic.YAxis])
     return conic_spans(centre, major * x, minor * y, first, last, isinstance(conic, Part.Hyperbola))
@@ -66,7 +73,9 @@ def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, la
 def _spline_spans(curve: Part.BSplineCurve | Part.BezierCurve, first: float, last: float, name: str) -> Array:
     if isinstance(curve, Part.BSplineCurve):
         check_spans(curve.NbKnots - 1, curve.Degree, name)
-    poles = homogeneous(points(curve.getPoles()), curve.getWeights() if curve.isRational() else None)
+    poles = _unweighted(curve.getPoles())
+    if curve.isRational():
+        poles *= np.array(curve.getWeights())[:, None]
     if curve.isPeriodic():
         return bernstein.from_bspline(*_unrolled(curve, poles, first, last), first, last)[0]
     knots = curve.KnotSequence if isinstance(curve, Part.BSplineCurve) else [0.0] * len(poles) + [1.0] * len(poles)
@@ -84,7 +93,7 @@ def _unrolled(curve: Part.BSplineCurve, poles: Array, first: float, last: float)
     count, period = len(poles), end - knots[0]
     pole = np.arange(floor((first - knots[0]) / period) * count, ceil((last - knots[0]) / period) * count + order)
     lap, knot = np.divmod(np.arange(pole[0] - order, pole[-1] + 1) + seam, count)
-    return poles[pole % count], np.repeat(knots, multiplicities)[knot] + lap * period
+    return poles[pole % count], np.array(knots).repeat(multiplicities)[knot] + lap * period
 
 
 def _sampled_spans(edge: Part.Edge, basis: Part.Curve | None, name: str) -> Array:

@@ -76,9 +76,10 @@ def planes_of(
     planes: list[Plane] = []
     for operand, cloud, centre in zip(operands, clouds, centres):
         heights = (cloud - centre) @ normal
-        if np.ptp(heights) > tolerance:
+        lowest, highest = heights.min(), heights.max()
+        if highest - lowest > tolerance:
             raise _out_of_plane(operand, heights, is_first=not planes)
-        planes.append(Plane.through(centre + normal * (heights.min() + heights.max()) / 2, normal))
+        planes.append(Plane.through(centre + normal * (lowest + highest) / 2, normal))
     return planes
 
 
@@ -112,7 +113,7 @@ def _rounding(cloud: Array) -> float:
 
 
 def _unit(vector: Array) -> Array:
-    return vector / np.linalg.norm(vector)
+    return vector / (vector @ vector) ** 0.5
 
 
 def _cross(a: Array, b: Array) -> Array:

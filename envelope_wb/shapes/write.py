@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Iterable, Sequence
+from itertools import starmap
 from math import ceil
 
 import FreeCAD as App
 import numpy as np
 import Part
 
-from ..checkpoints import checkpoint, stage
+from ..checkpoints import checkpoint, counted, stage
 from ..errors import ToleranceError
 from ..geometry.regions.boxes import BoxTree
 from ..geometry.splines.fitting import Fitted
@@ -48,27 +49,29 @@ def vertices(points: Iterable[complex], plane: Plane) -> list[Part.Vertex]:
 def faces(region: Sequence[Fitted], plane: Plane) -> Part.Compound:
     """A compound of valid faces. Each is given as its outline, anticlockwise, and then its holes, clockwise."""
     writer = _Writer(plane)
-    return Part.Compound([writer.face(loops) for loops in region])
+    return Part.Compound([writer.face(loops) for loops in counted(region)])
 
 
 class _Writer:
     def __init__(self, plane: Plane) -> None:
-        self.origin, self.x, self.y, self.normal = (
-            App.Vector(*v) for v in (plane.origin, plane.x, plane.y, plane.normal)
-        )
-        self.rows = list(zip(plane.origin.tolist(), plane.x.tolist(), plane.y.tolist()))
+        self.frame = [vector.tolist() for vector in (plane.origin, plane.x, plane.y, plane.normal)]
+        self.origin, self.x, self.y, self.normal = starmap(App.Vector, self.frame)
 
-    def point(self, z: complex) -> App.Vector:
-        return App.Vector(*[origin + z.real * x + z.imag * y for origin, x, y in self.rows])
+    def points(self, points: Iterable[complex]) -> list[App.Vector]:
+        (x, y, z), (ux, uy, uz), (vx, vy, vz), _ = self.frame
+        return [
+            App.Vector(x + p.real * ux + p.imag * vx, y + p.real * uy + p.imag * vy, z + p.real * uz + p.imag * vz)
+            for p in points
+        ]
 
     def edge(self, edge: Curve) -> Part.Edge:
         checkpoint()
         if isinstance(edge, Line):
-            return Part.LineSegment(self.point(edge.start), self.point(edge.end)).toShape()
+            return Part.LineSegment(*self.points([edge.start, edge.end])).toShape()
         if isinstance(edge, Arc):
             return self._arc(edge)
         nurbs, spline = edge.bspline() if isinstance(edge, Spline) else edge, Part.BSplineCurve()
-        poles, weights = [self.point(pole) for pole in nurbs.poles], [nurbs.weights] if nurbs.weights else []
+        poles, weights = self.points(nurbs.poles), [nurbs.weights] if nurbs.weights else []
         spline.buildFromPolesMultsKnots(poles, nurbs.multiplicities, nurbs.knots, False, nurbs.degree, *weights)
         return spline.toShape()
 
@@ -76,7 +79,7 @@ class _Writer:
         return Part.Wire([self.edge(edge) for edge in path])
 
     def face(self, loops: Fitted) -> Part.Face:
-        check_face(sum(map(len, loops)))
+        check_face(sum(map(len, loops)), loops[0][0].start)
         for share in LONGEST_SPLINES:
             outline, *holes = wires = [self.wire(loop) for loop in loops]
             if share:
@@ -93,10 +96,8 @@ class _Writer:
         )
 
     def _face(self, outline: Part.Wire, holes: list[Part.Wire]) -> Part.Face:
-        face = Part.Face(Part.Plane(self.origin, self.normal), outline)
-        if holes:
-            face.cutHoles(holes)
-        return face
+        """Given a list, OCC takes the wires as they run. A single wire it would first classify, at some cost."""
+        return Part.Face(Part.Plane(self.origin, self.normal), [outline, *holes])
 
     def _lots(self, outline: Part.Wire, holes: list[Part.Wire]) -> list[list[Part.Wire]]:
         """Lots of holes such that any two near each other share one, or none if the holes are few."""
@@ -111,7 +112,7 @@ class _Writer:
 
     def _arc(self, arc: Arc) -> Part.Edge:
         radius, angle = cmath.polar(arc.start - arc.centre)
-        circle = Part.Circle(self.point(arc.centre), self.normal if arc.sweep > 0 else -self.normal, radius)
+        circle = Part.Circle(*self.points([arc.centre]), self.normal if arc.sweep > 0 else -self.normal, radius)
         start = cmath.rect(1, angle)
         circle.XAxis = self.x * start.real + self.y * start.imag
         return Part.Edge(circle, 0, abs(arc.sweep))

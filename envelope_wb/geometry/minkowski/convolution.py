@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, indices
 from ..regions.region import Region
 from ..regions.spans import Spans, concatenate
 from ..splines.exact import Batches, ExactCurves
@@ -30,7 +30,7 @@ def convolve(shape: Region, tool: Region) -> tuple[ExactCurves, Array]:
     wanted = (headings.bend[pair] > 0).any(axis=0) & ~headings.is_corner[pair].all(axis=0)
     # The result's edges are numbered after the pieces. In the order of the spans, they keep their numbers when an
     # operand turns a little, which they would not in the order of directions.
-    rows = np.flatnonzero(wanted)[np.lexsort(np.sort(pair[:, wanted], axis=0)[::-1])]
+    rows = indices(wanted)[np.lexsort(np.sort(pair[:, wanted], axis=0)[::-1])]
     pieces = Convolution.of(headings, pair[:, rows], ticks[:, rows])
     return pieces.curves, pieces.may_fold
 
@@ -68,7 +68,7 @@ class Convolution:
 
         parallel = _parallel(spans, bend, pair[:, :count], t[..., :count])
         matched = Matched(spans, pair[:, count:], t[..., count:], rising[count:])
-        return cls(Batches([parallel, matched]), np.flatnonzero(~rising & ~headings.is_corner[pair[1]]), pair, t, ticks)
+        return cls(Batches([parallel, matched]), indices(~rising & ~headings.is_corner[pair[1]]), pair, t, ticks)
 
 
 def _parallel(spans: Spans, bend: Array, pair: Array, t: Array) -> Parallel:

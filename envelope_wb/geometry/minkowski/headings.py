@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...limits import check_pieces
-from ..arrays import Array, spread, turn
+from ..arrays import Array, indices, spread, turn
 from ..regions.spans import Spans
 from ..splines.roots import solve_rising
 
@@ -34,7 +34,7 @@ class Headings:
 
     def common_ranges(self, usable: Array) -> tuple[Array, Array]:
         """The pairs (2, n) of marked spans, one from each operand, that share directions, and the ranges (2, n)."""
-        ours, theirs = np.flatnonzero(usable & ~self.second), np.flatnonzero(usable & self.second)
+        ours, theirs = indices(usable & ~self.second), indices(usable & self.second)
         pair = np.hstack([self._starting_within(ours, theirs), self._starting_within(theirs, ours)])
         outer, inner = pair
         room = self.width[outer] - (self.low[inner] - self.low[outer]) % FULL_TURN
@@ -45,7 +45,7 @@ class Headings:
         inner = inner[np.argsort(self.low[inner])]
         starts = np.concatenate([self.low[inner], self.low[inner] + FULL_TURN])
         first, beyond = np.searchsorted(starts, [self.low[outer], self.low[outer] + self.width[outer]])
-        check_pieces((beyond - first).sum())
+        check_pieces((beyond - first).sum(), lambda: self.spans.ends[0, outer[0]])
         row, rank = spread(beyond - first)
         return np.array([outer[row], np.tile(inner, 2)[first[row] + rank]])
 
@@ -56,7 +56,7 @@ class Headings:
         share = np.where(ahead <= self.slack, 0, np.where(ahead >= width - self.slack, 1, ahead / width)).ravel()
         spans = index.ravel()
         t = np.where(self.bend[spans] < 0, 1 - share, share)
-        inner = np.flatnonzero((share > 0) & (share < 1))
+        inner = indices((share > 0) & (share < 1))
         spans, sense = spans[inner], self.bend[spans[inner]]
         ticks = np.broadcast_to(ticks, index.shape).ravel()[inner] % FULL_TURN - self.second[spans]
         direction = np.exp(ticks * (2j * np.pi / FULL_TURN))

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, indices
 from ..regions.region import Region
 from ..regions.trimming import Candidates, trim
 from ..splines.exact import Batches, ExactCurves, Paths
@@ -66,7 +66,7 @@ def side(curves: Region, distance: float, tolerance: float, style: Style, snap: 
 def _round_offset(shape: Region, radius: float, noise: float) -> ExactCurves:
     """Round offsets need only the reduced convolution, as the distance from the shape tells what is covered."""
     spans = tracing(shape, noise / max(radius, noise))
-    return unfolded(Parallel.of(spans, np.full(len(spans), radius)), np.flatnonzero(spans.concave), noise)
+    return unfolded(Parallel.of(spans, np.full(len(spans), radius)), indices(spans.concave), noise)
 
 
 def _within(shape: Region, radius: float, probes: Array, precision: float) -> Array:

@@ -33,6 +33,7 @@ class Parallel:
 
     def __init__(self, spans: Spans, index: Array, t: Array, shift: Array, radius: Array) -> None:
         self.spans, self.index, self.t, self.shift, self.radius = spans, index, t, shift, radius
+        self._reals = np.array([t[0], t[1], t[1] - t[0], radius])
         self.straight, self.centres = spans.straight[index], spans.centres[index] + shift
 
     @classmethod
@@ -42,9 +43,17 @@ class Parallel:
         return cls(spans, np.arange(count), unit_intervals(count), np.zeros(count, complex), radius)
 
     def jet(self, index: Array, t: Array) -> Jet:
-        (first, last), radius = self.t[:, index], self.radius[index]
+        first, last, width, radius = self._reals.take(index, axis=1)
         (point, tangent, speed), rate = self.spans.turning_jet(self.index[index], first * (1 - t) + last * t)
-        return Jet(point + self.shift[index] - 1j * radius * tangent, tangent, (speed + radius * rate) * (last - first))
+        return Jet(point + self.shift[index] - 1j * radius * tangent, tangent, (speed + radius * rate) * width)
+
+    def portions(self, index: Array, low: Array, high: Array) -> Parallel:
+        """The same as `Portions`, with one step less to each jet."""
+        first, last = self.t.take(index, axis=1)
+        t = np.array([low, high])
+        return Parallel(
+            self.spans, self.index[index], first * (1 - t) + last * t, self.shift[index], self.radius[index]
+        )
 
 
 class Matched:
@@ -137,15 +146,16 @@ def between_cusps(pieces: ExactCurves, suspects: Array, noise: float) -> tuple[A
     index, low, high = cut_intervals(len(pieces.straight), suspects[row], cusp)
     # The speed may touch zero without changing sign, but hardly at both of these places.
     t = low + (high - low) * np.array([[0.21], [0.79]])
-    speed = pieces.jet(np.tile(index, 2), t.ravel()).speed.reshape(2, -1).mean(axis=0)
-    return index, low, high, speed * (high - low)
+    early, late = pieces.jet(np.concatenate([index, index]), t.ravel()).speed.reshape(2, -1)
+    return index, low, high, (early + late) / 2 * (high - low)
 
 
-def unfolded(pieces: ExactCurves, suspects: Array, noise: float) -> Portions:
+def unfolded(pieces: ExactCurves, suspects: Array, noise: float) -> ExactCurves:
     """The parts of pieces that run forwards and are longer than `noise`.
 
     A fold lies inside the sum however it is probed (Lee, Kim and Elber 1998, section 6, rule 3).
     """
     index, low, high, length = between_cusps(pieces, suspects, noise)
     forwards = length > noise
-    return Portions(pieces, index[forwards], low[forwards], high[forwards])
+    kept = index[forwards], low[forwards], high[forwards]
+    return pieces.portions(*kept) if isinstance(pieces, Parallel) else Portions(pieces, *kept)

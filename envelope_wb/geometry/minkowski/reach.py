@@ -88,7 +88,7 @@ def _ends(shape: Region) -> Limit:
         chord, tangent = (jet.point - tips.point[tip]) / size, tips.tangent[tip]
         return cross(jet.tangent, tangent) * abs(chord) ** 2 - 2 * cross(chord, tangent) * dot(chord, jet.tangent)
 
-    check_pieces(len(own) * len(spans))
+    check_pieces(len(own) * len(spans), lambda: tips.point[0])
     every = np.arange(len(own) * len(spans))
     pair, t = smooth_sign_changes(slope, len(every), 1e-15)
     tip, span = np.divmod(np.concatenate([pair, every, every]), len(spans))
@@ -118,7 +118,7 @@ def _neck_below(bound: float, segments: Segments, rolled: Array, place: Array, s
     ours = segments[rolled[segments.index]]
     first, second = BoxTree(segments.boxes()).query(ours.boxes(2 * min(bound, size)))
     apart = abs(place[ours.index[first]] - place[segments.index[second]]) > 1
-    check_pieces(apart.sum())
+    check_pieces(apart.sum(), lambda: ours.point[0, first[0]])
     a, b, best = ours[first[apart]], segments[second[apart]], Limit(bound)
     for _ in range(MAX_ROUNDS):
         facing = _may_face(a, b, 1e-12 * size)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, cyclic_next, turn, unit
+from ..arrays import Array, cyclic_next, indices, turn, unit
 from ..regions.region import Region
 from ..regions.spans import Spans, concatenate, corners
 
@@ -34,8 +34,8 @@ class RoundTrip:
     def of(cls, region: Region) -> RoundTrip:
         spans, origin, back = region.curves, np.arange(len(region.chain)), np.zeros(len(region.chain), bool)
         if not region.closed.all():
-            origin = np.concatenate([origin, np.flatnonzero(~region.closed[region.chain])[::-1]])
-            order = np.argsort(region.chain[origin], kind="stable")
+            origin = np.concatenate([origin, indices(~region.closed[region.chain])[::-1]])
+            order = region.chain[origin].argsort(kind="stable")
             origin, back = origin[order], order >= len(spans)
             spans = spans[origin].reversed(back)
         chain = region.chain[origin]
@@ -50,7 +50,7 @@ class RoundTrip:
 
     def fans(self, joints: Array) -> tuple[Spans, Array]:
         """The marked joints as corners of a right angle at most, and the joint of each. Second halves come last."""
-        joint = np.flatnonzero(joints)
+        joint = indices(joints)
         before = _rescaled(self.spans.end_headings[1, joint])
         after = _rescaled(self.spans.end_headings[0, self.following[joint]])
         wide = abs(self.angle[joint]) > 1.001 * np.pi / 2

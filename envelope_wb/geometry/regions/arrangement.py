@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...checkpoints import stage
-from ..arrays import Array, components, dot, marked, run_ends, run_starts, unit, xy
+from ..arrays import Array, components, distinct, dot, marked, run_ends, run_starts, unit, unit_intervals, xy
 from ..splines.exact import ExactCurves
 from ..splines.nearby import close_pairs
 from ..splines.segments import Segments
@@ -65,32 +65,34 @@ class Arrangement:
         """A label for each fragment, shared along runs that nothing else meets."""
         count = len(self.places)
         plain = (np.bincount(self.node[0], minlength=count) == 1) & (np.bincount(self.node[1], minlength=count) == 1)
-        leaving = np.empty(count, int)
-        leaving[self.node[0]] = np.arange(len(self.index))
-        arriving = np.flatnonzero(plain[self.node[1]])
-        return components(len(self.index), arriving, leaving[self.node[1, arriving]])
+        leaving, label = np.empty(count, int), np.arange(len(self.index))
+        leaving[self.node[0]] = label
+        # Each looks twice as far ahead as before, until it sees the end of its run, or the whole of its loop.
+        ahead = np.where(plain[self.node[1]], leaving[self.node[1]], label)
+        for _ in range(len(label).bit_length()):
+            label, ahead = np.minimum(label, label[ahead]), ahead[ahead]
+        return label[ahead]
 
     def bundles(self, fragments: Array) -> Bundles:
         """The bundles that the given fragments form among themselves."""
-        forward = self.node[0, fragments] < self.node[1, fragments]
-        low, high = np.sort(self.node[:, fragments], axis=0)
-        route = low * len(self.places) + high
-        jet = self.curves.jet(self.index[fragments], self.t[:, fragments].mean(axis=0))
-        middle, tangent, sense = jet.point, jet.tangent, np.where(forward, 1, -1)
-
-        _, route, sharers = np.unique(route, return_inverse=True, return_counts=True)
-        rivals, leftness = np.flatnonzero(sharers[route] > 1), np.zeros(len(fragments))
+        (tail, head), (first, last) = self.node.take(fragments, 1), self.t.take(fragments, 1)
+        forward, low, high = tail < head, np.minimum(tail, head), np.maximum(tail, head)
+        middle, tangent, _ = self.curves.jet(self.index[fragments], (first + last) / 2)
+        route, sense, leftness = low * len(self.places) + high, 2 * forward - 1, np.zeros(len(fragments))
+        order = route.argsort()
+        heads = run_starts(route[order])
+        rivals = order[~(heads & run_ends(route[order]))]
         if len(rivals):
             start, end = self.places[low[rivals]], self.places[high[rivals]]
             axis = unit(end - start) * sense[rivals]
             _, jet = self.segments(fragments[rivals]).reaching(axis, dot(axis, (start + end) / 2))
             middle[rivals], tangent[rivals] = jet.point, jet.tangent
             leftness[rivals] = dot(1j * unit(end - start), jet.point - start)
-        order = np.lexsort((leftness, route))
-        label = np.cumsum(run_starts(route[order]) | (np.diff(leftness[order], prepend=0) > 1.5 * self.snap)) - 1
-        left = 1j * tangent * sense
-        outermost = np.array([order[run_starts(label)], order[run_ends(label)]])
-        normals = left[outermost] * [[-1], [1]]
+            order = np.lexsort((leftness, route))
+            heads[1:] |= leftness[order[1:]] - leftness[order[:-1]] > 1.5 * self.snap
+        label = heads.cumsum() - 1
+        outermost = np.array([order[heads], order[run_ends(label)]])
+        normals = (tangent * sense)[outermost] * np.array([[-1j], [1j]])
         return Bundles(
             fragments[order], label, forward[order], middle[outermost] + PROBE * self.snap * normals, normals
         )
@@ -129,7 +131,7 @@ def arrange(curves: ExactCurves, snap: float, chords: Segments | None = None) ->
     crossings = find_crossings(segments, tree, snap)
 
     index = np.concatenate([pieces, pieces, crossings.piece.ravel()])
-    t = np.concatenate([np.zeros(len(pieces)), np.ones(len(pieces)), crossings.t.ravel()])
+    t = np.concatenate([unit_intervals(len(pieces)).ravel(), crossings.t.ravel()])
     starts, ends = segments.point[0, run_starts(segments.index)], segments.point[1, run_ends(segments.index)]
     points = np.concatenate([starts, ends, crossings.point, crossings.point])
     node, samples = cluster(points, snap)
@@ -151,8 +153,16 @@ def arrange(curves: ExactCurves, snap: float, chords: Segments | None = None) ->
 def cluster(points: Array, reach: float) -> tuple[Array, Array]:
     """A label for each point, shared by those within `reach` of each other, and some points that stand for all.
 
-    Points are first thinned on a fine grid, or a hundred curves through one place would make millions of pairs.
+    Crowded points are first thinned on a fine grid, or a hundred curves through one place would make millions of pairs.
     """
+    # Mostly each cluster is tight, and stands alone along some line. Drawings do not line up along this one.
+    along = dot(np.exp(1j), points)
+    order = along.argsort()
+    along, heads, label = along[order], np.ones(len(points), bool), np.empty(len(points), int)
+    heads[1:] = along[1:] - along[:-1] > reach
+    label[order], samples = heads.cumsum() - 1, order[heads]
+    if not np.count_nonzero(abs(points - points[samples][label]) > reach / 8):
+        return label, samples
     _, samples, sample = np.unique(np.round(points * (8 / reach)), return_index=True, return_inverse=True)
     first, second = close_pairs(xy(points[samples]), reach)
     return (components(len(samples), first, second)[sample] if len(first) else sample), samples
@@ -167,14 +177,14 @@ def _passing(
     """
     query, row = tree.query(boxes_around(points))
     known, key = np.sort(known), node[query] * len(segments.curves.straight) + segments.index[row]
-    new = known[np.minimum(np.searchsorted(known, key), len(known) - 1)] != key
+    new = known[np.minimum(known.searchsorted(key), len(known) - 1)] != key
 
     def within_reach(query: Array, near: Segments) -> tuple[Array, Segments]:
         close = near.nearest(points[query])[1] <= near.deviation + snap
         return query[close], near[close]
 
     query, near = within_reach(query[new], segments[row[new]])
-    if near.turning.any():
+    if len(query) and near.turning.any():
         near, parent = near.split((near.turning / PASSING_TURNING).astype(int) + 1)
         query, near = within_reach(query[parent], near)
     if not len(query):
@@ -190,7 +200,7 @@ def _dives(crossings: Crossings, index: Array, node: Array, pieces: int) -> Arra
     `index` and `node` describe all cuts: first the ends of the pieces, then the crossings, then the rest.
     """
     at = node[2 * pieces :][: len(crossings.point)]
-    curves_at = np.bincount(np.unique(node * pieces + index) // pieces)
+    curves_at = np.bincount(distinct(node * pieces + index) // pieces)
     has_end = marked(len(curves_at), node[: 2 * pieces])
     clean = (curves_at[at] == 2) & ~has_end[at] & (abs(crossings.sine) > CLEAN_SINE)
     side = np.sign(crossings.sine) * clean

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...limits import check_pairs
-from ..arrays import TINY, Array, cross, cyclic_next, marked, run_ends, run_starts, unit
+from ..arrays import TINY, Array, cross, cyclic_next, indices, marked, run_ends, run_starts, unit
 from ..splines.exact import ExactCurves
 from ..splines.segments import MAX_ROUNDS, Segments, affordable_parts, chord_distance, split_pairs
 from .boxes import BoxTree, boxes_around
@@ -37,7 +37,7 @@ class Boundary:
     @cached_property
     def anchors(self) -> Array:
         """The first point of each chain."""
-        first = np.flatnonzero(run_starts(self.chain))
+        first = indices(run_starts(self.chain))
         return self.curves.jet(first, np.zeros(len(first))).point
 
     @cached_property
@@ -49,7 +49,7 @@ class Boundary:
         """Chords that join to the last bit, so that no ray slips between two."""
         segments = replace(self.chords, point=self.chords.point.copy())
         chain = self.chain[segments.index]
-        before = np.flatnonzero(~run_ends(chain) | self.closed[chain])
+        before = indices(~run_ends(chain) | self.closed[chain])
         end, start = segments.point[1, before], segments.point[0, cyclic_next(chain)[before]]
         wide = abs(end - start) > 1e-14 * abs(segments.point).max(initial=0)
         segments.point[1, before[~wide]] = start[~wide]
@@ -76,29 +76,21 @@ class Boundary:
 
         With `on_chains`, point k lies on chain k, which is not asked about it.
         """
-        boxes = boxes_around(points)
-        # Rays leave across the region's longer side, where they meet less.
-        width, height = self.tree.top[2:].max(axis=1, initial=-np.inf) - self.tree.top[:2].min(axis=1, initial=np.inf)
-        ray = 1j if width > height else 1
-        boxes[3 if width > height else 2] = np.inf
-        probe, row = self.tree.query(boxes)
+        ray, probe, row = self.tree.on_rays(points)
         chain = self.chain[self.segments.index[row]]
         asked = self.closed[chain] & (chain != probe) if on_chains else self.closed[chain]
         probe, segments = probe[asked], self.segments[row[asked]]
-        keys, signs = [], []
+        found = []
         for _ in range(MAX_ROUNDS):
             doubt = (segments.nearest(points[probe])[1] <= 2 * segments.deviation) & (segments.deviation > precision)
-            start, end = (segments.point - points[probe]) / ray
-            sign = (end.imag > 0).astype(int) - (start.imag > 0)
-            keys.append(probe * len(self.closed) + self.chain[segments.index])
-            signs.append(sign * ((sign * cross(start, end) > 0) & ~doubt))
+            signs = ray_crossings(segments.point - points[probe], ray)
+            found.append((probe, self.chain[segments.index], signs * ~doubt))
             if not doubt.any():
                 break
             segments, parent = segments[doubt].split(affordable_parts(doubt.sum(), *REFINEMENT))
             probe = probe[doubt][parent]
-        key, inverse = np.unique(np.concatenate(keys), return_inverse=True)
-        number = np.bincount(inverse, np.concatenate(signs)).astype(int)
-        return *np.divmod(key[number != 0], max(len(self.closed), 1)), number[number != 0]
+        probe, chain, signs = map(np.concatenate, zip(*found))
+        return summed_windings(probe, chain, signs, len(self.closed))
 
     def contains(self, points: Array, precision: float) -> Array:
         probe, _, number = self.windings(points, precision)
@@ -134,6 +126,23 @@ class Boundary:
         return found
 
 
+def ray_crossings(ends: Array, ray: complex) -> Array:
+    """1 for each chord (2, n) that crosses a ray from the origin anticlockwise, -1 if clockwise, and else 0."""
+    start, end = ends / ray
+    sign = (end.imag > 0).astype(int) - (start.imag > 0)
+    return sign * (sign * cross(start, end) > 0)
+
+
+def summed_windings(probe: Array, chain: Array, signs: Array, chains: int) -> tuple[Array, Array, Array]:
+    """(probe, chain, number) wherever the signs of the crossings of a probe's ray with a chain do not cancel."""
+    key = probe * chains + chain
+    order = key.argsort()
+    heads = run_starts(key[order])
+    number = np.bincount(heads.cumsum() - 1, signs[order]).astype(int)
+    rows = order[heads][number != 0]
+    return probe[rows], chain[rows], number[number != 0]
+
+
 def near_curves(segments: Segments, tree: BoxTree, points: Array, distance: float, precision: float) -> Array:
     """Marks the points within `distance` of the curves along some segments, whose boxes are in `tree`."""
     found = np.zeros(len(points), bool)
@@ -163,7 +172,7 @@ def _holds_anchor(region: Boundary, other: Boundary, shifts: Array, precision: f
 
 def _chains_meet(region: Boundary, other: Boundary, shifts: Array, precision: float) -> Array:
     """Marks the shifts at which a chain of the other meets one of the region."""
-    check_pairs(len(shifts) * len(other.segments))
+    check_pairs(len(shifts) * len(other.segments), lambda: region.anchors[0])
     boxes = other.tree.boxes[:, None] + boxes_around(shifts)[..., None]
     query, row = region.tree.query(boxes.reshape(4, -1))
     probe, other_row = np.divmod(query, len(other.segments))

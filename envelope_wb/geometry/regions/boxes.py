@@ -14,8 +14,8 @@ from ..arrays import Array
 # Each box of the tree holds this many. Wide nodes make few levels, and a level costs a dozen numpy calls.
 FAN_OUT = 8
 
-# A level this small is compared with every query directly.
-TOP_SIZE = 64
+# A level this small is compared with every query directly. So are a few more boxes, if that saves having levels.
+TOP_SIZE, FLAT_SIZE = 64, 160
 
 # Boxes that follow curves are in a good enough order as they come, unless there are more than this.
 UNSORTED_SIZE = 512
@@ -29,27 +29,29 @@ _EMPTY = np.array([np.inf, np.inf, -np.inf, -np.inf])[:, None]
 class BoxTree:
     """Boxes are (4, n): the least x and y, then the greatest."""
 
+    levels: list[Array]
+
     def __init__(self, boxes: Array) -> None:
         self.boxes = boxes
         count = boxes.shape[1]
         self.order = cKDTree((boxes[:2] + boxes[2:]).T).indices if count > UNSORTED_SIZE else np.arange(count)
-        self.top, self.levels = boxes[:, self.order], list[Array]()
-        while self.top.shape[1] > TOP_SIZE:
-            padding = np.repeat(_EMPTY, -self.top.shape[1] % FAN_OUT, axis=1)
-            children = np.hstack([self.top, padding]).reshape(4, -1, FAN_OUT)
+        self.top, self.levels = boxes.take(self.order, axis=1), []
+        while count > FLAT_SIZE and self.top.shape[1] > TOP_SIZE:
+            padding = _EMPTY.repeat(-self.top.shape[1] % FAN_OUT, axis=1)
+            children = np.concatenate([self.top, padding], axis=1).reshape(4, -1, FAN_OUT)
             self.levels.insert(0, children)
-            self.top = np.vstack([children[:2].min(axis=2), children[2:].max(axis=2)])
+            self.top = np.concatenate([children[:2].min(axis=2), children[2:].max(axis=2)])
 
     def query(self, boxes: Array) -> tuple[Array, Array]:
         """All pairs (query, box of the tree) that overlap, in the order of the queries."""
         found, count = [], 0
         for first in range(0, boxes.shape[1] or 1, LOT):
             checkpoint()
-            query, node = np.nonzero(_overlap(boxes[:, first : first + LOT, None], self.top[:, None]))
+            query, node = _overlaps(boxes[:, first : first + LOT, None], self.top)
             for pairs in self._descend(boxes, query + first, node, self.levels):
                 found.append(pairs)
-                check_pairs(count := count + len(pairs[0]))
-        queries, hits = map(np.concatenate, zip(*found))
+                check_pairs(count := count + len(pairs[0]), lambda: self._centre(found[-1][1][0]))
+        queries, hits = map(np.concatenate, zip(*found)) if found[1:] else found[0]
         return queries, hits
 
     def _descend(self, boxes: Array, query: Array, node: Array, levels: list[Array]) -> Iterator[tuple[Array, Array]]:
@@ -59,18 +61,33 @@ class BoxTree:
         for first in range(0, len(query) or 1, LOT):
             checkpoint()
             asking, asked = query[first : first + LOT], node[first : first + LOT]
-            row, child = np.nonzero(_overlap(boxes.take(asking, axis=1)[..., None], levels[0].take(asked, axis=1)))
+            row, child = _overlaps(boxes.take(asking, axis=1)[..., None], levels[0].take(asked, axis=1))
             yield from self._descend(boxes, asking[row], asked[row] * FAN_OUT + child, levels[1:])
+
+    def _centre(self, box: int) -> Array:
+        return (self.boxes[:2, box] + self.boxes[2:, box]) / 2
 
     def pairs(self) -> tuple[Array, Array]:
         """All pairs of the tree's own boxes that overlap, the lower number first."""
         first, second = self.query(self.boxes)
         return first[first < second], second[first < second]
 
+    def on_rays(self, points: Array) -> tuple[complex, Array, Array]:
+        """A direction, and all pairs (point, box) in which the ray from the point meets the box.
+
+        Rays leave across the longer side of the whole, where they meet less.
+        """
+        width, height = self.top[2:].max(axis=1, initial=-np.inf) - self.top[:2].min(axis=1, initial=np.inf)
+        rays = boxes_around(points)
+        rays[3 if width > height else 2] = np.inf
+        return 1j if width > height else 1, *self.query(rays)
+
 
 def boxes_around(points: Array, radius: float = 0.0) -> Array:
     return np.array([points.real - radius, points.imag - radius, points.real + radius, points.imag + radius])
 
 
-def _overlap(a: Array, b: Array) -> Array:
-    return (a[0] <= b[2]) & (b[0] <= a[2]) & (a[1] <= b[3]) & (b[1] <= a[3])
+def _overlaps(a: Array, b: Array) -> tuple[Array, Array]:
+    """The (row, column) of each overlap of boxes (4, rows, 1) with others (4, columns) or (4, rows, columns)."""
+    overlap = (a[0] <= b[2]) & (b[0] <= a[2]) & (a[1] <= b[3]) & (b[1] <= a[3])
+    return np.divmod(overlap.ravel().nonzero()[0], b.shape[-1] or 1)

@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...limits import check_pieces
-from ..arrays import TINY, Array, cross, dot, run_starts
+from ..arrays import TINY, Array, cross, dot, indices, run_starts
 from ..splines.exact import ExactCurves
 from ..splines.roots import solve_rising
 from ..splines.segments import MAX_ROUNDS, NEWTON_STEP, Segments, affordable_parts, chord_distance, split_pairs
 from .boxes import BoxTree
 
-# Segments turn by 17° at most. Finer ones cost more pairs of boxes, and coarser ones more pairs alongside.
-MAX_TURNING = 0.3
+# Segments turn by 23° at most. Finer ones cost more pairs of boxes, and coarser ones more pairs alongside.
+MAX_TURNING = 0.4
 
 # Segments are steep when their mean tangents differ by this many times the angle within which they could be parallel.
 STEEP = 1.5
@@ -67,7 +67,7 @@ def find_crossings(segments: Segments, tree: BoxTree, snap: float) -> Crossings:
     found, count = [], 0
     for start in range(0, len(first) or 1, LOT):
         found.append(_settled(segments, first[start : start + LOT], second[start : start + LOT], snap))
-        check_pieces(count := count + 2 * len(found[-1].point))
+        check_pieces(count := count + 2 * len(found[-1].point), lambda: found[-1].point[0])
     return _gathered(found)
 
 
@@ -77,23 +77,25 @@ def _settled(segments: Segments, first: Array, second: Array, snap: float) -> Cr
     cone = (segments.turning[first] + segments.turning[second]) / 2
     steep = abs(relative.imag) > STEEP * cone + PARALLEL
     tips = np.where(segments.t == [[0], [1]], segments.point, np.nan)
-    joined = abs(tips[:, None, first] - tips[None, :, second]) <= snap / 2
+    joined = abs(tips.take(first, 1)[:, None] - tips.take(second, 1)) <= snap / 2
     in_line = np.where(relative.real > 0, joined[1, 0] | joined[0, 1], joined[0, 0] | joined[1, 1])
-    open_ = np.flatnonzero(np.where(steep, ~joined.any(axis=(0, 1)), ~in_line & (cone > 0)))
+    open_ = indices(np.where(steep, ~joined.any(axis=(0, 1)), ~in_line & (cone > 0)))
     if not len(open_):
         return _no_crossings()
 
-    a, b, steep = segments[first[open_]], segments[second[open_]], steep[open_]
-    near = chord_distance(a, b.point[0], b.chord) <= a.deviation + b.deviation + snap
-    touches, (a, b), along = _no_crossings(), (a[near], b[near]), ~steep[near]
-    if along.any():
-        touches, a_parts, b_parts = _alongside(a[along], b[along], snap, noise)
-        a, b = Segments.joined(a[~along], a_parts), Segments.joined(b[~along], b_parts)
-    return _gathered([touches, _single_crossings(a, b, noise)]) if len(a) else touches
+    first, second, steep = first[open_], second[open_], steep[open_]
+    distance = chord_distance(segments[first], segments.point[0, second], segments.chord[second])
+    near = distance <= segments.deviation[first] + segments.deviation[second] + snap
+    found, a, b = [], segments[first[near & steep]], segments[second[near & steep]]
+    if np.count_nonzero(along := near & ~steep):
+        touches, a_parts, b_parts = _alongside(segments[first[along]], segments[second[along]], snap, noise)
+        found, a, b = [touches], Segments.joined(a, a_parts), Segments.joined(b, b_parts)
+    return _gathered([*found, _single_crossings(a, b, noise)] if len(a) else found)
 
 
 def _gathered(batches: list[Crossings]) -> Crossings:
-    return Crossings(*(np.concatenate(column, axis=-1) for column in zip(*batches)))
+    batches = [batch for batch in batches if len(batch.point)] or [_no_crossings()]
+    return Crossings(*(np.concatenate(column, axis=-1) for column in zip(*batches))) if batches[1:] else batches[0]
 
 
 def _no_crossings() -> Crossings:
@@ -106,7 +108,7 @@ def _single_crossings(a: Segments, b: Segments, noise: float) -> Crossings:
     Each round cuts the pairs and keeps the parts that are still near. Those in which Newton's method then finds no
     crossing go on to the next, until it does or they are seen to be apart.
     """
-    found = [_no_crossings()]
+    found = []
     for done in range(MAX_ROUNDS):
         # Many pairs are first tried uncut. For a few, cutting costs less than the steps that it saves.
         parts = isqrt(affordable_parts(len(a), *(CUT_PAIRS if done else (1, CUT_PAIRS[1]))))
@@ -127,34 +129,32 @@ def _single_crossings(a: Segments, b: Segments, noise: float) -> Crossings:
 
 def _newton(a: Segments, b: Segments, noise: float) -> tuple[Crossings, Array]:
     """The crossings that Newton's method reaches within the segments, and marks on the pairs that have one."""
-    index = np.array([a.index, b.index])
-    low, high = np.array([a.t[0], b.t[0]]), np.array([a.t[1], b.t[1]])
-    reach = _steps_to_meet(a.point[0], a.direction, b.point[0], b.direction)
-    t = low + (high - low) * np.clip(reach / (np.array([a.length, b.length]) + TINY), 0, 1)
-    row, found, crossed = np.arange(len(a)), [_no_crossings()], np.zeros(len(a), bool)
+    index, (low, high) = np.array([a.index, b.index]), np.array([a.t, b.t]).swapaxes(0, 1)
+    width, length = high - low, np.array([a.length, b.length]) + TINY
+    reach = _steps_to_meet(np.array([a.point[0], b.point[0]]), np.array([a.direction, b.direction]))
+    t = low + width * np.minimum(np.maximum(reach / length, 0.0), 1.0)
+    # A step leaves an error of about its square, so after one this small the crossing need not be evaluated again.
+    last_step = width * np.minimum(np.sqrt(0.01 * noise / length), 1e-4)
     for _ in range(NEWTON_STEPS):
-        if not len(row):
-            break
-        point, tangent, speed = (x.reshape(2, -1) for x in a.curves.jet(index[:, row].ravel(), t.ravel()))
-        reach = _steps_to_meet(point[0], tangent[0], point[1], tangent[1])
+        point, tangent, speed = (values.reshape(2, -1) for values in a.curves.jet(index.ravel(), t.ravel()))
+        reach = _steps_to_meet(point, tangent)
         aim = t + reach / (abs(speed) + TINY)
-        moved = np.minimum(np.maximum(aim, low[:, row]), high[:, row])
-        # After a step this small the crossing is right to rounding, and need not be evaluated again.
-        arrived = (abs(aim - t) <= NEWTON_STEP * (high - low)[:, row]).all(axis=0) & (moved == aim).all(axis=0)
+        step, moved = abs(aim - t), np.minimum(np.maximum(aim, low), high)
+        arrived = np.logical_and(*(step <= last_step) & (moved == aim))
         met = arrived | (abs(point[0] - point[1]) <= noise)
-        place = point[0] + reach[0] * tangent[0] * arrived
-        columns = index[:, row], np.where(arrived, aim, t), place, cross(tangent[1], tangent[0])
-        found.append(Crossings(*(column[..., met] for column in columns)))
-        crossed[row[met]] = True
-        busy = ~met & (abs(moved - t) > 1e-3 * abs(aim - t)).any(axis=0)
-        row, t = row[busy], moved[:, busy]
-    return _gathered(found), crossed
+        busy = ~met & np.logical_or(*abs(moved - t) > 1e-3 * step)
+        if not np.count_nonzero(busy):
+            break
+        t = np.where(busy, moved, t)
+    place = point[0] + reach[0] * tangent[0] * arrived
+    columns = index, np.where(arrived, aim, t), place, cross(tangent[1], tangent[0])
+    return Crossings(*(column.compress(met, axis=-1) for column in columns)), met
 
 
-def _steps_to_meet(p: Array, u: Array, q: Array, v: Array) -> Array:
-    """(2, n): how far to go from p along u, and from q along v, to the point where those lines meet."""
-    sine = cross(u, v)
-    return np.array([cross(q - p, v), cross(q - p, u)]) / np.where(sine == 0, 1e-17, sine)
+def _steps_to_meet(point: Array, tangent: Array) -> Array:
+    """How far to go from each of two points (2, n), along its tangent, to where those lines meet."""
+    sine = cross(tangent[0], tangent[1])
+    return cross(point[1] - point[0], tangent[::-1]) / (sine + 1e-17 * (sine == 0))
 
 
 class _Gaps:
@@ -208,11 +208,12 @@ class _Samples(NamedTuple):
 def _alongside(a: Segments, b: Segments, snap: float, noise: float) -> tuple[Crossings, Segments, Segments]:
     """The touches, and the pairs of parts in which the gap changes sign."""
     gaps = _Gaps(a, b)
-    shared = np.flatnonzero(gaps.high - gaps.low >= -noise)
+    shared = (gaps.high - gaps.low >= -noise).nonzero()[0]
     if not len(shared):
         return _no_crossings(), a[shared], b[shared]
-    at = gaps(np.repeat(shared, GAP_SAMPLES), np.tile(np.linspace(0, 1, GAP_SAMPLES), len(shared)))
-    parts = np.repeat(abs(at.gap).reshape(-1, GAP_SAMPLES).max(axis=1, initial=0) > snap, GAP_SAMPLES)
+    pair = shared.repeat(GAP_SAMPLES)
+    at = gaps(pair, np.arange(len(pair)) % GAP_SAMPLES / (GAP_SAMPLES - 1))
+    parts = (abs(at.gap).reshape(-1, GAP_SAMPLES).max(axis=1) > snap).repeat(GAP_SAMPLES)
     level = parts & (abs(at.slope) <= PARALLEL)
 
     k = _brackets(at.pair, at.slope, PARALLEL)
@@ -228,8 +229,8 @@ def _alongside(a: Segments, b: Segments, snap: float, noise: float) -> tuple[Cro
         )
 
     nil, inner = abs(at.gap) <= noise, ~run_starts(at.pair)[1:]
-    k = np.flatnonzero(inner & (nil[:-1] != nil[1:]))
-    touches = at.touches(np.concatenate([k + ~nil[k], np.flatnonzero(level & (abs(at.gap) <= snap))]))
+    k = indices(inner & (nil[:-1] != nil[1:]))
+    touches = at.touches(np.concatenate([k + ~nil[k], indices(level & (abs(at.gap) <= snap))]))
     k = _brackets(at.pair, at.gap, noise)
     return touches, at.between(a.curves, 0, k), at.between(a.curves, 1, k)
 
@@ -237,7 +238,7 @@ def _alongside(a: Segments, b: Segments, snap: float, noise: float) -> tuple[Cro
 def _brackets(pair: Array, values: Array, noise: float) -> Array:
     """The samples after which a pair's values change sign."""
     sign = np.sign(values) * (abs(values) > noise)
-    return np.flatnonzero((pair[:-1] == pair[1:]) & (sign[:-1] * sign[1:] < 0))
+    return indices((pair[:-1] == pair[1:]) & (sign[:-1] * sign[1:] < 0))
 
 
 def _extremes(gaps: _Gaps, pair: Array, low: Array, high: Array, first: Array, last: Array) -> Array:

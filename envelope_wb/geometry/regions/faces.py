@@ -10,13 +10,14 @@ import numpy as np
 
 from ...errors import ToleranceError
 from ...limits import check_size
-from ..arrays import Array, best_of_each
-from ..splines.exact import Paths, extent
+from ..arrays import Array, best_of_each, indices
+from ..splines.exact import Paths
 from ..splines.fitting import Fitted, fit
 from ..splines.native import Arc, Edge, Line, backwards
 from .arrangement import PROBE
 from .boxes import BoxTree
-from .crossings import find_crossings
+from .crossings import chords_along, find_crossings
+from .hulls import Polygons, plainly_apart
 from .pinches import blunted, unpinched
 from .region import Region
 from .snapping import SNAP_SHARE, with_retries
@@ -41,8 +42,8 @@ def build_faces(
 
 def build_region(candidates: Candidates, tolerance: float, unbounded: bool = False) -> Region | None:
     """The fitted region as the operand of a further step, or None if it has no boundary."""
-    result = _built(candidates, tolerance, False, lambda inspector: inspector)
-    return replace(result.region, unbounded=unbounded) if result.loops else None
+    loops = _built(candidates, tolerance, False, lambda inspector: inspector.loops)
+    return replace(region_of(loops), unbounded=unbounded) if loops else None
 
 
 def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callable[[_Inspector], Result]) -> Result:
@@ -53,7 +54,7 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callabl
         return finish(inspector)
 
     def attempt(snap: float) -> Result:
-        paths = unpinched(trim(candidates, snap), snap)
+        paths = unpinched(trim(candidates, snap, chords), snap)
         try:
             return fitted(paths, snap)
         except ToleranceError:
@@ -61,12 +62,15 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callabl
                 raise
             return fitted(blunt, snap)
 
-    check_size(extent(candidates.curves), tolerance)
+    chords = chords_along(candidates.curves)
+    check_size(chords.extent, tolerance)
     return with_retries(attempt, tolerance)
 
 
 class _Inspector:
     """Looks at each fit that the fitter offers, and keeps the last."""
+
+    region: Region | Polygons
 
     def __init__(self, snap: float, inverted: bool) -> None:
         self.snap, self.inverted = snap, inverted
@@ -79,17 +83,20 @@ class _Inspector:
             self.loops = [backwards(loop) for loop in self.loops]
         if not self.loops:
             return np.zeros(0)
-        self.region = region_of(self.loops)
-        reach = TOUCH * self.snap
-        found = find_crossings(self.region.segments, BoxTree(self.region.segments.boxes(reach)), reach)
-        at_joint = abs(self.region.curves.ends[:, found.piece] - found.point).min(axis=0).max(axis=0) <= self.snap
+        reach, (poles, weights, _, chain) = TOUCH * self.snap, _cubics(self.loops)
+        if polygons := plainly_apart(np.array([poles * weights, weights]).transpose(1, 2, 0), chain, self.snap):
+            self.region = polygons
+            return np.zeros(0)
+        self.region = region = region_of(self.loops)
+        found = find_crossings(region.segments, BoxTree(region.segments.boxes(reach)), reach)
+        at_joint = abs(region.curves.ends[:, found.piece] - found.point).min(axis=0).max(axis=0) <= self.snap
         return found.point[~at_joint]
 
     def faces(self) -> list[Fitted]:
         if not self.loops:
             return []
         areas = self.region.areas()
-        faces = {k: [self.loops[k]] for k in np.flatnonzero(areas > 0).tolist()}
+        faces = {k: [self.loops[k]] for k in indices(areas > 0).tolist()}
         if len(self.loops) > 1 or not faces:
             inner, outer = self.region.nesting(PROBE * TOUCH * self.snap)
             misplaced = np.bincount(inner, np.sign(areas[outer]), len(areas)) != (areas <= 0)
@@ -107,6 +114,13 @@ class _Inspector:
 
 def region_of(loops: Fitted) -> Region:
     """Closed loops of fitted edges as a region."""
+    poles, weights, centres, chain = _cubics(loops)
+    spans, origin = convex_spans(poles, weights, centres)
+    return Region(spans, chain[origin], np.ones(len(loops), bool))
+
+
+def _cubics(loops: Fitted) -> tuple[Array, Array, Array, Array]:
+    """All spans of the loops: their poles and weights (n, 4), their centres if they are arcs, and their loops."""
     rows = [
         (*cubic, edge.centre if isinstance(edge, Arc) else complex(np.nan), number)
         for number, loop in enumerate(loops)
@@ -116,8 +130,7 @@ def region_of(loops: Fitted) -> Region:
     poles, inner_weights, centres, chain = map(np.array, zip(*rows))
     weights = np.ones(poles.shape)
     weights[:, 1] = weights[:, 2] = inner_weights
-    spans, origin = convex_spans(poles, weights, centres)
-    return Region(spans, chain[origin], np.ones(len(loops), bool))
+    return poles, weights, centres, chain
 
 
 def _collapsed(loop: list[Edge]) -> bool:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...errors import InputError
-from ..arrays import Array, marked, run_starts
+from ..arrays import Array, indices, marked, run_starts
 from .arrangement import PROBE, Arrangement, arrange
+from .hulls import plainly_apart
 from .region import Region
 from .snapping import with_retries
 from .spans import concatenate
@@ -44,27 +46,33 @@ def united(drawn: Region, face: Array, names: Array, tolerance: float) -> Region
 class _Loops:
     def __init__(self, drawn: Region, face: Array, names: Array, tolerance: float) -> None:
         self.drawn, self.face, self.names, self.tolerance = drawn, face, names, tolerance
-        self.areas = drawn.areas()
         self.count = len(face)
 
     def united(self, snap: float) -> Region:
-        arrangement = arrange(self.drawn.curves, snap, self.drawn.chords)
-        precision = PROBE * snap / 4
-        apart = np.bincount(arrangement.node[0]).max(initial=0) == 1
-        inside = self.drawn.nesting(precision) if apart else self._inside(arrangement, precision)
+        apart, clockwise, inside = self._surveyed(snap)
         is_hole, hole_of = self._holes(*inside)
-        oriented = self.drawn.reversed((self.areas < 0) != is_hole)
+        oriented = self.drawn.reversed(clockwise != is_hole)
         if apart and self._alternate(is_hole, *inside):
             return oriented
         covers = partial(self._covers, is_hole, hole_of)
         paths = boundary_loops(arrange(oriented.curves, snap), Candidates(oriented.curves, covers, backed=False)).paths
         return Region(oriented.curves.between(paths.index, *paths.t), paths.path, paths.closed)
 
-    def _inside(self, arrangement: Arrangement, precision: float) -> tuple[Array, Array]:
+    def _surveyed(self, snap: float) -> tuple[bool, Array, tuple[Array, Array]]:
+        """Whether no loops meet, marks on those that run clockwise, and the pairs (inner, outer)."""
+        precision = PROBE * snap / 4
+        if polygons := plainly_apart(self.drawn.curves.homogeneous, self.drawn.chain, 2 * snap):
+            return True, polygons.areas() < 0, polygons.nesting(precision)
+        arrangement, clockwise = arrange(self.drawn.curves, snap, self.drawn.chords), self.drawn.areas() < 0
+        if np.bincount(arrangement.node[0]).max(initial=0) == 1:
+            return True, clockwise, self.drawn.nesting(precision)
+        return False, clockwise, self._inside(arrangement, clockwise, precision)
+
+    def _inside(self, arrangement: Arrangement, clockwise: Array, precision: float) -> tuple[Array, Array]:
         """The pairs (inner, outer) of loops in which no part of the first is outside the second."""
         bundles = arrangement.bundles(np.arange(len(arrangement.index)))
         loop = self.drawn.chain[arrangement.index[bundles.fragment]]
-        sense = np.where(self.areas < 0, -1, 1)
+        sense = np.where(clockwise, -1, 1)
         left, right = bundles.probes(left=True), bundles.probes(left=False)
         probes = np.concatenate([np.where(sense[loop] > 0, left, right), np.where(sense[loop] > 0, right, left)])
         probe, around, number = self.drawn.windings(probes, precision)
@@ -91,8 +99,9 @@ class _Loops:
         inner, outer, depth = inner[kin], outer[kin], np.zeros(self.count, int)
         # A loop is inside more loops than any around it, so taken in that order, those have their depths already.
         rank = np.bincount(inner, minlength=self.count)[inner]
-        order = np.argsort(rank, kind="stable")
-        for rows in np.split(order, np.flatnonzero(run_starts(rank[order]))[1:]):
+        order = rank.argsort(kind="stable")
+        bounds = [*run_starts(rank[order]).nonzero()[0].tolist(), len(order)]
+        for rows in (order[first:beyond] for first, beyond in pairwise(bounds)):
             np.maximum.at(depth, inner[rows], depth[outer[rows]] + 1)
         cut = (depth[outer] % 2 == 0) & (depth[inner] == depth[outer] + 1)
         return marked(self.count, inner[cut]), (inner[cut], outer[cut])
@@ -110,8 +119,8 @@ class _Loops:
         return marked(len(points), probe[solid])
 
     def _self_crossing(self, arrangement: Arrangement, loop: int) -> InputError:
-        own = np.flatnonzero(self.drawn.chain[arrangement.index] == loop)
-        own = own[np.argsort(arrangement.node[0, own], kind="stable")]
+        own = indices(self.drawn.chain[arrangement.index] == loop)
+        own = own[arrangement.node[0, own].argsort(kind="stable")]
         again = np.argmax(~run_starts(arrangement.node[0, own]))
         first, second = self.names[arrangement.index[own[[again - 1, again]]]]
         fault = f"{first} crosses itself" if first == second else f"{first} crosses {second}"

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, cross, cyclic_next, dot, turn
+from ..arrays import Array, cross, cyclic_next, dot, indices, turn
 from ..splines.exact import Paths
 from ..splines.segments import Segments
 from .trimming import GRAZING, Loops
@@ -19,7 +19,7 @@ def unpinched(loops: Loops, snap: float) -> Paths:
     """The loops drawn back from each place where they meet, since the wires of a face must be apart."""
     if not loops.pinched.any():
         return loops.paths
-    joints = _Joints(loops.paths, np.flatnonzero(loops.pinched))
+    joints = _Joints(loops.paths, indices(loops.pinched))
     # Only notches are drawn back, and that makes room for a wedge wider than a straight angle.
     notch = (joints.bend < -1e-6) | joints.is_cusp
     return joints.drawn_back(np.where(notch, PINCH_DEPTH * snap, 0))

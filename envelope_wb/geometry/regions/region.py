@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, cross
+from ..arrays import Array, cross, indices
 from .boundary import Boundary
 from .spans import Spans
 
@@ -31,8 +31,10 @@ class Region(Boundary):
 
     def only(self, chains: Array) -> Region:
         """The marked chains."""
-        rows = np.flatnonzero(chains[self.chain])
-        return Region(self.curves[rows], (np.cumsum(chains) - 1)[self.chain[rows]], self.closed[chains], self.unbounded)
+        if chains.all():
+            return self
+        rows = indices(chains[self.chain])
+        return Region(self.curves[rows], (chains.cumsum() - 1)[self.chain[rows]], self.closed[chains], self.unbounded)
 
     def complement(self) -> Region:
         return replace(self.reversed(self.closed), unbounded=not self.unbounded)

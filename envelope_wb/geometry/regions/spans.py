@@ -12,7 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, cross, cut_intervals, dot, unit
+from ...checkpoints import checkpoint
+from ..arrays import TINY, Array, cross, cut_intervals, dot, indices, unit
 from ..splines import bernstein
 from ..splines.curves import hodograph
 from ..splines.exact import Jet
@@ -20,6 +21,7 @@ from ..splines.roots import sign_changes
 
 # The polynomials of a span: its point is NUMERATOR / WEIGHT, and its velocity HODOGRAPH / WEIGHT².
 NUMERATOR, WEIGHT, HODOGRAPH, HEADING, HEADING_RATE = range(5)
+DERIVATIVES = slice(HODOGRAPH, None, HEADING_RATE - HODOGRAPH)
 
 # A span that slows to this share of its speed has stopped. Whatever it does meanwhile is 1e-14 of its size.
 STALL = 1e-7
@@ -63,12 +65,21 @@ class Spans:
     @cached_property
     def ends(self) -> Array:
         """(2, n): the first and the last point of each span."""
-        return (self.table[:, [0, -1], NUMERATOR] / self.table[:, [0, -1], WEIGHT].real).T
+        return self._at_ends[NUMERATOR] / self._at_ends[WEIGHT].real
 
-    @cached_property
+    @property
     def end_headings(self) -> Array:
         """(2, n), not of unit length."""
-        return self.table[:, [0, -1], HEADING].T
+        return self._at_ends[HEADING]
+
+    @property
+    def _at_ends(self) -> Array:
+        return self.table[:, :: self.table.shape[1] - 1].T
+
+    @property
+    def homogeneous(self) -> Array:
+        """(n, degree + 1, 2): the weighted poles, and the weights."""
+        return self.table[..., :HODOGRAPH]
 
     @property
     def concave(self) -> Array:
@@ -76,18 +87,22 @@ class Spans:
         return np.isnan(self.centres) & (cross(*self.end_headings) < 0)
 
     def jet(self, index: Array, t: Array) -> Jet:
-        return self.turning_jet(index, t)[0]
+        return self._jet(index, t)[0]
 
     def turning_jet(self, index: Array, t: Array) -> tuple[Jet, Array]:
         """The jet, and the rate at which the tangent turns to the left."""
-        numerator, weight, velocity, heading, rate = _evaluate(self._polynomials, index, t)
-        scale = 1 / weight.real
-        return Jet(numerator * scale, heading / abs(heading), abs(velocity) * scale**2), (rate / heading).imag
+        jet, values = self._jet(index, t)
+        return jet, (values[HEADING_RATE] / values[HEADING]).imag
+
+    def _jet(self, index: Array, t: Array) -> tuple[Jet, Array]:
+        values = _evaluate(self._polynomials, index, t)
+        weight, speed, norm = abs(values[WEIGHT:HEADING_RATE])
+        return Jet(values[NUMERATOR] / weight, values[HEADING] / norm, speed / (weight * weight)), values
 
     def bending_jet(self, index: Array, t: Array) -> tuple[Jet, Array, Array, Array]:
         """The turning jet, and the derivatives of the speed and of the rate of turning."""
-        jet, rate = self.turning_jet(index, t)
-        _, weight, _, heading, heading_rate = _evaluate(self._polynomials, index, t)
+        jet, (_, weight, _, heading, heading_rate) = self._jet(index, t)
+        rate = (heading_rate / heading).imag
         _, weight_slope, velocity_slope, _, heading_bend = bernstein.evaluate(
             bernstein.derivative(self.table[index]), t
         ).T
@@ -101,11 +116,12 @@ class Spans:
 
     def between(self, index: Array, low: Array, high: Array) -> Spans:
         """Intervals of spans, as spans."""
-        spans, cut = self[index], np.flatnonzero((low > 0) | (high < 1))
+        spans, cut = self[index], ((low > 0) | (high < 1)).nonzero()[0]
         if len(cut):
-            spans.table[cut] = bernstein.restrict(spans.table[cut], low[cut], high[cut])
-            for derivative in (HODOGRAPH, HEADING_RATE):
-                spans.table[cut, :, derivative] *= (high - low)[cut, None]
+            low, high = low[cut], high[cut]
+            parts = bernstein.restrict(spans.table[cut], low, high)
+            parts[..., DERIVATIVES] *= (high - low)[:, None, None]
+            spans.table[cut] = parts
         return spans
 
     def reversed(self, which: Array | bool = True) -> Spans:
@@ -147,7 +163,7 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, A
 
     `centres` holds those of known arcs, and NaN elsewhere. Parts of no length are left out.
     """
-    rational = np.ptp(weights, axis=1) > 0
+    rational = (weights != weights[:, :1]).any(axis=1)
     spans, origin = _tabulated(poles, weights / weights[:, :1], centres, rational.any()), np.arange(len(poles))
     speck = 1e-13 * abs(poles).max()
 
@@ -164,30 +180,33 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, A
 
     drop(abs(poles - poles[:, :1]).max(axis=1) <= speck)
     _deflate(spans.table)
-    if _wide(spans).any():
-        cut(*_stalls(spans))
-        _deflate(spans.table)
-        for _ in range(MAX_HALVINGS):
+    if (wide := _wide(spans)).any():
+        if len((stalls := _stalls(spans))[0]):
+            cut(*stalls)
+            _deflate(spans.table)
             wide = _wide(spans)
-            if not wide.any():
+        for _ in range(MAX_HALVINGS):
+            if not len(halved := wide.nonzero()[0]):
                 break
-            cut(np.flatnonzero(wide), np.full(wide.sum(), 0.5))
-        drop(_wide(spans) | (abs(spans.ends[1] - spans.ends[0]) <= speck))
+            cut(halved, np.full(len(halved), 0.5))
+            wide = _wide(spans)
+        drop(wide | (abs(spans.ends[1] - spans.ends[0]) <= speck))
     spans = _with_lines_and_arcs(spans, rational[origin])
     cut(*_inflections(spans))
     return spans, origin
 
 
 def _as_reals(table: Array) -> Array:
-    """Real and imaginary parts side by side, which numpy weights several times as fast as complex numbers."""
-    return np.ascontiguousarray(table, complex).view(float)
+    """Times the binomials, with real and imaginary parts side by side, which numpy weights several times as fast."""
+    return np.ascontiguousarray(table * bernstein.binomials(table.shape[1] - 1)[:, None], complex).view(float)
 
 
 def _evaluate(reals: Array, index: Array, t: Array) -> Array:
     """The complex values (polynomials, n) of a table given as reals."""
     if len(t) > LOT:
         return np.hstack([_evaluate(reals, index[k : k + LOT], t[k : k + LOT]) for k in range(0, len(t), LOT)])
-    return np.ascontiguousarray(bernstein.evaluate(reals.take(index, axis=0), t)).view(complex).T
+    checkpoint()
+    return (bernstein.monomials(reals.shape[1] - 1, t).T[:, None] @ reals.take(index, axis=0)).view(complex)[:, 0].T
 
 
 def _tabulated(poles: Array, weights: Array, centres: Array, rational: bool) -> Spans:
@@ -195,7 +214,7 @@ def _tabulated(poles: Array, weights: Array, centres: Array, rational: bool) -> 
     velocity = hodograph(local * weights, weights) if rational else bernstein.derivative(local)
     degree = max(poles.shape[1], velocity.shape[1]) - 1
     polynomials = (poles * weights, weights, velocity, velocity, bernstein.derivative(velocity))
-    table = np.stack([bernstein.elevate(p, degree) for p in polynomials], axis=2)
+    table = np.array([bernstein.elevate(p, degree) for p in polynomials]).transpose(1, 2, 0).copy()
     return Spans(table, np.zeros(len(poles), bool), centres)
 
 
@@ -204,7 +223,7 @@ def _deflate(table: Array) -> None:
     degree = table.shape[1] - 1
     for headings in (table[:, :, HEADING], table[:, ::-1, HEADING]):
         for _ in range(degree):
-            row = np.flatnonzero(abs(headings[:, 0]) <= STALL * abs(headings).max(axis=1))
+            row = indices(abs(headings[:, 0]) <= STALL * abs(headings).max(axis=1))
             if not len(row):
                 break
             headings[row] = bernstein.elevate(headings[row, 1:] * (degree / np.arange(1, degree + 1)), degree)
@@ -224,7 +243,7 @@ def _wide(spans: Spans) -> Array:
 
 def _stalls(spans: Spans) -> tuple[Array, Array]:
     relative = _relative_headings(spans)
-    suspects = np.flatnonzero(relative.real.min(axis=1) <= STALL * abs(relative).max(axis=1))
+    suspects = indices(relative.real.min(axis=1) <= STALL * abs(relative).max(axis=1))
     if not len(suspects):
         return suspects, np.zeros(0)
     heading, rate = spans.table[suspects, :, HEADING], spans.table[suspects, :, HEADING_RATE]
@@ -244,12 +263,14 @@ def _with_lines_and_arcs(spans: Spans, rational: Array) -> Spans:
     """Recognises lines and arcs however they are stored, and gives lines an even speed."""
     headings, direction = spans.table[:, :, HEADING], unit(spans.end_headings[0])[:, None]
     straight = (abs(cross(direction, headings)) <= EXACT * dot(direction, headings)).all(axis=1)
+    if not (straight.any() or rational.any()):
+        return spans
     straight &= np.isnan(spans.centres) & (spans.ends[0] != spans.ends[1])
     table, centres = spans.table.copy(), spans.centres.copy()
     table[straight] = bernstein.elevate(lines(*spans.ends[:, straight]).table, table.shape[1] - 1)
     table[straight, :, HEADING] = table[straight, :1, HEADING]
 
-    suspects = np.flatnonzero(rational & np.isnan(centres) & ~straight)
+    suspects = indices(rational & np.isnan(centres) & ~straight)
     if len(suspects):
         t = np.linspace(0, 1, 2 * table.shape[1] + 1)
         jet, rate = spans.turning_jet(np.repeat(suspects, len(t)), np.tile(t, len(suspects)))

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...checkpoints import stage
 from ...errors import ToleranceError
-from ..arrays import Array, best_of_each, cyclic_next, dot, marked, run_starts, turn
+from ..arrays import Array, best_of_each, cyclic_next, dot, indices, marked, run_starts, turn
 from ..splines.exact import ExactCurves, Paths
+from ..splines.segments import Segments
 from .arrangement import PROBE, Arrangement, arrange, cluster
 from .boundary import near_curves
 
@@ -57,8 +58,9 @@ class Loops:
     pinched: Array
 
 
-def trim(candidates: Candidates, snap: float) -> Loops:
-    return boundary_loops(arrange(candidates.curves, snap), candidates)
+def trim(candidates: Candidates, snap: float, chords: Segments | None = None) -> Loops:
+    """`chords` are the `chords_along` the curves, if the caller has them already."""
+    return boundary_loops(arrange(candidates.curves, snap, chords), candidates)
 
 
 @stage("trimming")
@@ -78,7 +80,7 @@ def _exposed(arrangement: Arrangement, candidates: Candidates) -> Array:
     """
     strand = arrangement.strands()
     buried = marked(len(strand), strand[arrangement.dives & candidates.backed])
-    living = np.flatnonzero(~buried[strand])
+    living = indices(~buried[strand])
     if not len(living):
         return living
     bundles = arrangement.bundles(living)
@@ -117,7 +119,7 @@ def _balanced(arrangement: Arrangement, fragments: Array) -> tuple[Array, Array]
 
     def loose(node: Array) -> Array:
         leaving, entering = (np.bincount(ends, minlength=len(arrangement.places)) for ends in node)
-        return np.flatnonzero(leaving != entering)
+        return indices(leaving != entering)
 
     node = arrangement.node[:, fragments]
     ends = loose(node)
@@ -148,7 +150,7 @@ def _successors(arrangement: Arrangement, fragments: Array, node: Array) -> Arra
         # Two loops that graze each other from outside have no notch to draw back. Their cusps serve instead.
         tangent = arrangement.segments(fragments[row]).tangent[end, np.arange(len(row))]
         grazing = np.bincount(hub, (end == 1) & (abs(turn(tangent, tangent[following])) > GRAZING))[hub] == 0
-        successor[row[end == 1]] = row[np.where(grazing, np.argsort(following), following)[end == 1]]
+        successor[row[end == 1]] = row[np.where(grazing, following.argsort(), following)[end == 1]]
     return successor
 
 

@@ -11,7 +11,10 @@ from math import comb
 import numpy as np
 
 from ...checkpoints import checkpoint
-from ..arrays import Array
+from ..arrays import Array, run_starts
+
+# Restricting takes a copy of a polynomial for each coefficient, so it is done in lots of about this many numbers.
+LOT = 100_000
 
 
 @cache
@@ -21,12 +24,17 @@ def binomials(degree: int) -> Array:
 
 def basis(degree: int, t: Array) -> Array:
     """The Bernstein polynomials at parameters (...), as (..., degree + 1)."""
-    t = np.asarray(t).T
-    powers = np.empty((degree + 1, 2, *t.shape), np.result_type(t, float))
-    powers[0], powers[1:] = 1, (1 - t, t)
-    for k in range(1, degree):
-        powers[k + 1] *= powers[k]
-    return (powers[::-1, 0] * powers[:, 1]).T * binomials(degree)
+    return monomials(degree, np.asarray(t).T).T * binomials(degree)
+
+
+def monomials(degree: int, t: Array) -> Array:
+    """The same without their binomial factors, and as (degree + 1, ...): for tables that include the factors."""
+    power = both = np.array([1.0 - t, t])
+    powers = np.empty((degree + 1, *both.shape), both.dtype)
+    powers[0], powers[1:2] = 1.0, both
+    for k in range(2, degree + 1):
+        power = np.multiply(power, both, powers[k])
+    return powers[::-1, 0] * powers[:, 1]
 
 
 def evaluate(coefficients: Array, t: Array) -> Array:
@@ -47,9 +55,10 @@ def product(a: Array, b: Array) -> Array:
     if a.shape[1] > b.shape[1]:
         a, b = b, a
     a, b = a * _weights(a), b * _weights(b)
-    shape = np.broadcast_shapes(a[:, :1].shape, b[:, :1].shape)
-    result = np.zeros((shape[0], a.shape[1] + b.shape[1] - 1, *shape[2:]), np.result_type(a, b))
-    for k in range(a.shape[1]):
+    first = a[:, :1] * b
+    result = np.zeros((len(first), a.shape[1] + b.shape[1] - 1, *first.shape[2:]), first.dtype)
+    result[:, : b.shape[1]] = first
+    for k in range(1, a.shape[1]):
         result[:, k : k + b.shape[1]] += a[:, k : k + 1] * b
     return result / _weights(result)
 
@@ -73,11 +82,13 @@ def restrict(coefficients: Array, low: Array, high: Array) -> Array:
     Coefficient k is the blossom at `low` (degree - k times) and `high` (k times).
     """
     degree = coefficients.shape[1] - 1
-    work = np.repeat(coefficients[:, None], degree + 1, axis=1)
+    if len(coefficients) > 1 and coefficients.size * degree > LOT:
+        half = len(coefficients) // 2
+        return np.concatenate([restrict(coefficients[k], low[k], high[k]) for k in (slice(half), slice(half, None))])
+    work = _rows_last(coefficients)[:, None]
     for t in _blossom_arguments(degree, low, high):
-        t = _per_row(t, work.ndim)
-        work = work[:, :, :-1] * (1 - t) + work[:, :, 1:] * t
-    return work[:, :, 0]
+        work = _between_neighbours(work, t[None])
+    return work[0].transpose(-1, *range(work.ndim - 2))
 
 
 def from_bspline(poles: Array, knots: Array, first: float, last: float) -> tuple[Array, Array]:
@@ -88,16 +99,16 @@ def from_bspline(poles: Array, knots: Array, first: float, last: float) -> tuple
     degree = len(knots) - len(poles) - 1
     # A trimming parameter that misses a knot by rounding alone must not leave a sliver of a span.
     margin = 1e-11 * (last - first)
-    breaks = np.concatenate([[first], np.unique(knots[(knots > first + margin) & (knots < last - margin)]), [last]])
+    inner = knots[(knots > first + margin) & (knots < last - margin)]
+    breaks = np.concatenate([[first], inner[run_starts(inner)], [last]])
     low, high = breaks[:-1], breaks[1:]
-    span = np.clip(np.searchsorted(knots, (low + high) / 2) - 1, degree, len(poles) - 1)
-    window = span[:, None, None] + np.arange(-degree, 1)
-    work = np.repeat(poles[window], degree + 1, axis=1)
+    span = np.minimum(np.maximum(knots.searchsorted((low + high) / 2) - 1, degree), len(poles) - 1)
+    window = span + np.arange(-degree, degree + 1)[:, None]
+    work, near = _rows_last(poles[window[: degree + 1].T])[:, None], knots[window[:, None]]
     for level, u in enumerate(_blossom_arguments(degree, low, high), 1):
-        left, right = knots[window[..., level:]], knots[window[..., level:] + degree + 1 - level]
-        t = _per_row((u[..., None] - left) / (right - left), work.ndim)
-        work = work[:, :, :-1] * (1 - t) + work[:, :, 1:] * t
-    return work[:, :, 0], breaks
+        left, right = near[level : degree + 1], near[degree + 1 : 2 * degree + 2 - level]
+        work = _between_neighbours(work, (u - left) / (right - left))
+    return work[0].transpose(-1, *range(work.ndim - 2)), breaks
 
 
 @cache
@@ -109,9 +120,27 @@ def interpolation(degree: int) -> tuple[Array, Array]:
     return nodes, matrix
 
 
-def _blossom_arguments(degree: int, low: Array, high: Array) -> list[Array]:
-    """For each level of de Casteljau's algorithm, its parameter (n, degree + 1) for each new coefficient."""
-    return [np.where(np.arange(degree + 1) > level, high[:, None], low[:, None]) for level in range(degree)]
+def _blossom_arguments(degree: int, low: Array, high: Array) -> Array:
+    """(degree, degree + 1, n): for each level of de Casteljau's algorithm, its parameter for each new coefficient."""
+    return np.array([low, high]).take(_above_diagonal(degree), axis=0)
+
+
+@cache
+def _above_diagonal(degree: int) -> Array:
+    return np.triu(np.ones((degree, degree + 1), int), 1)
+
+
+def _rows_last(coefficients: Array) -> Array:
+    """numpy is fastest along a long last axis."""
+    return np.ascontiguousarray(coefficients.transpose(*range(1, coefficients.ndim), 0))
+
+
+def _between_neighbours(work: Array, t: Array) -> Array:
+    """One level for `work` (points, new coefficients, ..., n), at `t` (points - 1, new coefficients, n)."""
+    t = t.reshape(t.shape[:2] + (1,) * (work.ndim - 3) + t.shape[2:]).astype(np.promote_types(work.dtype, t.dtype))
+    between = work[:-1] * (1 - t)
+    between += work[1:] * t
+    return between
 
 
 def _per_row(values: Array, ndim: int) -> Array:

@@ -90,10 +90,14 @@ def loop_in_order(edges: Sequence[Chain]) -> Chain | None:
         return None
     whole = concatenate(edges)
     poles = whole.poles
-    steps = np.roll(poles[:, 0], -1, axis=0) - poles[:, -1]
-    if abs(steps).max() > CONFUSION or np.ptp(poles, axis=1).max(axis=1).min() <= CONFUSION:
+    joints = np.concatenate([poles[1:, 0], poles[:1, 0]])
+    widest = abs(joints - poles[:, -1]).max()
+    if widest > CONFUSION or (poles.max(axis=1) - poles.min(axis=1)).max(axis=1).min() <= CONFUSION:
         return None
-    return _weld([whole], closed=True) if steps.any() else whole.close()
+    if widest > 1e-15 * abs(poles).max():
+        return _weld([whole], closed=True)
+    whole.spans[:, -1, :3] = joints * whole.spans[:, -1, 3:]  # A move by rounding alone bends nothing.
+    return whole.close()
 
 
 def _joined(edges: Sequence[Chain], gap: float) -> list[Chain]:

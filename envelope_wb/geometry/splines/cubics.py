@@ -14,9 +14,9 @@ import numpy as np
 
 from ..arrays import TINY, Array, cross, turn, unit
 
-# The damping of each Gauss-Newton step, in proportion to the error that is left. Bold steps move along the valley,
-# and the last one mends their overshoot.
-DAMPING = (0.02, 0.02, 1.0)
+# The damping of each Gauss-Newton step, in proportion to the error that is left. One step does for a scanned start.
+# From any other, bold steps move along the valley, and the last ones mend their overshoot.
+DAMPING = (0.3,)
 PATIENT_DAMPING = (0.01,) * 6 + (1.0, 1.0)
 
 # Handles as shares of the arc's length. Within these bounds a cubic cannot loop; the lower one lets it near a cusp.
@@ -96,9 +96,9 @@ def _descend(
     samples: Array, tangents: Array, a: Array, b: Array, dampings: tuple[float, ...]
 ) -> tuple[Array, Array, Array]:
     """Gauss-Newton steps from handles `a` and `b` (n, 1), given as shares of the arc's length."""
-    points = samples - samples[:, :1]
-    feet = np.zeros(samples.shape)
-    np.cumsum(abs(points[:, 1:] - points[:, :-1]), axis=1, out=feet[:, 1:])
+    first, last = samples[:, :1], samples[:, -1:]
+    points, feet = samples - first, np.zeros(samples.shape)
+    abs(points[:, 1:] - points[:, :-1]).cumsum(axis=1, out=feet[:, 1:])
     length = feet[:, -1:] + TINY
     feet /= length
     feet -= feet * (1 - feet) * ((1 - feet) * (3 * a - 1) - feet * (3 * b - 1))
@@ -114,7 +114,7 @@ def _descend(
         a = np.minimum(np.maximum(a + step_a, shortest), longest)
         b = np.minimum(np.maximum(b + step_b, shortest), longest)
         feet = feet - step_a * moves[0].real - step_b * moves[1].real
-    poles = np.hstack([samples[:, :1], samples[:, :1] + a * start, samples[:, -1:] - b * end, samples[:, -1:]])
+    poles = np.concatenate([first, first + a * start, last - b * end, last], axis=1)
     feet, distance = distances(poles, samples, feet)
     covered = abs(feet[:, 1:] - feet[:, :-1]).max(axis=1) <= MAX_FOOT_STEP
     return poles, np.where(covered, distance.max(axis=1), length[:, 0]), feet
@@ -158,7 +158,7 @@ class _Cubics:
 
 def _least_squares(rows: Array, damping: Array) -> tuple[Array, Array]:
     """For the `rows` (3, n, m) u, v and t: the damped x and y (n, 1) that bring x u + y v nearest to t."""
-    (uu, uv, ut), (_, vv, vt), (_, _, tt) = np.einsum("inm,jnm->ijn", rows, rows)[..., None]
+    uu, uv, ut, _, vv, vt, _, _, tt = (rows.swapaxes(0, 1) @ rows.transpose(1, 2, 0)).reshape(-1, 9).T[..., None]
     damping = damping * np.sqrt(tt * (uu + vv)) + 1e-12 * (uu + vv) + 1e-24
     uu, vv = uu + damping, vv + damping
     determinant = uu * vv - uv * uv

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import ceil, pi
 
 import numpy as np
@@ -53,16 +53,16 @@ class Chain:
         return Chain(self.spans[::-1, ::-1], self.centres[::-1], self.names[::-1], self.closed)
 
     def close(self) -> Chain:
-        return replace(self, closed=True)
+        return Chain(self.spans, self.centres, self.names, True)
 
 
 def concatenate(chains: Sequence[Chain]) -> Chain:
     """The spans of all the chains, in order, raised to one degree."""
-    degree = max(chain.degree for chain in chains)
+    degree = max([chain.spans.shape[1] for chain in chains]) - 1
     return Chain(
         np.concatenate([bernstein.elevate(chain.spans, degree) for chain in chains]),
         np.concatenate([chain.centres for chain in chains]),
-        tuple(name for chain in chains for name in chain.names),
+        tuple([name for chain in chains for name in chain.names]),
     )
 
 

@@ -113,20 +113,13 @@ class Paths:
         kept, starts = order[parts[order]], starts[parts[order]]
         whole = self.closed & (np.bincount(self.path, ~parts, len(self.closed)) == 0)
         return Paths(
-            self.curves, self.index[kept], self.t[:, kept], np.cumsum(starts) - 1, whole[self.path[kept[starts]]]
+            self.curves, self.index[kept], self.t[:, kept], starts.cumsum() - 1, whole[self.path[kept[starts]]]
         )
-
-
-def extent(curves: ExactCurves) -> float:
-    """About how far the pieces spread, along x or y."""
-    count = len(curves.straight)
-    points = curves.jet(np.arange(count), np.zeros(count)).point if count else np.zeros(1)
-    return float(max(np.ptp(points.real), np.ptp(points.imag)))
 
 
 def begin_at_starts(path: Array, starts: Array) -> tuple[Array, Array]:
     """The order that turns each cyclic path to begin at its first marked part, and the marks, heads included."""
-    heads, seen = run_starts(path), np.cumsum(starts)
-    before_first = seen == (seen - starts)[heads][np.cumsum(heads) - 1]
+    heads, seen = run_starts(path), starts.cumsum()
+    before_first = seen == (seen - starts)[heads][heads.cumsum() - 1]
     order = np.lexsort((before_first, path))
     return order, starts[order] | heads

@@ -72,7 +72,7 @@ def exact_edges(stretches: Stretches) -> list[list[Edge]]:
 
 
 def _edges(stretches: Stretches, fits: Fits, form: Form) -> list[list[Edge]]:
-    bounds, poles = np.searchsorted(fits.stretch, np.arange(len(stretches.kind) + 1)).tolist(), fits.poles.tolist()
+    bounds, poles = fits.stretch.searchsorted(np.arange(len(stretches.kind) + 1)).tolist(), fits.poles.tolist()
     return [
         exact or form.edges(_between(start, end, poles[first:beyond]))
         for exact, start, end, first, beyond in zip(

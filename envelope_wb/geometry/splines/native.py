@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 from dataclasses import dataclass
-from math import ceil, cos, pi, sqrt
+from math import ceil, cos, pi
 
 # The speed along a spline may vary by this factor. Beyond it OCC's parametric tolerances begin to matter.
 SPEED_RANGE = 1e4
@@ -76,14 +76,15 @@ class Spline:
         Knot steps in the ratio of the handles at a joint make the spline C¹ there, and the joint needs no pole.
         The speed drifts with those ratios; in the rare spline where it would drift too far, a full knot resets it.
         """
-        poles, multiplicities, steps, speeds = self.spans[0][:3], [4], [_length(self.spans[0])], [1.0]
-        for before, span in zip(self.spans, self.spans[1:]):
+        lengths = [abs(b - a) + abs(c - b) + abs(d - c) for a, b, c, d in self.spans]
+        poles, multiplicities, steps, speeds = self.spans[0][:3], [4], lengths[:1], [1.0]
+        for before, span, length in zip(self.spans, self.spans[1:], lengths[1:]):
             step = steps[-1] * abs(span[1] - span[0]) / abs(before[3] - before[2])
-            smooth = 1 / sqrt(SPEED_RANGE) < _length(span) / step < sqrt(SPEED_RANGE)
+            smooth = 1 / SPEED_RANGE < (length / step) ** 2 < SPEED_RANGE
             poles += span[1:3] if smooth else span[:3]
             multiplicities.append(2 if smooth else 3)
-            steps.append(step if smooth else _length(span))
-            speeds.append(_length(span) / steps[-1])
+            steps.append(step if smooth else length)
+            speeds.append(length / steps[-1])
         knots, fastest = [0.0], max(speeds)
         for step in steps:
             knots.append(knots[-1] + step * fastest)
@@ -111,7 +112,3 @@ Curve = Edge | Nurbs
 
 def backwards(path: list[Edge]) -> list[Edge]:
     return [edge.reversed() for edge in path[::-1]]
-
-
-def _length(span: list[complex]) -> float:
-    return sum(abs(b - a) for a, b in zip(span, span[1:]))

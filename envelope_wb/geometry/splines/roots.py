@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from ...checkpoints import checkpoint
 from ..arrays import TINY, Array
 from . import bernstein
 
@@ -63,8 +64,8 @@ def sign_changes(coefficients: Array, noise: Array | float = 0.0) -> tuple[Array
 
     A polynomial that does not exceed its `noise` on both sides of zero has none.
     """
-    noise = np.broadcast_to(noise, len(coefficients))
-    row = np.flatnonzero((coefficients.max(axis=1) > noise) & (coefficients.min(axis=1) < -noise))
+    noise = np.zeros(len(coefficients)) + noise
+    row = ((coefficients.max(axis=1) > noise) & (coefficients.min(axis=1) < -noise)).nonzero()[0]
     if not len(row):
         return row, np.zeros(0)
     part, low, width, isolated = coefficients[row], np.zeros(len(row)), 1.0, []
@@ -72,13 +73,13 @@ def sign_changes(coefficients: Array, noise: Array | float = 0.0) -> tuple[Array
         positive = part > 0
         changes = (positive[:, 1:] != positive[:, :-1]).sum(axis=1)
         settled = (changes <= 1) | (abs(part).max(axis=1) <= noise[row]) | (depth == MAX_DEPTH)
-        found = settled & (changes % 2 == 1)
-        isolated.append((row[found], part[found], low[found], np.full(found.sum(), width)))
+        found = (settled & (changes % 2 == 1)).nonzero()[0]
+        isolated.append((row[found], part[found], low[found], np.full(len(found), width)))
         if settled.all():
             break
         width /= 2
-        row, part = np.tile(row[~settled], 2), np.concatenate(bernstein.halves(part[~settled]))
-        low = np.concatenate([low[~settled], low[~settled] + width])
+        row, part, low = row[~settled], np.concatenate(bernstein.halves(part[~settled])), low[~settled]
+        row, low = np.concatenate([row, row]), np.concatenate([low, low + width])
     row, part, low, widths = map(np.concatenate, zip(*isolated))
     return row, low + widths * _only_root(part)
 
@@ -95,7 +96,7 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
     for depth in range(MAX_DEPTH + 1):
         if not len(index):
             break
-        values = function(np.repeat(index, len(nodes)), (low[:, None] + width * nodes).ravel()).reshape(-1, len(nodes))
+        values = function(index.repeat(len(nodes)), (low[:, None] + width * nodes).ravel()).reshape(-1, len(nodes))
         # A root exactly where two intervals meet must be a change of sign in one of them.
         proxy = np.where(values == 0, -TINY, values) @ to_bernstein.T
         error = abs(values @ _chebyshev_tail()).sum(axis=1)
@@ -115,13 +116,15 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
 def _only_root(coefficients: Array) -> Array:
     """The root of polynomials that are positive at one end only."""
     rising = np.where(coefficients[:, -1:] > 0, coefficients, -coefficients)
-    jet = np.stack([rising, bernstein.elevate(bernstein.derivative(rising), rising.shape[1] - 1)], axis=2)
+    degree = rising.shape[1] - 1
+    jet = np.array([rising, bernstein.elevate(bernstein.derivative(rising), degree)])
 
     def value_and_slope(index: Array, t: Array) -> tuple[Array, Array]:
-        value, slope = bernstein.evaluate(jet[index], t).T
+        value, slope = (jet.take(index, axis=1) * bernstein.basis(degree, t)).sum(axis=2)
         return value, slope
 
-    values = rising @ _scan(rising.shape[1] - 1)
+    checkpoint()
+    values = rising @ _scan(degree)
     beyond = values[:, 1:] > 0
     beyond[:, -1] = True
     row, cell = np.arange(len(values)), beyond.argmax(axis=1)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import ToleranceError
-from ..arrays import Array, run_starts, spread, turn
+from ..arrays import Array, indices, run_ends, run_starts, spread, turn
 from . import biarcs, cubics
 from .exact import Jet
 from .native import Edge, Spline
@@ -31,13 +31,13 @@ FINEST_DETAIL = 1e-5
 FIRST_TURNING = 1.5
 
 # A cubic misses a circular arc by 2e-5 of its length times the fifth power of its turning. Few free-form curves are
-# that easy, so the first try counts on ten times that. A change of curvature, which skews the chord against the mean
-# tangent, adds a term found by trial. Starting near the answer saves a round, for about 3 % more spans.
-TURNING_ERROR = 2e-4
-SKEW_ERROR = 0.15
+# that easy, so the first try counts on 75 times that. A change of curvature, which skews the chord against the mean
+# tangent, adds a term found by trial. Starting on the safe side saves a round, for about a tenth more spans.
+TURNING_ERROR = 1.5e-3
+SKEW_ERROR = 1.0
 
 # Spans are cut this much shorter than their errors predict, since one that just misses costs another.
-CAUTION = 1.08
+CAUTION = 1.4
 
 # A cut moves to a seam that is within this share of a span.
 SEAM_PULL = 0.49
@@ -112,7 +112,7 @@ class Fits:
         """In the order of their starts."""
         poles, *others = zip(*((fits.poles, fits.interval, fits.stretch, fits.error) for fits in batches))
         fits = Fits(np.concatenate(poles), *(np.concatenate(column, axis=-1) for column in others))
-        return fits[np.argsort(fits.interval[0])]
+        return fits[fits.interval[0].argsort()]
 
     def near(self, places: Array, margin: float) -> Array:
         """Marks the spans that may pass within `margin` of one of the places."""
@@ -126,7 +126,7 @@ class Ruler:
 
     def __init__(self, stretches: Stretches, form: Form, accuracy: Accuracy) -> None:
         self.form, self.accuracy = form, accuracy
-        rows = np.flatnonzero(stretches.kind[stretches.owner] == Kind.FREE)
+        rows = indices(stretches.kind[stretches.owner] == Kind.FREE)
         self.table, owner = stretches.table[rows], stretches.owner[rows]
         every = np.arange(len(stretches.kind))
         self.first_row, self.last_row = owner.searchsorted(every), owner.searchsorted(every, side="right") - 1
@@ -134,15 +134,15 @@ class Ruler:
         share = self.table.length / np.bincount(owner, self.table.length)[owner]
         self.marks = np.concatenate([[0.0], np.cumsum(np.sqrt(share * (self.table.turning + share)) + 1e-9)])
         # The curvature may jump where two parts meet, so those are good places for two spans to meet.
-        self.seams = np.append(self.marks[:-1][run_starts(stretches.part[rows])], self.marks[-1])
+        self.seams = np.concatenate([self.marks[:-1][run_starts(stretches.part[rows])], self.marks[-1:]])
 
     def first_try(self) -> tuple[Array, Array]:
         """Intervals, and their stretches, as the shape of the table's rows suggests."""
         length, turning = self.table.length, self.table.turning
         skew = abs(turn(self.table.direction, self.table.chord))
-        errors = length * np.cumsum([TURNING_ERROR * turning**5, SKEW_ERROR * skew**2.5], axis=0)
+        errors = length * np.array([TURNING_ERROR * turning**5, SKEW_ERROR * skew**2.5]).cumsum(axis=0)
         least, likely = np.maximum(turning / FIRST_TURNING, (errors / self.accuracy.distance) ** (1 / 6)) + 1e-9
-        extra, width = likely - least, np.diff(self.marks)
+        extra, width = likely - least, self.marks[1:] - self.marks[:-1]
         all_least, all_extra, all_width = (np.bincount(self.owner, row)[self.owner] for row in (least, extra, width))
         # The least is spread evenly, and the extra where it arises, less one: a span too many is never taken back.
         need = all_least * width / all_width + extra * (1 - 1 / np.maximum(all_extra, 1))
@@ -181,7 +181,7 @@ class Ruler:
 
     def jet(self, marks: Array, stretch: Array) -> Jet:
         """The exact curves at places (n, m) on the ruler. A row stays within its stretch, even at its end."""
-        row = np.searchsorted(self.marks, marks, side="right") - 1
+        row = self.marks.searchsorted(marks, side="right") - 1
         row = np.minimum(np.maximum(row, self.first_row[stretch, None]), self.last_row[stretch, None]).ravel()
         share = (marks.ravel() - self.marks[row]) / (self.marks[row + 1] - self.marks[row])
         t = self.table.t[0, row] * (1 - share) + self.table.t[1, row] * share
@@ -196,19 +196,19 @@ class Ruler:
             return interval, stretch
         (low, high), heads = interval, run_starts(stretch)
         heads[1:] |= low[1:] != high[:-1]
-        first = np.flatnonzero(heads)
-        before, total = np.cumsum(need) - need, np.add.reduceat(need, first)
+        first = indices(heads)
+        before, total = need.cumsum() - need, np.add.reduceat(need, first)
         counts = np.ceil(total).astype(int)
         run, rank = spread(counts)
         goal = before[first][run] + rank * (total / counts)[run]
-        span = np.searchsorted(before, goal, side="right") - 1
+        span = before.searchsorted(goal, side="right") - 1
         starts = low[span] + (high - low)[span] * (goal - before[span]) / need[span]
-        runs = np.array([low[first], high[np.append(first[1:], 0) - 1]])
+        runs = np.array([low[first], high[run_ends(heads.cumsum())]])
         return self._cut(runs[:, run], starts, rank), stretch[span]
 
     def _cut(self, interval: Array, starts: Array, rank: Array) -> Array:
         """Copies of intervals made into their parts, which begin at `starts` or at seams near them."""
-        cut = np.flatnonzero(rank)
+        cut = indices(rank)
         interval[0, cut] = interval[1, cut - 1] = wanted = starts[cut]
         width = interval[1] - interval[0]
         seam = self.seams[np.searchsorted((self.seams[1:] + self.seams[:-1]) / 2, wanted)]
@@ -221,18 +221,19 @@ class Ruler:
 
         An error of direction peaks at seams, so with an angle tolerance that is all of them.
         """
-        (low, high), (first, beyond) = fits.interval, np.searchsorted(self.marks, fits.interval)
+        (low, high), (first, beyond) = fits.interval, self.marks.searchsorted(fits.interval)
         many = SAMPLES // 2 if self.accuracy.angle is None else 0
-        span, rank = spread(np.where((fits.error <= 1) & (beyond - first > many), beyond - first, 0))
-        error, row = np.zeros(len(fits)), first[span] + rank
-        if len(row):
+        error, counts = np.zeros(len(fits)), (beyond - first) * ((fits.error <= 1) & (beyond - first > many))
+        if counts.any():
+            span, rank = spread(counts)
+            row = first[span] + rank
             share = ((self.marks[row] - low[span]) / (high - low)[span])[:, None]
             points, tangents = self.table.point[0, row, None], self.table.tangent[0, row, None]
             np.maximum.at(error, span, self._error_at(fits, feet, span, share, points, tangents))
         return error
 
     def _error_at_probes(self, fits: Fits, feet: Array) -> Array:
-        error, span = np.zeros(len(fits)), np.flatnonzero(fits.error <= 1)
+        error, span = np.zeros(len(fits)), indices(fits.error <= 1)
         if len(span):
             points, tangents, _ = self.jet(sample_marks(fits.interval[:, span], ANGLE_PROBES), fits.stretch[span])
             error[span] = self._error_at(fits, feet, span, ANGLE_PROBES, points, tangents)

@@ -15,6 +15,9 @@ from .roots import solve_rising
 # Each round at least halves the segments that turn too far, so this many reach the last bit of a parameter.
 MAX_ROUNDS = 50
 
+# Of equal steps of a parameter, one seldom turns by more than this many times their mean.
+UNEVENNESS = 2.0
+
 # Newton's method squares the error: after a step this small, a parameter is right to rounding.
 NEWTON_STEP = 1e-7
 
@@ -56,8 +59,14 @@ class Segments:
         return len(self.index)
 
     def __getitem__(self, rows: Array) -> Segments:
-        rows = rows.nonzero()[0] if rows.dtype == bool else rows
-        return type(self)(self.curves, *[column.take(rows, axis=-1) for column in self.columns])
+        rows = rows.nonzero()[0] if rows.dtype.kind == "b" else rows
+        return type(self)(
+            self.curves,
+            self.index.take(rows),
+            self.t.take(rows, 1),
+            self.point.take(rows, 1),
+            self.tangent.take(rows, 1),
+        )
 
     @property
     def columns(self) -> tuple[Array, Array, Array, Array]:
@@ -74,7 +83,7 @@ class Segments:
     @cached_property
     def turning(self) -> Array:
         """The angle between the end tangents, without its sign."""
-        return abs(turn(*self.tangent))
+        return abs(turn(self.tangent[0], self.tangent[1]))
 
     @cached_property
     def direction(self) -> Array:
@@ -86,10 +95,16 @@ class Segments:
         """How far the curve can be from the chord."""
         return self.length / 2 * np.tan(self.turning / 2)
 
+    @property
+    def extent(self) -> float:
+        """About how far the curves spread."""
+        return float(abs(self.point - self.point[0, :1]).max(initial=0))
+
     def boxes(self, margin: float = 0.0) -> Array:
         """(4, n): the least x and y, then the greatest, of everything within `margin` of the curve."""
-        x, y, reach = self.point.real, self.point.imag, self.deviation + margin
-        return np.array([x.min(axis=0) - reach, y.min(axis=0) - reach, x.max(axis=0) + reach, y.max(axis=0) + reach])
+        ends, reach = np.array([self.point.real, self.point.imag]), self.deviation + margin
+        start, end = ends[:, 0], ends[:, 1]
+        return np.concatenate([np.minimum(start, end) - reach, np.maximum(start, end) + reach])
 
     def nearest(self, points: Array) -> tuple[Array, Array]:
         """For one point each: the share of the chord at which it comes nearest, and the distance."""
@@ -118,29 +133,29 @@ class Segments:
     def split(self, counts: Array | int) -> tuple[Segments, Array]:
         """Each segment cut into equal steps of its parameter, in order, and the row that each part came from."""
         counts = np.full(len(self), counts) if isinstance(counts, int) else counts
-        check_pieces(counts.sum())
+        check_pieces(counts.sum(), lambda: self.point[0, counts.argmax()])
         parent, rank = spread(counts)
         (index, t, point, tangent), cut = self[parent].columns, rank.nonzero()[0]
         if len(cut):
-            inner = t[0, cut] + (t[1, cut] - t[0, cut]) * rank[cut] / counts[parent[cut]]
+            before, inner = cut - 1, (t[0] + (t[1] - t[0]) * rank / counts[parent])[cut]
             jet = self.curves.jet(index[cut], inner)
             for ends, values in ((t, inner), (point, jet.point), (tangent, jet.tangent)):
-                ends[0, cut] = ends[1, cut - 1] = values
+                ends[0][cut] = ends[1][before] = values
         return type(self)(self.curves, index, t, point, tangent), parent
 
     def refined(self, max_turning: float) -> tuple[Segments, Array]:
         """The segments cut until none turns by more than `max_turning`, and the row that each part came from."""
         segments, origin = self, np.arange(len(self))
         for _ in range(MAX_ROUNDS):
-            too_bent = segments.turning > max_turning
-            if not too_bent.any():
+            if not np.count_nonzero(segments.turning > max_turning):
                 break
-            # Turning is seldom even along a segment: aiming below the limit saves a round.
-            segments, parent = segments.split(
-                np.where(too_bent, 1.3 * segments.turning / max_turning + 1, 1).astype(int)
-            )
+            segments, parent = segments.split(segments.parts_for(max_turning))
             origin = origin[parent]
         return segments, origin
+
+    def parts_for(self, max_turning: float) -> Array:
+        """Into how many parts to cut each, so that hardly any turns by more than that."""
+        return (self.turning * (UNEVENNESS / max_turning)).astype(int) + 1
 
 
 def affordable_parts(count: int, least: int, most: int) -> int:
@@ -151,7 +166,7 @@ def affordable_parts(count: int, least: int, most: int) -> int:
 def nearest_on_chords(start: Array, chord: Array, points: Array) -> tuple[Array, Array]:
     """The share of each chord at which it comes nearest to its point, and the distance."""
     away = points - start
-    share = np.minimum(np.maximum(dot(chord, away) / (dot(chord, chord) + 1e-300), 0.0), 1.0)
+    share = np.minimum(np.maximum((away / (chord + TINY)).real, 0.0), 1.0)
     return share, abs(away - share * chord)
 
 
@@ -168,9 +183,11 @@ def chord_distance(a: Segments, b_start: Array, b_chord: Array) -> Array:
 
 def split_pairs(a: Segments, b: Segments, a_counts: Array, b_counts: Array) -> tuple[Segments, Segments, Array]:
     """Every part of each segment of `a` beside every part of its partner in `b`, and the pair that they came from."""
-    check_pieces(int(a_counts @ b_counts))
+    check_pieces(int(a_counts @ b_counts), lambda: a.point[0, a_counts.argmax()])
     pair, rank = spread(a_counts * b_counts)
     a_rank, b_rank = np.divmod(rank, b_counts[pair])
-    a = a.split(a_counts)[0][(np.cumsum(a_counts) - a_counts)[pair] + a_rank]
-    b = b.split(b_counts)[0][(np.cumsum(b_counts) - b_counts)[pair] + b_rank]
-    return a, b, pair
+    a_rows, b_rows = (a_counts.cumsum() - a_counts)[pair] + a_rank, (b_counts.cumsum() - b_counts)[pair] + b_rank
+    if a.curves is not b.curves:
+        return a.split(a_counts)[0][a_rows], b.split(b_counts)[0][b_rows], pair
+    parts, _ = Segments.joined(a, b).split(np.concatenate([a_counts, b_counts]))
+    return parts[a_rows], parts[b_rows + a_counts.sum()], pair

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Array, cross, cyclic_next, run_ends, run_starts, turn
+from ..arrays import Array, cross, cyclic_next, indices, run_ends, run_starts, turn
 from .exact import Paths, begin_at_starts
 from .segments import Segments
 
@@ -22,8 +22,8 @@ MAX_KINK = np.radians(0.1)
 # Lines are one line if they differ by less than this angle: rounding, in a model a kilometre from the origin.
 COLLINEAR = 1e-8
 
-# The table of a stretch has a row for about every 8°. It spreads the fit's samples and measures lengths.
-TABLE_TURNING = 0.15
+# A stretch's table has a row for about every 8°, at most 20°. It spreads the fit's samples and measures lengths.
+TABLE_TURNING = 0.35
 
 
 class Kind(IntEnum):
@@ -53,7 +53,7 @@ class Stretches:
 def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     whole = Segments.between(paths.curves, paths.index, paths.t)
     straight = paths.curves.straight[paths.index]
-    halved, parent = whole.split(np.where(straight, 1, 2))
+    halved, parent = whole.split(whole.parts_for(TABLE_TURNING) + ~straight)
     table, row = halved.refined(TABLE_TURNING)
     part = parent[row]
     centre = paths.curves.centres[paths.index]
@@ -61,12 +61,12 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     parts = _Parts(whole, np.bincount(part, table.length), kind, centre, paths.path, paths.closed, tolerance)
 
     specks = paths.closed & (np.bincount(paths.path, parts.length) < tolerance)
-    order, starts = parts.grouped(np.flatnonzero(~specks[paths.path]))
+    order, starts = parts.grouped(indices(~specks[paths.path]))
     order, starts, kind = _without_detail(parts, order, starts)
     owner, rank = np.full(len(whole), -1), np.full(len(whole), -1)
-    owner[order], rank[order] = np.cumsum(starts) - 1, np.arange(len(order))
-    rows = np.flatnonzero(owner[part] >= 0)
-    rows = rows[np.argsort(rank[part[rows]], kind="stable")]
+    owner[order], rank[order] = starts.cumsum() - 1, np.arange(len(order))
+    rows = indices(owner[part] >= 0)
+    rows = rows[rank[part[rows]].argsort(kind="stable")]
 
     first, last = order[starts], order[run_ends(owner[order])]
     ends = np.array([whole.point[0, first], whole.point[1, last]])
@@ -103,7 +103,7 @@ class _Parts:
         same_line = (kink < COLLINEAR) & (step < 1e-3 * self.tolerance)
         same_arc = (kink < 1) & (abs(self.centre[a] - self.centre[b]) < 1e-3 * self.tolerance)
         smooth = (kink < MAX_KINK) & (kink * np.minimum(self.length[a], self.length[b]) < 4 * self.tolerance)
-        same = np.choose(self.kind[a], [same_line, same_arc, smooth]) & (step < self.tolerance / 20)
+        same = self.kind[a].choose([same_line, same_arc, smooth]) & (step < self.tolerance / 20)
         return same & (self.kind[a] == self.kind[b])
 
 
@@ -113,16 +113,16 @@ def _without_detail(parts: _Parts, order: Array, starts: Array) -> tuple[Array, 
     Returns the parts that are left, marks on those that start an edge, and the kind of every part.
     """
     shortest = SHORTEST * parts.tolerance
-    stretch = np.cumsum(starts) - 1
+    stretch = starts.cumsum() - 1
     short = np.bincount(stretch, parts.length[order])[stretch] < shortest
     if not short.any():
         return order, starts, parts.kind
     path, length = parts.path[order], parts.length[order]
-    run = np.cumsum(run_starts(2 * path + short)) - 1
+    run = run_starts(2 * path + short).cumsum() - 1
     # The runs at both ends of a closed path meet, so each gets half the allowance.
     total, at_seam = np.bincount(run, length)[run], parts.closed[path] & short & _both_ends(short, path, run)
     lines = np.floor(total * np.where(at_seam, 2, 1) / (VERTEX_SHIFT * parts.tolerance))
-    along = np.cumsum(length) - length / 2 - (np.cumsum(length) - length)[run_starts(run)][run]
+    along = length.cumsum() - length / 2 - (length.cumsum() - length)[run_starts(run)][run]
     line, is_line, kind = np.full(len(parts.kind), -1), short & (lines > 0), parts.kind.copy()
     line[order[is_line]] = np.cumsum(run_starts(run) | run_starts(np.floor(lines * along / (total + 1e-300))))[is_line]
     kind[order[is_line]] = Kind.LINE
@@ -134,14 +134,14 @@ def _without_detail(parts: _Parts, order: Array, starts: Array) -> tuple[Array, 
 
 def _both_ends(short: Array, path: Array, run: Array) -> Array:
     """Marks the first and last run of each path that both begins and ends with short parts."""
-    head, tail = np.flatnonzero(run_starts(path)), np.flatnonzero(run_ends(path))
+    head, tail = indices(run_starts(path)), indices(run_ends(path))
     both = short[head] & short[tail]
     return np.isin(run, run[np.concatenate([head[both], tail[both]])])
 
 
 def _shared(ends: Array, kind: Array, path: Array, closed: Array) -> Array:
     """Makes neighbours share their vertex. A line keeps its place before an arc does, and an arc before a spline."""
-    before = np.flatnonzero(~run_ends(path) | closed[path])
+    before = indices(~run_ends(path) | closed[path])
     after = cyclic_next(path)[before]
     ends[1, before] = ends[0, after] = np.where(kind[before] < kind[after], ends[1, before], ends[0, after])
     return ends
