@@ -162,6 +162,19 @@ def test_a_path_is_followed_at_a_steady_speed():
     close(lengths, lengths[-1] * TIMES, 2e-13)
 
 
+@pytest.mark.parametrize("miss", [1e-2, 1e-5])
+def test_a_path_that_all_but_stops_is_measured_to_rounding(miss):
+    def speed(t):
+        return mpmath.hypot(30 * (1 - 2 * t) ** 2, 30 * (1 - 2 * t) + 3 * miss * t * (2 - 3 * t))
+
+    curve = Part.BezierCurve()
+    curve.setPoles([V(0, 0), V(10, 10), V(0, 10 + miss), V(10, 0)])
+    slowest = 0.5 + miss / 80
+    whole = mpmath.quad(speed, [0, *(slowest + step for step in (-1e-3, -1e-6, 0, 1e-6, 1e-3)), 1])
+    time = float(mpmath.quad(speed, [0, 0.25]) / whole)
+    assert (motions.along(curve.toShape())(time).Base - curve.value(0.25)).Length < 1e-11
+
+
 def test_turning_along_a_circle_is_a_rotation():
     path = circle(5, 1, 2)
     path.Placement = TILT

@@ -14,6 +14,10 @@ from .vectors import cartesian, length, relative_to
 # The relative error of the speed. An error here slides a cross-section along the pipe, and not off it.
 PRECISION = 1e-10
 
+# Where the curve all but stops, its speed has a kink that no polynomial follows. A cell there is short enough once its
+# error in length is this share of the span's, which is rounding.
+NEGLIGIBLE = 1e-14
+
 _BETWEEN = (NODES[1:] + NODES[:-1]) / 2
 
 
@@ -23,7 +27,7 @@ class Arclength:
     `marks` (n + 1,) are the lengths at which the spans start and end.
     """
 
-    def __init__(self, spans: Array, origin: Array) -> None:
+    def __init__(self, spans: Array, origin: Array, precision: float = PRECISION) -> None:
         local = relative_to(cartesian(spans[:, 0]), spans)
         velocity, weight = hodograph(local[..., :3], local[..., 3:]), local[..., 3:]
         scale = length(velocity).max(axis=1)
@@ -35,7 +39,10 @@ class Arclength:
             samples = speed(*cells.at(NODES))
             guess = bernstein.derivative(antiderivative(samples)) @ bernstein.basis(len(NODES) - 1, _BETWEEN).T
             error: Array = abs(guess - speed(*cells.at(_BETWEEN))).max(axis=1)
-            return error > PRECISION * (samples.max(axis=1) + 1e-3 * scale[cells.span])
+            fastest, usual = samples.max(axis=1), scale[cells.span]
+            return (error > precision * (fastest + 1e-3 * usual)) & (
+                error * cells.width > NEGLIGIBLE * (fastest + usual)
+            )
 
         cells = Parts.whole(np.arange(len(spans))).refined(coarse, lambda *at: cartesian(values(spans, *at)) + origin)
         gain = antiderivative(speed(*cells.at(NODES))) * cells.width[:, None]
