@@ -7,20 +7,27 @@ from typing import Any
 import Part
 
 from ..errors import ToleranceError, describe
+from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.contacts import Cutting
-from ..geometry.surfaces.cutters import Hull, fitted
+from ..geometry.surfaces.cutters import Hull
+from ..geometry.surfaces.facings import Facing
+from ..geometry.surfaces.mending import mended
+from ..geometry.surfaces.patchwork import Piece
 from ..geometry.surfaces.quilts import quilt
 from ..shapes import patches, quilts
 from ..shapes.cutters import read_movement, read_tool
 from ..shapes.sources import Geometry
-from .moving import _motion
+from .motions import along
 from .notices import tell
-from .options import GAP, TOLERANCE, checked_tolerance, flag
+from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, flag
 from .output import notice
 
 # Borders are joined within a reach of this share of the tolerance. A face or an edge may be too close to one reach to
-# call, but hardly to several. Two fits that meet may each use the second share of the reach.
-REACHES, FIT_SHARE = (0.6, 0.17, 0.05), 0.5
+# call, but hardly to several. Faces narrower than the second share of the reach are left out.
+REACHES, SLIVER_SHARE = (0.6, 0.17, 0.02, 0.002), 0.5
+
+# The user is told of a gap above this, in mm.
+WIDEST_GAP = 20 * CONFUSION
 
 
 def tool_envelope(
@@ -34,24 +41,46 @@ def tool_envelope(
     """
     tolerance, ends = checked_tolerance(tolerance), flag(ends, "ends")
     meridian, frame = read_tool(tool)
-    movement = read_movement(_motion(motion, gap), frame, meridian.size, tolerance, rigid=True)
+    gap = checked_gap(gap)
+    motion = along(motion, gap=gap) if isinstance(motion, Part.Shape) else motion
+    movement = read_movement(motion, frame, meridian.size, tolerance, rigid=True)
     hull = Hull.of(Cutting(meridian, movement), tolerance)
+    pieces = [Piece(patch, tolerance) for patch in hull.patches(ends)]
     if len(crossing := hull.crossing(tolerance)):
         tell(
             f"The envelope crosses itself near {describe(crossing[0])}, so these are its untrimmed faces, and no solid."
         )
     elif ends:
-        return _joined(hull, tolerance)
-    faces = [patches.face(surface) for surface in fitted(hull.sides + hull.ends * ends, tolerance)]
+        return _joined(pieces, tolerance)
+    faces = [_face(piece) for piece in pieces if piece.is_wider(tolerance)]
     return notice(Part.Compound(faces), "The tool only slides along itself, so it has no envelope.")
 
 
-def _joined(hull: Hull, tolerance: float) -> Part.Solid:
+def _face(piece: Piece) -> Part.Face:
+    if piece.primitives:
+        alone = quilt([piece.hemmed], REACHES[0] * piece.tolerance, closed=False)
+        facing = Facing.of(piece.hemmed, alone.outlines[0], piece.primitives)
+        if facing and alone.free and (face := quilts.face(alone, facing)):
+            return face
+    return patches.face(piece.fitted)
+
+
+def _joined(pieces: list[Piece], tolerance: float) -> Part.Solid:
     failures = []
     for share in REACHES:
-        surfaces = fitted(hull.sides + hull.ends, FIT_SHARE * share * tolerance)
+        reach = max(share * tolerance, 3 * CONFUSION)
+        kept = [piece for piece in pieces if piece.is_wider(SLIVER_SHARE * reach)]
         try:
-            return quilts.solid(quilt(surfaces, share * tolerance))
+            shell = mended(quilt([piece.hemmed for piece in kept], reach), reach)
+            facings = [*map(Facing.of, shell.surfaces, shell.outlines, (piece.primitives for piece in kept))]
+            return _reported(quilts.solid(shell, facings))
         except ToleranceError as error:
             failures.append(error)
     raise failures[0]
+
+
+def _reported(solid: Part.Solid) -> Part.Solid:
+    widest = max(solid.Vertexes, key=lambda vertex: vertex.Tolerance)
+    if widest.Tolerance > WIDEST_GAP:
+        tell(f"The faces meet only to {widest.Tolerance:.1g} mm near {describe(widest.Point)}, and the edges say so.")
+    return solid

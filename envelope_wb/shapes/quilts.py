@@ -1,94 +1,197 @@
-"""Writes a quilt of fitted surfaces as a solid."""
+"""Writes a quilt of fitted surfaces as a solid or a face, with primitives, lines and circles where they are exact."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import Part
 from scipy.interpolate import BSpline
 
-from ..checkpoints import stage
+from ..checkpoints import checkpoint, stage
 from ..errors import ToleranceError
-from ..geometry.arrays import Array
+from ..geometry.arrays import Array, components
+from ..geometry.pipes.bands import Conic, Frame, Line
 from ..geometry.pipes.vectors import dot, length
 from ..geometry.splines.chaining import CONFUSION
+from ..geometry.surfaces.facings import Facing
 from ..geometry.surfaces.fitting import Surface
+from ..geometry.surfaces.primitives import Kind, simple_curve
 from ..geometry.surfaces.quilts import Hem, Quilt, Seam
 from .brep import Brep, Child, row
 
+# Two images that meet in a node end this many radians apart at least if that is a pole, which needs an edge of its own.
+POLE_GAP = 1e-4
+
 
 @stage("writing")
-def solid(quilt: Quilt) -> Part.Solid:
-    """The valid solid within the quilt's largest shell, and around any others."""
-    result = _Quilted(quilt).read().Solids[0]
-    if not result.isValid():
-        culprit = next((face for face in result.Faces if not face.isValid()), result)
-        raise ToleranceError(
-            "OCC rejects the solid near {at}. Change the motion or the tolerance slightly.", [culprit.Vertexes[0].Point]
-        )
+def solid(quilt: Quilt, facings: Sequence[Facing | None]) -> Part.Solid:
+    """The valid solid within the quilt's largest shell, and around any others.
+
+    OCC takes an outline with a cusp for one that crosses itself. Such a face keeps its fit, on which it has none.
+    """
+    outward, order = _outward(quilt), np.argsort(quilt.shell, kind="stable")
+    while not (result := _solid(quilt, facings, outward)).isValid():
+        rejected = {k: each for k, each in zip(order.tolist(), result.Faces) if not each.isValid()}
+        if not any(facings[k] for k in rejected):
+            raise ToleranceError(
+                "OCC rejects the solid near {at}. Change the motion or the tolerance slightly.",
+                [next(iter(rejected.values()), result).Vertexes[0].Point],
+            )
+        facings = [None if k in rejected else facing for k, facing in enumerate(facings)]
     return result
 
 
-class _Quilted(Brep):
-    def __init__(self, quilt: Quilt) -> None:
-        super().__init__(np.zeros(3))
-        for surface in quilt.surfaces:
-            self.enter_surface(surface)
-        self.vertices = self._vertices(quilt)
-        uses: dict[Hem, Child] = {}
-        for seam in quilt.seams:
-            edge = self._seam(seam)
-            uses |= {
-                seam.leader: (seam.leader.rising, edge),
-                seam.follower: (seam.follower.rising == seam.parallel, edge),
-            }
-        faces = []
-        for number, outline in enumerate(quilt.outlines, start=1):
-            edges = [uses.get(hem) or (hem.rising, self._collapsed(hem)) for hem in outline]
-            faces.append(
-                self.shape(f"Fa\n0 {CONFUSION} {number} 0\n\n0101000", [(True, self.shape("Wi\n\n0101100", edges))])
-            )
-        outward, shell = _outward(quilt), quilt.shell
-        shells = [[(bool(outward[k]), faces[k]) for k in np.flatnonzero(shell == each)] for each in np.unique(shell)]
-        self.shape("So\n\n0100000", [(True, self.shape("Sh\n\n0101100", members)) for members in shells])
+@stage("writing")
+def face(quilt: Quilt, facing: Facing) -> Part.Face | None:
+    """The face of a quilt that has just one, unless OCC rejects it."""
+    result = _Quilted(quilt, [facing]).read().Faces[0]
+    return result if result.isValid() else None
 
-    def _vertices(self, quilt: Quilt) -> dict[int, int]:
+
+def _solid(quilt: Quilt, facings: Sequence[Facing | None], outward: Array) -> Part.Solid:
+    brep = _Quilted(quilt, facings)
+    faces = [(bool(out) == upright, face) for out, (upright, face) in zip(outward, brep.faces)]
+    shells = [[faces[k] for k in np.flatnonzero(quilt.shell == each)] for each in np.unique(quilt.shell)]
+    brep.shape("So\n\n0100000", [(True, brep.shape("Sh\n\n0101100", members)) for members in shells])
+    return brep.read().Solids[0]
+
+
+class _Use(NamedTuple):
+    """An `edge` in an outline. `ends` (2, 2) are its face's parameters where the outline enters and leaves it."""
+
+    forward: bool
+    edge: int
+    nodes: tuple[int, int]
+    ends: Array
+
+    def reversed(self) -> _Use:
+        return _Use(not self.forward, self.edge, self.nodes[::-1], self.ends[::-1])
+
+
+class _Edge(NamedTuple):
+    """All but its vertices. `images` are in the faces of its hems, of which the first leads. A plane needs none."""
+
+    curve: Line | Conic | BSpline
+    bounds: Array
+    hems: list[Hem]
+    images: list[BSpline | None]
+    gap: float
+
+
+class _Quilted(Brep):
+    """`faces` are marked if their normal is that of their fitted surface."""
+
+    def __init__(self, quilt: Quilt, facings: Sequence[Facing | None]) -> None:
+        super().__init__(np.zeros(3))
+        self.facings = facings
+        for surface, facing in zip(quilt.surfaces, facings):
+            if facing:
+                primitive = facing.primitive
+                self.enter("Surfaces", f"{primitive.kind:d} {_frame(primitive.frame)} {row(primitive.sizes)}")
+            else:
+                self.enter_surface(surface)
+        seams = [s for s in quilt.seams if not (s.leader.face == s.follower.face and self._is_flat(s.leader.face))]
+        edges = [self._edge([seam.leader, seam.follower], seam) for seam in seams]
+        edges += [self._edge([hem], None) for hem in quilt.free]
+        self.vertices = self._vertices(quilt, edges)
+        uses = {hem: use for edge in edges for hem, use in self._uses(edge)}
+        self.faces = [self._face(number, outline, uses) for number, outline in enumerate(quilt.outlines)]
+
+    def _is_flat(self, face: int) -> bool:
+        return (facing := self.facings[face]) is not None and facing.primitive.kind is Kind.PLANE
+
+    def _edge(self, hems: list[Hem], seam: Seam | None) -> _Edge:
+        """Between primitives it may be a line or a circle. Otherwise it is the border of the first face."""
+        checkpoint()
+        leader = hems[0]
+        curve, bounds, gap = leader.curve, np.array([leader.low, leader.high]), seam.gap if seam else 0.0
+        if all(self.facings[hem.face] for hem in hems) and (simple := simple_curve(leader.curve(leader.scan))):
+            curve, bounds = simple[0], np.array([0, simple[1]])
+        images: list[BSpline | None] = []
+        for hem in hems:
+            facing = self.facings[hem.face]
+            if facing is None:
+                match = seam.match if seam and hem is not leader else BSpline(bounds.repeat(2), bounds, 1)
+                images.append(BSpline(match.t, hem.places(match.c), match.k))
+            elif self._is_flat(hem.face):
+                images.append(None)
+            else:
+                image, stray = facing.image(hem, curve, leader.joints if curve is leader.curve else bounds)
+                images.append(image)
+                gap = max(gap, stray)
+        return _Edge(curve, bounds, hems, images, gap)
+
+    def _vertices(self, quilt: Quilt, edges: list[_Edge]) -> dict[int, int]:
         slack: dict[int, float] = defaultdict(float)
-        gaps = {hem: seam.gap for seam in quilt.seams for hem in (seam.leader, seam.follower)}
+        for edge in edges:
+            for node, point in zip(edge.hems[0].nodes, edge.curve(edge.bounds)):
+                slack[node] = max(slack[node], edge.gap, float(length(point - quilt.nodes[node])))
         for hem in (hem for outline in quilt.outlines for hem in outline):
             for node, t in zip(hem.nodes, (hem.low, hem.high)):
-                points = hem.curve([t] if hem in gaps else hem.scan)
-                slack[node] = max(slack[node], gaps.get(hem, 0), length(points - quilt.nodes[node]).max())
+                points = hem.curve(hem.scan if hem.nodes[0] == hem.nodes[1] else [t])
+                slack[node] = max(slack[node], length(points - quilt.nodes[node]).max())
         return {node: self.vertex(quilt.nodes[node], float(gap)) for node, gap in slack.items()}
 
-    def _seam(self, seam: Seam) -> int:
-        leader, follower, bounds = seam.leader, seam.follower, row([seam.leader.low, seam.leader.high])
-        image = BSpline(seam.match.t, follower.places(seam.match.c), seam.match.k)
-        own, other = self._straight(leader), self.enter_spline("Curve2ds", image)
-        lines = [
-            "Ed",
-            f" {self.tolerance(seam.gap)} 1 1 0",
-            f"1 {self.enter_spline('Curves', leader.curve)} 0 {bounds}",
-        ]
-        if leader.face == follower.face:
-            forward, backward = (own, other) if leader.rising else (other, own)
-            lines.append(f"3 {forward} {backward} C0 {leader.face + 1} 0 {bounds}")
+    def _uses(self, edge: _Edge) -> list[tuple[Hem, _Use]]:
+        """Writes the edge. Its uses run the way of the outlines on the fitted surfaces."""
+        nodes, bounds = edge.hems[0].nodes, row(edge.bounds)
+        forward = [hem.rising == (hem.nodes == nodes) for hem in edge.hems]
+        lines = ["Ed", f" {self.tolerance(edge.gap)} 1 1 0", f"1 {self._enter_curve(edge.curve)} 0 {bounds}"]
+        images = [(h.face, self.enter_spline("Curve2ds", each)) for h, each in zip(edge.hems, edge.images) if each]
+        if len(images) == 2 and images[0][0] == images[1][0]:
+            facing = self.facings[images[0][0]]
+            (number, first), (_, second) = images[:: 1 if forward[0] == (not facing or facing.upright) else -1]
+            lines.append(f"3 {first} {second} C0 {number + 1} 0 {bounds}")
         else:
-            lines += [f"2 {own} {leader.face + 1} 0 {bounds}", f"2 {other} {follower.face + 1} 0 {bounds}"]
-        return self._edge(lines, leader)
+            lines += [f"2 {image} {number + 1} 0 {bounds}" for number, image in images]
+        written = self._enter_edge(lines, nodes)
+        uses = [_Use(True, written, nodes, each(edge.bounds) if each else np.zeros((2, 2))) for each in edge.images]
+        return [(hem, use if ahead else use.reversed()) for hem, use, ahead in zip(edge.hems, uses, forward)]
 
-    def _collapsed(self, hem: Hem) -> int:
-        image = f"2 {self._straight(hem)} {hem.face + 1} 0 {row([hem.low, hem.high])}"
-        return self._edge(["Ed", f" {CONFUSION} 1 1 1", image], hem)
+    def _face(self, number: int, outline: list[Hem], uses: dict[Hem, _Use]) -> Child:
+        facing, loop = self.facings[number], [uses[hem] for hem in outline if hem in uses]
+        upright = facing is None or facing.upright
+        if facing is None:
+            loop = [uses.get(hem) or self._collapsed(number, hem.nodes[0], hem.corners) for hem in outline]
+        elif not upright:
+            loop = [use.reversed() for use in reversed(loop)]
+        loops = [loop]
+        if self._is_flat(number):  # Without its seam, a ring has two.
+            nodes = np.array([use.nodes for use in loop])
+            part = components(nodes.max() + 1, *nodes.T)[nodes[:, 0]]
+            loops = [[loop[k] for k in np.flatnonzero(part == each)] for each in np.unique(part)]
+        elif facing:
+            loops = [[each for pair in zip(loop, [*loop[1:], loop[0]]) for each in self._up_to(number, *pair)]]
+        wires = [(True, self.shape("Wi\n\n0101100", [(use.forward, use.edge) for use in each])) for each in loops]
+        return upright, self.shape(f"Fa\n0 {CONFUSION} {number + 1} 0\n\n0101000", wires)
 
-    def _straight(self, hem: Hem) -> int:
-        start, end = hem.places(np.array([0.0, 1.0]))
-        return self.enter("Curve2ds", f"1 {row(start)} {row(end - start)}")
+    def _up_to(self, face: int, use: _Use, following: _Use) -> list[_Use]:
+        ends = np.array([use.ends[1], following.ends[0]])
+        return [use, self._collapsed(face, use.nodes[1], ends)] if np.ptp(ends[:, 0]) > POLE_GAP else [use]
 
-    def _edge(self, lines: list[str], hem: Hem) -> int:
-        start, end = (self.vertices[node] for node in hem.nodes)
+    def _collapsed(self, face: int, node: int, ends: Array) -> _Use:
+        reach = float(np.linalg.norm(ends[1] - ends[0]))
+        image = self.enter("Curve2ds", f"1 {row(ends[0])} {row((ends[1] - ends[0]) / reach)}")
+        lines = ["Ed", f" {CONFUSION} 1 1 1", f"2 {image} {face + 1} 0 {row([0, reach])}"]
+        return _Use(True, self._enter_edge(lines, (node, node)), (node, node), ends)
+
+    def _enter_curve(self, curve: Line | Conic | BSpline) -> int:
+        if isinstance(curve, Line):
+            return self.enter("Curves", f"1 {row(curve.point)} {row(curve.direction)}")
+        if isinstance(curve, Conic):
+            return self.enter("Curves", f"2 {_frame(curve.frame)} {row([curve.major])}")
+        return self.enter_spline("Curves", curve)
+
+    def _enter_edge(self, lines: list[str], nodes: tuple[int, int]) -> int:
+        start, end = (self.vertices[node] for node in nodes)
         return self.shape("\n".join([*lines, "0", "", "0101000"]), [(True, start), (False, end)])
+
+
+def _frame(frame: Frame) -> str:
+    return row([frame.origin, *frame.axes[[2, 0, 1]]])
 
 
 def _outward(quilt: Quilt) -> Array:

@@ -1,6 +1,7 @@
 """Cutter envelopes and the motions for them, against closed forms and brute force."""
 
 import pickle
+from collections import Counter
 from math import pi, radians
 
 import FreeCAD as App
@@ -22,7 +23,7 @@ ONE_PROBE = [(0.31, 0.43)]
 def solid(tool, motion, **options):
     result = env.tool_envelope(tool, motion, **options)
     assert result.ShapeType == "Solid" and result.isValid()
-    assert result.getTolerance(1) <= options.get("tolerance", 1e-3)
+    assert result.getTolerance(1) <= 1e-6
     return result
 
 
@@ -67,13 +68,68 @@ def test_each_tool_touches_its_envelope_and_never_passes_it(name):
     assert max(abs(judge.approaches(p).min()) for p in probes(solid(tool, five_axis), ONE_PROBE)) < 1e-3
 
 
-def test_a_toroidal_end_may_start_level_and_dive():
-    def dive(t):
-        return App.Placement(Vector(30 * t, 0, -9 * t * t), App.Rotation())
+def kinds(shape):
+    return Counter(type(face.Surface).__name__ for face in shape.Faces)
 
-    tool = bull(3, 1, 12)
-    judge = Judge(tool, dive)
-    assert max(abs(judge.approaches(p).min()) for p in probes(solid(tool, dive), ONE_PROBE)) < 1e-3
+
+def crosses(tool, motion):
+    with collected() as notices:
+        result = env.tool_envelope(tool, motion)
+    assert bool(notices) == (not result.Solids)
+    return bool(notices)
+
+
+@pytest.mark.parametrize("lean", [0, 2])
+def test_a_toroidal_end_dives_from_level_to_the_finest_tolerance(lean):
+    def dive(t):
+        return App.Placement(Vector(30 * t, 0, -9 * t * t), App.Rotation(Vector(1, 0, 0), lean * t))
+
+    with collected():
+        faces = env.tool_envelope(bull(3, 1, 12), dive, ends=False, tolerance=1e-6)
+    # Each point below the shank is 1 mm from the tool's core, a disc, at a time when that distance is stationary.
+    undone = np.array([np.reshape(dive(t).inverse().Matrix.A[:12], (3, 4)) for t in np.linspace(-0.02, 1, 5001)])
+    x, y, z = np.moveaxis(undone @ np.array([[*p, 1] for p in probes(faces)]).T, 1, 0)
+    excess = np.hypot(np.maximum(np.hypot(x, y) - 2, 0), z - 1) - 1
+    before, here, after = excess[:-2], excess[1:-1], excess[2:]
+    with np.errstate(all="ignore"):
+        peaks = abs(here - (after - before) ** 2 / (8 * (after - 2 * here + before)))
+    misses = np.where(((after - here) * (here - before) <= 0) & (z[1:-1] < 1), peaks, np.inf).min(axis=0)
+    rounded = [k // 2 for k, miss in enumerate(misses) if miss < 0.01]
+    assert len(set(rounded)) >= 4 and misses[misses < 0.01].max() < 1e-6
+
+
+def test_exact_faces_and_edges_come_as_such():
+    slot = solid(bull(3, 0, 12), motions.translation((20, 0, 0)))
+    assert set(kinds(slot)) == {"Plane", "Cylinder"} and slot.Volume == approx(108 * pi + 1440, rel=1e-9)
+    assert {type(edge.Curve) for edge in slot.Edges} == {Part.Line, Part.Circle}
+    assert kinds(solid(Part.makeSphere(2), motions.rotation(90, centre=(9, 0, 0)))) == {"Toroid": 2, "Sphere": 2}
+    drilled = solid(Part.makeCone(0, 4, 8), motions.screw(-3, 720))
+    assert kinds(drilled) == {"Cone": 1, "Cylinder": 1, "Plane": 1}
+    assert drilled.Volume == approx(16 * pi * (6 + 8 / 3), rel=1e-9)
+
+
+def test_a_joint_that_is_not_quite_smooth_leaves_no_gap():
+    path = Part.makePolygon([Vector(), Vector(20, 0, -5), Vector(40, 2e-4, -10)])
+    assert solid(bull(3, 0, 12), path).Volume == approx(108 * pi + 40 * 72 + 90 * pi, rel=1e-4)
+
+
+@pytest.mark.parametrize(("rise", "expected"), [(3.998, True), (4.002, False)])
+def test_tracks_that_barely_overlap_are_found(rise, expected):
+    def loop(t):
+        """It passes over itself once, at right angles, where s is ±1 and both passes are level."""
+        s = 3.1 * t - 1.47
+        return App.Placement(Vector(60 * s * s, 60 * (s**3 - s), rise * (3 * s - s**3) / 4), App.Rotation())
+
+    assert crosses(Part.makeSphere(2), loop) == expected
+
+
+@pytest.mark.parametrize(("radius", "expected"), [(1.98, True), (2.02, False)])
+def test_a_brief_bend_that_is_barely_too_tight_is_found(radius, expected):
+    def parabola(t):
+        x = 13 * t - 5.3
+        return App.Placement(Vector(x, 0, 0) + Vector(0, 0.6, 0.8) * (x * x / (2 * radius)), App.Rotation())
+
+    assert crosses(Part.makeSphere(2), parabola) == expected
 
 
 def test_a_placed_tool_gives_the_placed_envelope():

@@ -92,9 +92,12 @@ class Judge:
 
 
 def probes(shape, shares=((0.31, 0.43), (0.83, 0.91))):
+    """One point of each face for each pair of shares. Where the face is trimmed off, they move on."""
     for face in shape.Faces:
-        u0, u1, v0, v1 = face.ParameterRange
-        yield from (face.valueAt(u0 + a * (u1 - u0), v0 + b * (v1 - v0)) for a, b in shares)
+        low, high = np.reshape(face.ParameterRange, (2, 2)).T
+        for share in shares:
+            places = low + (high - low) * ((share + np.arange(200)[:, None] * [0.7549, 0.5698]) % 1)
+            yield face.valueAt(*next(place for place in places.tolist() if face.isPartOfDomain(*place)))
 
 
 def cusped_layers():

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from .contacts import Contact, Regime
 from .meridians import Zone, revolved
-from .movement import moved
+from .movement import Movement, moved
 from .scanning import eased, paced, phases
 
 # Angles closer together than this are equal, as are the ends of the arcs before and after a motion turns right back.
@@ -29,6 +30,15 @@ SAMPLES = np.concatenate([[0], _NEAR_END, (np.arange(96) + 0.4871) / 96, 1 - _NE
 
 # The bits of a kind, for each of two arcs: it is the whole parallel; it opens within the other; it closes first.
 WHOLE, OPENS, CLOSES = 1, 2, 4
+
+
+class Position(NamedTuple):
+    time: float
+    pose: Array
+
+    @classmethod
+    def at(cls, movement: Movement, time: float) -> Position:
+        return cls(time, movement.poses(np.array([time]))[0])
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ class Cap:
     """A zone from `low` to `high`, and on each parallel from where `own` opens to where it or `other` closes."""
 
     zone: Zone
-    pose: Array
+    position: Position
     low: float
     high: float
     own: Arcs
@@ -68,12 +78,22 @@ class Cap:
     breaks = (np.array([0.0, 1.0]), np.array([0.0, 1.0]))
 
     def __call__(self, u: Array, v: Array) -> Array:
+        s, angles = self.places(u, v)
+        return moved(self.position.pose, revolved(self.zone.at(s)[0], angles))
+
+    def places(self, u: Array, v: Array) -> tuple[Array, Array]:
+        """The s (n,) and the θ (m, n)."""
+
         def borders(_: Array, t: Array) -> Array:
-            point, start, width = self._arcs(t)
+            s, start, width = self._arcs(t)
+            point = self.zone.at(s)[0]
             return np.hstack([revolved(point, start), revolved(point, start + width)])
 
-        point, start, width = self._arcs(paced(borders, 1, v.ravel())[:, 0])
-        return moved(self.pose, revolved(point, start + width * u))
+        s, start, width = self._arcs(paced(borders, 1, v.ravel())[:, 0])
+        return s, start + width * u
+
+    def times(self, v: Array) -> Array:
+        return np.full(len(v), self.position.time)
 
     def _arcs(self, t: Array) -> tuple[Array, Array, Array]:
         s = self.low + (self.high - self.low) * eased(eased(t))
@@ -82,10 +102,10 @@ class Cap:
         if self.other is not None:
             other_middle, other_half = self.other(s)
             width = other_half - _wrapped(middle - half - other_middle)
-        return self.zone.at(s)[0], middle - half, width
+        return s, middle - half, width
 
 
-def caps(zone: Zone, pose: Array, *arcs: Arcs) -> Iterator[Cap]:
+def caps(zone: Zone, position: Position, *arcs: Arcs) -> Iterator[Cap]:
     """The parts of a zone that two sets of arcs have in common."""
     flips = np.sort([flip for each in arcs for flip in each.flips])
     ranges = [(low, high) for low, high in zip([0, *flips + CLEARANCE], [*flips - CLEARANCE, 1]) if high > low]
@@ -93,10 +113,10 @@ def caps(zone: Zone, pose: Array, *arcs: Arcs) -> Iterator[Cap]:
     for low, high, kind in (p for each in samples for p in phases(lambda s: _kinds(arcs[0](s), arcs[1](s)), each)):
         flags = kind % 8, kind // 8
         if flags[0] & flags[1] & WHOLE:
-            yield Cap(zone, pose, low, high, Arcs(), None)
+            yield Cap(zone, position, low, high, Arcs(), None)
         for own, other, flag in zip(arcs, arcs[::-1], flags):
             if flag & OPENS:
-                yield Cap(zone, pose, low, high, own, None if flag & CLOSES else other)
+                yield Cap(zone, position, low, high, own, None if flag & CLOSES else other)
 
 
 def _kinds(*arcs: tuple[Array, Array]) -> Array:

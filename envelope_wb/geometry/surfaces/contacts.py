@@ -59,6 +59,11 @@ class Cutting:
     tool: Meridian
     movement: Movement
 
+    @cached_property
+    def kinks(self) -> Array:
+        """The times at which the velocity or the acceleration of the axis jumps."""
+        return self.movement.kinks(np.array([[0, 0, 1], [0, 0, -1]]) * self.tool.size)
+
     def velocities(self, times: Array) -> Array:
         """Twists (n, 3)."""
         own = self.movement.poses(times)[..., :3].swapaxes(1, 2) @ self.movement.rates(times)
@@ -98,8 +103,11 @@ class Contact:
 
     def advance(self, s: Array, twists: Array) -> tuple[Array, Array, Array]:
         """The points of the meridian, W and A."""
-        point, normal = self.zone.at(np.clip(s, INSET, 1 - INSET))
+        point, normal = self.zone.at(np.clip(s, 0, 1))
         w = normal.real * twists[:, DRIFT] + cross(normal, point) * twists[:, TILT]
+        if (lost := (abs(s - 0.5) > 0.5 - INSET) & (abs(w) < 10 * INSET)).any():
+            point[lost], normal[lost] = self.zone.at(np.clip(s[lost], INSET, 1 - INSET))
+            w = normal.real * twists[:, DRIFT] + cross(normal, point) * twists[:, TILT]
         a = normal.imag * twists[:, CLIMB].real
         if self.regime is Regime.AXIAL:
             return point, 0 * w, a - BIAS
@@ -107,6 +115,11 @@ class Contact:
             line = unit(self.cutting.far_advance(twists))
             w = line * (dot(line, w) + BIAS)
         return point, w, a * (self.regime is Regime.GENERAL)
+
+    def normal_velocity(self, s: Array, angle: Array, twists: Array) -> Array:
+        """At the angles θ. It is zero on the ends of the `arcs`."""
+        _, w, a = self.advance(s, twists)
+        return dot(w, np.exp(1j * angle)) * np.sqrt(1 + NOISE) + a
 
     def arcs(self, s: Array, twists: Array) -> tuple[Array, Array, Array]:
         """The points of the meridian, and the middle and the half-width of the arc that advances on each parallel."""
@@ -122,6 +135,12 @@ class Contact:
         """Every (row, s), in order, at which the characteristic curve turns back or is a whole parallel."""
         row, s = self._roots(self._markers(twists))
         return row, self._polished(s, twists[row]) if self.regime is Regime.GENERAL else s
+
+    def pinches(self, twist: Array, depth: float) -> Array:
+        """The s at which the two sides of the curve all but meet, under a twist (1, 3): |W| is |A| to that share."""
+        _, s = self._roots(bernstein.derivative(self._markers(twist)[0])[None])
+        _, w, a = self.advance(s, twist.repeat(len(s), axis=0))
+        return s[abs(abs(w) - abs(a)) < depth * abs(w)]
 
     def _polished(self, s: Array, twists: Array) -> Array:
         """Squaring left half the digits of a mark at which W and A are both small. Newton's method restores them."""

@@ -4,106 +4,84 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Protocol
+from itertools import chain, pairwise
 
 import numpy as np
 
-from ...checkpoints import checkpoint
 from ..arrays import Array
 from ..pipes.vectors import length
-from .caps import Arcs, Cap, caps
+from .caps import Arcs, Cap, Position, caps
+from .clearances import Journey
 from .contacts import Cutting
-from .fitting import Surface, fit_surface
 from .movement import moved
+from .patchwork import Patch, glimpse
+from .saddles import around_saddles
 from .scanning import has_width
 from .stages import Stage, stages
-from .strips import strips
+from .strips import Strip, strips
+from .transits import with_fringes, with_transits
 
 # Twists of unit speed that differ by less than this are the same, for all that their limits are known.
 SAME_TWIST = 1e-6
 
-# In the search for buried points the tool stops this often while it moves by its own thickness, within these bounds.
-STOPS_PER_THICKNESS, FEWEST_STOPS, MOST_STOPS = 8, 48, 2000
-
-# That search places about this many points at once.
-LOT = 200_000
-
-
-class Patch(Protocol):
-    """An exact map of the unit square, as the fitter takes it."""
-
-    @property
-    def breaks(self) -> tuple[Array, Array]: ...
-
-    def __call__(self, u: Array, v: Array) -> Array: ...
-
 
 @dataclass(frozen=True)
 class Hull:
-    """`sides` are swept by characteristic curves, or left at corners. `ends` are of the first and last positions.
+    """`strips` are swept by characteristic curves. `wedges` are left at corners, and `ends` at the start and finish.
 
-    `hidden` are the parts of the tool that turn from retreating to advancing: there the sides run into each other.
+    `hidden` are the parts of the tool that turn from retreating to advancing: there the strips run into each other.
     """
 
     cutting: Cutting
-    sides: list[Patch]
-    ends: list[Patch]
-    hidden: list[Patch]
+    strips: list[Strip]
+    wedges: list[Cap]
+    ends: list[Cap]
+    hidden: list[Cap]
 
     @classmethod
     def of(cls, cutting: Cutting, tolerance: float) -> Hull:
         found = stages(cutting)
         if not found:
-            pose = cutting.movement.poses(np.zeros(1))[0]
-            whole = [cap for zone in cutting.tool.zones if not zone.rim for cap in caps(zone, pose, Arcs(), Arcs())]
-            return cls(cutting, [], [*whole], [])
+            start = Position.at(cutting.movement, 0.0)
+            whole = [cap for zone in cutting.tool.zones if not zone.rim for cap in caps(zone, start, Arcs(), Arcs())]
+            return cls(cutting, [], [], whole, [])
+        if fringed := with_fringes(found):
+            cutting, found = fringed, stages(fringed)
         joints = list(pairwise(found))
         axis = moved(
             cutting.movement.poses(np.array([0.0, 1.0]))[:, None], np.outer([1, -1], [0, 0, cutting.tool.size])
         )
         closed = length(axis[0] - axis[1]).max() <= tolerance / 100
         joints += [(found[-1], found[0])] if closed else []
-        sides: list[Patch] = [strip for stage in found for strip in strips(stage)]
-        sides += [cap for joint in joints for cap in _turnarounds(*joint, hidden=False)]
-        hidden: list[Patch] = [cap for joint in joints for cap in _turnarounds(*joint, hidden=True)]
-        return cls(cutting, sides, [] if closed else list(_ends(found[0], found[-1])), hidden)
+        swept = [strip for stage in found for strip in strips(stage)]
+        wedges, hidden = ([cap for joint in joints for cap in _turnarounds(*joint, hide)] for hide in (False, True))
+        return cls(cutting, swept, wedges, [] if closed else list(_ends(found[0], found[-1])), hidden)
+
+    def patches(self, ends: bool) -> list[Patch]:
+        found: list[Patch] = []
+        for side in with_transits(self.cutting, self.strips):
+            found += around_saddles(side) if isinstance(side, Strip) else [side]
+        return [*found, *self.wedges, *self.ends * ends]
 
     def crossing(self, tolerance: float) -> Array:
-        """A point (1, 3) of the hull that the tool passes over at some other time, or none if none is found."""
-        for patch in self.hidden:
-            if has_width(points := _glimpse(patch), tolerance):
+        """A point (1, 3) of the hull that the tool passes over or comes back to at some other time, or none."""
+        for cap in self.hidden:
+            if has_width(points := glimpse(cap), tolerance):
                 return points[len(points) // 2, [points.shape[1] // 2]]
-        points = np.vstack([_glimpse(patch)[:, 1:-1].reshape(-1, 3) for patch in (*self.sides, *self.ends)])
-        poses = self.cutting.movement.poses(self._stops())
-        for lot in np.array_split(poses, -(-len(poses) * len(points) // LOT)):
-            checkpoint()
-            seen = (points - lot[:, None, :, 3]) @ lot[..., :3]
-            if len(buried := np.flatnonzero(self.cutting.tool.holds(seen.reshape(-1, 3), tolerance / 2))):
-                return points[buried[:1] % len(points)]
-        return points[:0]
-
-    def _stops(self) -> Array:
-        """Times between which the tool moves by equal amounts."""
-        tool, times = self.cutting.tool, np.union1d(np.linspace(0, 1, 4 * MOST_STOPS), self.cutting.movement.times)
-        speeds = self.cutting.speeds(self.cutting.velocities((times[1:] + times[:-1]) / 2))
-        way = np.concatenate([[0], np.cumsum(speeds * np.diff(times))])
-        count = np.clip(STOPS_PER_THICKNESS * way[-1] / min(2 * tool.radius, tool.height), FEWEST_STOPS, MOST_STOPS)
-        return np.interp(np.linspace(0, way[-1], int(count)), way, times)
-
-
-def fitted(patches: list[Patch], tolerance: float) -> list[Surface]:
-    """Surfaces for the patches, without those that are narrower than the tolerance."""
-    return [fit_surface(each, *each.breaks, tolerance) for each in patches if has_width(_glimpse(each), tolerance)]
+        journey = Journey(self.cutting, not self.ends, tolerance)
+        searches = chain(
+            (journey.crossing(strip, strip.epoch.times) for strip in self.strips),
+            (journey.crossing(cap, cap.times) for cap in (*self.wedges, *self.ends) if self.strips),
+        )
+        return next((point for point in searches if len(point)), np.zeros((0, 3)))
 
 
 def _ends(first: Stage, last: Stage) -> Iterator[Cap]:
-    start, finish = first.cutting.movement.poses(np.array([first.first, last.last]))
+    start, finish = (Position.at(first.cutting.movement, time) for time in (first.first, last.last))
     for k, zone in enumerate(first.cutting.tool.zones):
         if not zone.rim:
-            yield from caps(
-                zone, start, Arcs(first.contacts[k], first.limit(k, at_start=True), retreating=True), Arcs()
-            )
+            behind = Arcs(first.contacts[k], first.limit(k, at_start=True), retreating=True)
+            yield from caps(zone, start, behind, Arcs())
             yield from caps(zone, finish, Arcs(last.contacts[k], last.limit(k, at_start=False)), Arcs())
 
 
@@ -115,11 +93,5 @@ def _turnarounds(before: Stage, after: Stage, hidden: bool) -> Iterator[Cap]:
         old, new = before.limit(k, at_start=False), after.limit(k, at_start=True) * [spin, spin, 1]
         alike = before.contacts[k].regime is after.contacts[k].regime and before.cutting.speeds(new - old) <= SAME_TWIST
         if not (zone.rim or alike):
-            yield from caps(zone, pose, Arcs(before.contacts[k], old, hidden), Arcs(after.contacts[k], new, not hidden))
-
-
-def _glimpse(patch: Patch) -> Array:
-    """A grid of points, with several rows for each span of the motion."""
-    breaks = patch.breaks[1]
-    v = np.interp(np.linspace(0, len(breaks) - 1, 4 * len(breaks) + 9), np.arange(len(breaks)), breaks)
-    return patch(np.linspace(0, 1, 9)[:, None], v[None])
+            arcs = Arcs(before.contacts[k], old, hidden), Arcs(after.contacts[k], new, not hidden)
+            yield from caps(zone, Position(before.last, pose), *arcs)

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BPoly
 
 from ..arrays import Array
 from ..splines import bernstein
@@ -40,12 +39,19 @@ class Movement:
         return cls(spans, np.array([0.0, *times[lasting[1:]], 1.0]), poses.error[lasting])
 
     def poses(self, times: Array) -> Array:
-        return BPoly.construct_fast(np.ascontiguousarray(self.spans.swapaxes(0, 1)), self.times)(times)
+        return self._at(self.spans, times)
 
     def rates(self, times: Array) -> Array:
         """The derivatives (n, 3, 4) of the poses by time."""
-        slopes = bernstein.derivative(self.spans) / np.diff(self.times)[:, None, None, None]
-        return BPoly.construct_fast(np.ascontiguousarray(slopes.swapaxes(0, 1)), self.times)(times)
+        return self._at(bernstein.derivative(self.spans) / np.diff(self.times)[:, None, None, None], times)
+
+    def _at(self, polynomials: Array, times: Array) -> Array:
+        """Each distinct time is evaluated once, as a grid of points has a whole row for each."""
+        distinct, back = np.unique(np.ravel(times), return_inverse=True)
+        span = np.searchsorted(self.times[1:-1], distinct, side="right")
+        shares = (distinct - self.times[span]) / np.diff(self.times)[span]
+        values = bernstein.evaluate(polynomials.reshape(len(polynomials), -1, 12)[span], shares)
+        return values[back].reshape(*np.shape(times), 3, 4)
 
     def kinks(self, points: Array) -> Array:
         """The times at which one of the points (k, 3) has a jump in its velocity or its acceleration."""

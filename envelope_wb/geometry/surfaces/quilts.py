@@ -15,9 +15,11 @@ from ...checkpoints import checkpoint
 from ...errors import ToleranceError
 from ..arrays import Array, components
 from ..pipes.vectors import dot, length
+from ..splines.chaining import CONFUSION
 from ..splines.nearby import close_pairs
 from ..splines.roots import solve_rising
 from .fitting import DEGREE, Surface
+from .passages import divided
 
 # The borders of the unit square, anticlockwise: the parameter that is constant, its value, and whether the other rises.
 BORDERS = ((1, 0, True), (0, 1, True), (1, 1, False), (0, 0, False))
@@ -46,10 +48,18 @@ class Hem:
         return BORDERS[self.border][2]
 
     @property
-    def scan(self) -> Array:
+    def joints(self) -> Array:
         knots, margin = np.unique(self.curve.t), 1e-6 * (self.high - self.low)
-        joints = np.r_[self.low, knots[(knots > self.low + margin) & (knots < self.high - margin)], self.high]
-        return np.interp(np.arange(SCAN * (len(joints) - 1) + 1) / SCAN, np.arange(len(joints)), joints)
+        return np.r_[self.low, knots[(knots > self.low + margin) & (knots < self.high - margin)], self.high]
+
+    @property
+    def scan(self) -> Array:
+        return divided(self.joints, SCAN)
+
+    @property
+    def corners(self) -> Array:
+        """Its ends (2, 2) in the face's parameters, in the order of the outline."""
+        return self.places(np.array([self.low, self.high]))[:: 1 if self.rising else -1]
 
     def places(self, t: Array) -> Array:
         """(n, 2) in the face's parameters."""
@@ -87,7 +97,7 @@ class Seam:
 
 @dataclass(frozen=True)
 class Quilt:
-    """`outlines` has the hems of each face in order. Those in no seam are collapsed to a point.
+    """`outlines` has the hems of each face in order. Those in no seam are `free`, or collapsed to a point.
 
     The faces marked `upright` have normals on one side of the shell, and the rest on the other.
     """
@@ -96,24 +106,27 @@ class Quilt:
     nodes: Array
     outlines: list[list[Hem]]
     seams: list[Seam]
+    free: list[Hem]
     upright: Array
     shell: Array
 
 
-def quilt(surfaces: Sequence[Surface], reach: float) -> Quilt:
-    """Joins borders that keep within `reach` of each other. Each stretch of one must have exactly one partner."""
+def quilt(surfaces: Sequence[Surface], reach: float, closed: bool = True) -> Quilt:
+    """Joins borders that keep within `reach` of each other. If it is `closed`, each stretch must have one partner."""
     nodes, borders = _borders(surfaces, reach)
     outlines: list[list[Hem]] = [[] for _ in surfaces]
     for border in borders:
         outlines[border.face] += _cut(border, nodes, reach)[:: 1 if border.rising else -1]
-    seams = _seams([hem for outline in outlines for hem in outline if hem.nodes[0] != hem.nodes[1]], reach)
+    seams, free = _seams(
+        [hem for outline in outlines for hem in outline if hem.nodes[0] != hem.nodes[1]], reach, closed
+    )
 
     # Each face has two sides, and a seam links those that are on one side of the shell.
-    first, second = (np.array([hem.face for hem in hems]) for hems in zip(*((s.leader, s.follower) for s in seams)))
-    flipped = np.array([(s.leader.rising == s.follower.rising) == s.parallel for s in seams])
+    first, second = np.array([(s.leader.face, s.follower.face) for s in seams], int).reshape(-1, 2).T
+    flipped = np.array([(s.leader.rising == s.follower.rising) == s.parallel for s in seams], bool)
     links = np.append(2 * first, 2 * first + 1), np.append(2 * second + flipped, 2 * second + ~flipped)
     side = components(2 * len(surfaces), *links).reshape(-1, 2)
-    return Quilt(surfaces, nodes, outlines, seams, side[:, 0] < side[:, 1], side.min(axis=1))
+    return Quilt(surfaces, nodes, outlines, seams, free, side[:, 0] < side[:, 1], side.min(axis=1))
 
 
 def _borders(surfaces: Sequence[Surface], reach: float) -> tuple[Array, list[Hem]]:
@@ -146,18 +159,21 @@ def _cut(border: Hem, nodes: Array, reach: float) -> list[Hem]:
     return [replace(border, nodes=(a, b), low=low, high=high) for (low, a), (high, b) in pairwise(stops)]
 
 
-def _seams(hems: list[Hem], reach: float) -> list[Seam]:
+def _seams(hems: list[Hem], reach: float, closed: bool) -> tuple[list[Seam], list[Hem]]:
     between: dict[frozenset[int], list[Hem]] = defaultdict(list)
     for hem in hems:
         between[frozenset(hem.nodes)].append(hem)
-    seams = []
+    seams, free = [], []
     for rivals in between.values():
         while rivals:
             checkpoint()
             hem = rivals.pop()
             probes = hem.curve(np.linspace(hem.low, hem.high, 5)[1:-1])
             partners = [other for other in rivals if other.nearest(probes)[1].max() <= reach]
-            seam = _matched(hem, partners[0], reach) if len(partners) == 1 else None
+            if not (partners or closed):
+                free.append(hem)
+                continue
+            seam = _matched(hem, partners[0]) if len(partners) == 1 else None
             if seam is None or seam.gap > reach:
                 raise ToleranceError(
                     "The faces cannot be joined at {at}, where more or fewer than two meet. Change the motion or the "
@@ -166,7 +182,7 @@ def _seams(hems: list[Hem], reach: float) -> list[Seam]:
                 )
             rivals.remove(partners[0])
             seams.append(seam)
-    return seams
+    return seams, free
 
 
 def _evenness(hem: Hem) -> float:
@@ -174,7 +190,7 @@ def _evenness(hem: Hem) -> float:
     return float(speeds.min() / speeds.max())
 
 
-def _matched(one: Hem, other: Hem, reach: float) -> Seam:
+def _matched(one: Hem, other: Hem) -> Seam:
     # A parameter that comes to rest is a smooth function of no other, so it leads.
     leader, follower = sorted([one, other], key=_evenness)
     ends, sense = (
@@ -187,7 +203,7 @@ def _matched(one: Hem, other: Hem, reach: float) -> Seam:
         nearest[[0, -1]] = ends
         match = _monotone(t, nearest[::4], sense)
         gaps = length(follower.curve(match(checks)) - leader.curve(checks))
-        astray = np.flatnonzero(gaps > np.maximum(least, gaps[[0, -1]].max()) + reach / 16)
+        astray = np.flatnonzero(gaps > 1.1 * np.maximum(least, gaps[[0, -1]].max()) + CONFUSION / 4)
         if not len(astray):
             break
         t = np.union1d(t, checks[np.minimum(astray // 4 * 4 + 2, len(checks) - 1)])

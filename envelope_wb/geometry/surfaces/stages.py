@@ -48,14 +48,15 @@ class Stage:
         limit = (EXTRAPOLATION / sizes)[None] @ twists
         if abs(limit[0, CLIMB]) < VANISHING and abs(a).max() < abs(w).max():
             limit[0, CLIMB] = 0
+        elif self.cutting.speeds(limit * [1, 1, 0]) < VANISHING * abs(limit[0, CLIMB]):
+            limit[0, :CLIMB] = 0
         return self.cutting.normalised(limit)
 
 
 def stages(cutting: Cutting) -> list[Stage]:
     """In order, without those in which the tool rests or only spins."""
     movement, found = cutting.movement, []
-    kinks = movement.kinks(np.array([[0, 0, 1], [0, 0, -1]]) * cutting.tool.size)
-    for start, end in pairwise([0.0, *kinks, 1.0]):
+    for start, end in pairwise([0.0, *cutting.kinks, 1.0]):
         samples = _samples(cutting, start, end)
         if cutting.speeds(cutting.velocities(samples)).max() * (end - start) <= 10 * RATE_ERROR * movement.error.max():
             continue
