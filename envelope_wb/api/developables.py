@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import Part
 
 from ..errors import InputError, describe
 from ..geometry.arrays import Array
+from ..geometry.developables.cones import cone
 from ..geometry.developables.layouts import lay_out, overlap
 from ..geometry.developables.patterns import Outline
+from ..geometry.developables.piercings import piercing
 from ..geometry.developables.planes import from_control_planes, from_guides
 from ..geometry.developables.rails import Rail
 from ..geometry.developables.ruled import Ruled, plane_of
@@ -17,9 +21,10 @@ from ..geometry.developables.tangents import Contact
 from ..geometry.pipes.spine import Spine
 from ..geometry.pipes.vectors import cartesian, dot, length
 from ..geometry.splines.chaining import CONFUSION
+from ..geometry.splines.curves import Chain
 from ..shapes import patches
 from ..shapes.charts import read_faces
-from ..shapes.developables import feet_on, flat_sheet, pattern, read_planes, sheet
+from ..shapes.developables import feet_on, flat_sector, flat_sheet, pattern, read_planes, read_tip, sheet
 from ..shapes.markers import vector
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry
@@ -41,14 +46,20 @@ def developable(
 
     Each rail is one open or closed chain of edges, in either direction, and may have corners. Where the rails share no
     ruling, `fill` closes the strip with cones whose tips lie on a rail. Without it, such ends are left out, and such a
-    place in the middle is an error.
+    place in the middle is an error. One rail may be a vertex, which gives the cone over the other.
     """
     fill, tolerance, gap = flag(fill, "fill"), checked_tolerance(tolerance), checked_gap(gap)
+    tips = read_tip(rail_a, "first rail"), read_tip(rail_b, "second rail")
+    if tips[0] is not None and tips[1] is not None:
+        raise InputError("Both rails are points. Select edges for one of them.", np.array(tips))
+    for tip, other, role in zip(tips, (rail_b, rail_a), ("second rail", "first rail")):
+        if tip is not None:
+            return _cone(read_chain(other, role, gap), tip, tolerance)
     a, b = read_chain(rail_a, "first rail", gap), read_chain(rail_b, "second rail", gap)
     if plane_of(np.concatenate([rail.poles.reshape(-1, 3) for rail in (a, b)]), tolerance / 4) is not None:
         return flat_sheet(a, b, tolerance / 2)
     found = strip(a, b, tolerance)
-    return sheet(_filled(found) if fill else _unfilled(found, a.closed and b.closed))
+    return _written(_filled(found) if fill else _unfilled(found, a.closed and b.closed), tolerance)
 
 
 def developable_from_planes(
@@ -71,7 +82,7 @@ def developable_from_planes(
         return np.column_stack([normals, dot(normals, origin - points)])
 
     borders = np.concatenate([coordinates(*cut) for cut in cuts])
-    return sheet(from_control_planes(coordinates(points, normals), borders, min(degree, len(points) - 1), origin))
+    return _written(from_control_planes(coordinates(points, normals), borders, min(degree, len(points) - 1), origin))
 
 
 def developable_from_guides(
@@ -91,7 +102,7 @@ def developable_from_guides(
     roles = {"first guide": guide_a, "second guide": guide_b, "third guide": guide_c}
     backwards = False, flag(reverse_b, "reverse_b"), flag(reverse_c, "reverse_c")
     guides = [read_chain(guide, role, checked_gap(gap)) for role, guide in roles.items()]
-    return sheet(from_guides([guide.reversed() if back else guide for guide, back in zip(guides, backwards)]))
+    return _written(from_guides([guide.reversed() if back else guide for guide, back in zip(guides, backwards)]))
 
 
 def tangent_developable(
@@ -118,7 +129,9 @@ def tangent_developable(
         place = spine.origin + cartesian(spine.spans[corners, -1])
         raise InputError("The curve has a corner at {at}. Round it, or take each side by itself.", place)
     feet = feet_on(faces.shapes[0], faces.charts[0], max(gap, tolerance))
-    return sheet([Contact(Rail.of(chain, np.zeros(3)), faces.charts[0], feet).strip(left, right, tolerance)])
+    return _written(
+        [Contact(Rail.of(chain, np.zeros(3)), faces.charts[0], feet).strip(left, right, tolerance)], tolerance
+    )
 
 
 def edge_of_regression(shape: Geometry, *, reach: float = 100.0, tolerance: float = TOLERANCE) -> Part.Compound:
@@ -157,6 +170,21 @@ def unroll(shape: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound:
     if len(outlines) > 1 and (place := overlap(outlines, poses, 4 * tolerance)) is not None:
         notices.tell(f"Faces overlap in the pattern, as the one at {describe(place)} does. Unroll them in parts.")
     return Part.Compound([pattern(*pair) for pair in zip(outlines, poses)])
+
+
+def _written(panels: Sequence[Panel], tolerance: float = TOLERANCE) -> Part.Compound:
+    result = sheet(panels)
+    if len(place := piercing(panels, tolerance)):
+        notices.tell(f"The surface passes through itself near {describe(place[0])}. Make it in parts that do not.")
+    return result
+
+
+def _cone(rail: Chain, tip: Array, tolerance: float) -> Part.Compound:
+    if not (panels := cone(rail, tip, tolerance)):
+        raise InputError("The rail is a line through the tip at {at}, so they span no surface. Move the tip.", [tip])
+    if plane_of(np.vstack([*rail.poles, tip]), tolerance / 4) is not None:
+        return flat_sector(rail, tip, tolerance / 2)
+    return _written(panels, tolerance)
 
 
 def _filled(found: Strip) -> list[Panel]:

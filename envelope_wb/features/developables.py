@@ -10,11 +10,11 @@ _SURFACE = Geometry("Source", "Planes, cylinders, cones, extrusions or other dev
 class Developable(Feature):
     title = "Developable between rails"
     tip = "Makes the surface that a sheet forms between two curves without stretching"
-    prompt = "Select two rails: edges, wires or sketches."
+    prompt = "Select two rails: edges, wires or sketches. One of them may be a vertex."
     function = "developable"
     inputs = (
         Geometry("RailA", "One border, open or closed", caption="First rail"),
-        Geometry("RailB", "The other border, in either direction", caption="Second rail"),
+        Geometry("RailB", "The other border, in either direction, or the tip of a cone", caption="Second rail"),
     )
     options = (
         Boolean(

@@ -24,9 +24,10 @@ from ..geometry.splines.curves import Chain, concatenate, homogeneous
 from ..geometry.surfaces.charts import Chart
 from . import write
 from .charts import read_faces
+from .edges import FARTHEST
 from .markers import vector
 from .plane import Plane, Z, planes_of
-from .sources import Geometry
+from .sources import Geometry, sources
 
 # Removing a knot may move a surface by this much, in mm: rounding, and a hundredth of what OCC can tell.
 KNOT_REMOVAL = 1e-9
@@ -42,6 +43,16 @@ def read_planes(geometry: Geometry, role: str) -> tuple[Array, Array]:
         points.append(jet.value[0])
         normals.append(chart.normal(jet)[0])
     return np.array(points), np.array(normals)
+
+
+def read_tip(geometry: Geometry, role: str) -> Array | None:
+    """The point of an argument that is one vertex and nothing else."""
+    shapes = [source.shape for source in sources(geometry, role)]
+    if len(shapes) > 1 or shapes[0].countElement("Edge") or shapes[0].countElement("Vertex") != 1:
+        return None
+    if not abs(tip := np.array(shapes[0].Vertexes[0].Point)).max() < FARTHEST:
+        raise InputError(f"The {role} is a point that is not finite, or too far away. Move it nearer to the origin.")
+    return tip
 
 
 def feet_on(face: Part.Face, chart: Chart, reach: float) -> Callable[[Array], Array]:
@@ -79,8 +90,29 @@ def sheet(panels: Sequence[Panel]) -> Part.Compound:
 @stage("writing")
 def flat_sheet(rail_a: Chain, rail_b: Chain, tolerance: float) -> Part.Compound:
     """The face between two rails in one plane: a ring, or else closed by the two lines that do not cross."""
-    (plane,) = planes_of([concatenate([rail_a, rail_b])], App.Placement(), tolerance)
-    for loops in _closings(rail_a, rail_b):
+    if face := _enclosed(_closings(rail_a, rail_b), tolerance):
+        return face
+    raise InputError(
+        "The rails lie in one plane, but enclose no strip from {at} on. "
+        "Make both open, or one closed around the other, and keep them from crossing.",
+        [rail_a.poles[0, 0], rail_b.poles[0, 0]],
+    )
+
+
+@stage("writing")
+def flat_sector(rail: Chain, tip: Array, tolerance: float) -> Part.Compound:
+    """The face between a rail and a point in its plane."""
+    lines = [] if rail.closed else np.array([[rail.poles[-1, -1], tip], [tip, rail.poles[0, 0]]])
+    sides = [Chain.of(homogeneous(ends[None])) for ends in lines if length(ends[1] - ends[0]) > CONFUSION]
+    if face := _enclosed([[concatenate([rail, *sides]) if sides else rail]], tolerance):
+        return face
+    raise InputError("The rail winds about the tip at {at}, in its plane, and overlaps itself. Shorten it.", [tip])
+
+
+def _enclosed(choices: list[list[Chain]], tolerance: float) -> Part.Compound | None:
+    """The face within the first choice of loops that bounds one."""
+    for loops in choices:
+        (plane,) = planes_of([concatenate(loops)], App.Placement(), tolerance)
         curves = concatenate(loops)
         spans, source = convex_spans(
             plane.coordinates(curves.poles), curves.spans[..., 3], plane.coordinates(curves.centres)
@@ -90,11 +122,7 @@ def flat_sheet(rail_a: Chain, rail_b: Chain, tolerance: float) -> Part.Compound:
         if abs(areas).min() > tolerance**2:
             with suppress(ToleranceError):
                 return write.faces([fitted_face(spans, np.arange(len(spans)), loop, areas, tolerance)], plane)
-    raise InputError(
-        "The rails lie in one plane, but enclose no strip from {at} on. "
-        "Make both open, or one closed around the other, and keep them from crossing.",
-        [rail_a.poles[0, 0], rail_b.poles[0, 0]],
-    )
+    return None
 
 
 def pattern(outline: Outline, pose: Pose) -> Part.Face:

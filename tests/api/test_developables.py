@@ -236,6 +236,50 @@ def test_faces_hang_together_without_overlap(shape):
     assert len(united.Edges) <= 3 * len(faces) + 1
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_vertex_for_a_rail_gives_the_exact_cone(order):
+    cone = env.developable(*[circle(5), Part.Vertex(0, 0, 12)][::order])
+    (face,) = cone.Faces
+    u0, u1, *_ = face.ParameterRange
+    for point in (face.valueAt(u, 0.3) for u in np.linspace(u0, u1, 11)):
+        assert math.hypot(point.x, point.y) == approx(5 * (1 - point.z / 12), abs=1e-12)
+    (arc,) = (edge for edge in env.unroll(cone).Edges if isinstance(edge.Curve, Part.Circle))
+    assert (arc.Curve.Radius, arc.Length) == approx((13, 10 * math.pi), abs=1e-6)
+
+
+def test_a_vertex_gives_pyramids_and_sectors_but_no_folds():
+    pyramid = env.developable(square(3, 0), Part.Vertex(0, 0, 4))
+    assert [face.Area for face in pyramid.Shells[0].Faces] == approx([15] * 4)
+    assert env.developable(circle(6, (0, 0, 0), (0, 0, 1), 0, 120), Part.Vertex(0, 0, 0)).Area == approx(12 * math.pi)
+    for rail, complaint in [
+        (circle(6), "folds"),
+        (polyline((0, 0, 0), (1, 0, 0)), "no surface"),
+        (Part.Vertex(V()), "Both"),
+    ]:
+        with pytest.raises(env.InputError, match=complaint):
+            env.developable(rail, Part.Vertex(20, 0, 0))
+
+
+@pytest.mark.parametrize(("height", "overlaps"), [(4.05, True), (3.95, False)])
+def test_a_strip_that_runs_into_itself_is_reported(height, overlaps):
+    low = Part.makeHelix(4, 6, 10)
+    with notices.collected() as told:
+        env.developable(low, low.translated(V(0, 0, height)))
+    assert any("through itself" in each for each in told) == overlaps
+
+
+def test_walls_that_cross_are_reported_where_they_do():
+    with notices.collected() as told:
+        env.developable(*(polyline((0, 0, z), (10, 10, z), (10, 0, z), (0, 10, z)) for z in (0, 5)))
+    assert "through itself near (5.0, 5.0, " in told[0]
+
+
+def test_the_rim_of_a_hole_in_a_tube_has_no_tangent_strip():
+    tube = Part.makeCylinder(10, 30).Faces[0].cut(Part.makeCylinder(3, 30, V(0, 0, 15), V(0, 1, 0))).Faces[0]
+    with pytest.raises(env.InputError, match="runs along the curve"):
+        env.tangent_developable(tube, min(tube.Wires, key=lambda wire: wire.Length), left=1, right=1)
+
+
 def test_a_saddle_of_triangles_is_said_to_overlap():
     rim = [V(10 * math.cos(k * math.pi / 3), 10 * math.sin(k * math.pi / 3), 4 * (-1) ** k) for k in range(7)]
     with notices.collected() as told:

@@ -14,7 +14,7 @@ from .. import arrays
 from ..arrays import Array
 from ..pipes.vectors import length
 from ..splines import tensors
-from ..splines.nearby import close_pairs
+from ..splines.nearby import close_pairs, within
 from .integrals import NODES
 from .patterns import Outline
 
@@ -65,8 +65,13 @@ def lay_out(outlines: Sequence[Outline], tolerance: float) -> list[Pose]:
 
 
 def overlap(outlines: Sequence[Outline], poses: Sequence[Pose], depth: float) -> Array | None:
-    """A point in space where one face's pattern lies on another's, judged at probes `depth` inside the edges."""
+    """A point in space where one face's pattern lies on another's, by more than `depth`.
+
+    Either their outlines cross, or a probe just inside one of them lies within the other.
+    """
     sides = [pose(outline.places) for outline, pose in zip(outlines, poses)]
+    if len(crossed := _crossed(sides, depth)):
+        return np.concatenate([outline.points[:, :-1].reshape(-1, 3) for outline in outlines])[crossed[0]]
     middle, probes, points = len(NODES) // 2, [], []
     for outline, own in zip(outlines, sides):
         rank = np.arange(len(own)) - np.searchsorted(outline.edge, outline.edge)
@@ -81,6 +86,18 @@ def overlap(outlines: Sequence[Outline], poses: Sequence[Pose], depth: float) ->
         if (covered := _within(own, every) & (face != number)).any():
             return np.concatenate(points)[covered.argmax()]
     return None
+
+
+def _crossed(sides: Sequence[Array], depth: float) -> Array:
+    """The segments of all polylines, in a row, that cross one of another face and reach beyond it by `depth`."""
+    starts, stops = (np.concatenate([own[:, part].ravel() for own in sides]) for part in (np.s_[:-1], np.s_[1:]))
+    face = np.repeat(np.arange(len(sides)), [own[:, 1:].size for own in sides])
+    middles = arrays.xy((starts + stops) / 2)
+    pairs = np.array(within(middles, abs(stops - starts), middles))
+    pairs = pairs[:, face[pairs[0]] != face[pairs[1]]]
+    along = arrays.unit(stops - starts)[pairs]
+    first, last = (arrays.cross(along, ends[pairs[::-1]] - starts[pairs]) for ends in (starts, stops))
+    return pairs[0, ((np.minimum(first, last) < -depth) & (np.maximum(first, last) > depth)).all(axis=0)]
 
 
 def _within(polylines: Array, probes: Array) -> Array:

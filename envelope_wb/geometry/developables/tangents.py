@@ -25,6 +25,9 @@ ASIDE = 1e-5
 # A ruling that leans further than this towards the curve, as a cotangent, leaves the strip no width.
 GREATEST_LEAN = 1e3
 
+# Neighbouring rulings have turned over if the cosine between them is below this.
+SWUNG = -0.9
+
 # The rulings are compared at this many places on each span of their fit.
 FOLD_SAMPLES = 16
 
@@ -102,9 +105,12 @@ class Contact:
         steep = turning & (abs(rate.imag) > GREATEST_LEAN * abs(rate.real))
         # Through an inflection all of the rate changes its sign, but here the twist keeps it.
         steep[1:] |= turning[1:] & (rate.real[1:] * rate.real[:-1] < 0) & (rate.imag[1:] * rate.imag[:-1] > STILL**2)
+        # Or the curve swings through the direction of the rulings, which then point to its other side.
+        directions = self._directions(s)
+        steep[1:] |= dot(directions[1:], directions[:-1]) < SWUNG
         if steep.any():
             raise InputError(
-                "The ruling runs along the curve near {at}, where the face twists without bending that way. "
+                "The ruling runs along the curve near {at}, where the face does not bend that way. "
                 "End the curve before that place, or let it cross there in another direction.",
                 self.curve.point(s[steep][:1]),
             )
