@@ -91,6 +91,14 @@ def test_what_loops_enclose(shapes, area):
     assert result.Area == approx(area, rel=1e-6) and result.isValid()
 
 
+@pytest.mark.parametrize("distance", [0.1, -0.1])
+def test_a_hole_of_no_width_is_closed(distance):
+    start, end = App.Vector(-1, 0.3), App.Vector(1, 0.5)
+    slit = Part.Wire([Part.makeLine(start, end), Part.makeLine(end, start)])
+    (face,) = env.offset([Part.Wire(Part.makeCircle(5)), slit], distance).Faces
+    assert face.Area == approx(pi * (5 + distance) ** 2)
+
+
 def test_an_open_curve_inside_a_face_adds_nothing():
     assert env.offset([d.face(d.circle(10)), d.polyline((0, 0), (1, 1))], 1).Area == approx(121 * pi, rel=1e-12)
 

@@ -16,6 +16,10 @@ def cancel(report):
     raise env.Cancelled
 
 
+def poles(shape):
+    return [x for edge in shape.Edges for pole in edge.Curve.getPoles() for x in pole]
+
+
 def test_a_callback_sees_the_stages_and_the_passes_and_changes_nothing():
     reports = []
     with env.progress(reports.append, interval=0):
@@ -29,7 +33,8 @@ def test_a_callback_sees_the_stages_and_the_passes_and_changes_nothing():
     assert list(dict.fromkeys(each.fraction for each in reports)) == [None, 0, 0.25, 0.5, 0.75]
     assert [each.seconds for each in reports] == sorted(each.seconds for each in reports)
     count = len(reports)
-    assert env.offset(ELLIPSE, 1, passes=4).exportBrepToString() == watched.exportBrepToString()
+    # Not to the last bit: numpy's arctan2 rounds by where its arrays happen to lie in memory.
+    assert poles(env.offset(ELLIPSE, 1, passes=4)) == pytest.approx(poles(watched), abs=1e-11, rel=0)
     assert len(reports) == count
 
 

@@ -18,7 +18,7 @@ from ...errors import InputError, ToleranceError
 from ..arrays import Array, cut_intervals, dot, unit
 from ..regions.arrangement import cluster
 from ..splines import bernstein, tensors
-from ..splines.exact import Batches, Jet, Paths, Portions
+from ..splines.exact import Batches, Jet, Paths, Portions, free_form
 from ..splines.roots import smooth_sign_changes
 from .assembly import assembled
 from .envelope import SPECK
@@ -219,7 +219,7 @@ class _Graphs:
     def __init__(self, boxes: _Boxes, axis: int) -> None:
         self.boxes, self.values = boxes, np.moveaxis(boxes.values, axis, 1)
         self.order = np.argsort([axis, *(other for other in AXES if other != axis)])
-        self.straight, self.centres = np.zeros(len(boxes), bool), np.full(len(boxes), complex(np.nan))
+        self.straight, self.centres = free_form(len(boxes))
 
     def within_boxes(self) -> Portions:
         count = len(self.boxes)

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import TINY, Array, cut_intervals, turn, unit_intervals
 from ..regions.spans import Spans
 from ..splines import bernstein
-from ..splines.exact import ExactCurves, Jet, Portions
+from ..splines.exact import ExactCurves, Jet, Portions, free_form
 from ..splines.roots import smooth_sign_changes, solve_rising
 
 # Pieces shorter than this share of the tolerance are left out: their ends are one node at any snap.
@@ -65,7 +65,7 @@ class Matched:
 
     def __init__(self, spans: Spans, index: Array, t: Array, rising: Array) -> None:
         self.spans, self.index, self.t, self.sense = spans, index, t, np.where(rising, 1.0, -1.0)
-        self.straight, self.centres = np.zeros(len(rising), bool), np.full(len(rising), complex(np.nan))
+        self.straight, self.centres = free_form(len(rising))
 
     def jet(self, index: Array, t: Array) -> Jet:
         room = np.minimum(t, 1 - t)
@@ -128,7 +128,7 @@ class Evolutes:
 
     def __init__(self, spans: Spans) -> None:
         self.spans = spans
-        self.straight, self.centres = np.zeros(len(spans), bool), np.full(len(spans), complex(np.nan))
+        self.straight, self.centres = free_form(len(spans))
 
     def jet(self, index: Array, t: Array) -> Jet:
         (point, tangent, speed), rate, speed_slope, rate_slope = self.spans.bending_jet(index, t)

@@ -63,10 +63,14 @@ class _Loops:
         precision = PROBE * snap / 4
         if polygons := plainly_apart(self.drawn.curves.homogeneous, self.drawn.chain, 2 * snap):
             return True, polygons.areas() < 0, polygons.nesting(precision)
-        arrangement, clockwise = arrange(self.drawn.curves, snap, self.drawn.chords), self.drawn.areas() < 0
+        arrangement, areas = arrange(self.drawn.curves, snap, self.drawn.chords), self.drawn.areas()
         if np.bincount(arrangement.node[0]).max(initial=0) == 1:
-            return True, clockwise, self.drawn.nesting(precision)
-        return False, clockwise, self._inside(arrangement, clockwise, precision)
+            # A loop that runs there and back meets itself without a second node. Within another it is a slit to close.
+            inside = self.drawn.nesting(precision)
+            lengths = np.bincount(self.drawn.chain[arrangement.index], arrangement.lengths, self.count)
+            if (abs(areas) > snap * lengths / 2)[inside[0]].all():
+                return True, areas < 0, inside
+        return False, areas < 0, self._inside(arrangement, areas < 0, precision)
 
     def _inside(self, arrangement: Arrangement, clockwise: Array, precision: float) -> tuple[Array, Array]:
         """The pairs (inner, outer) of loops in which no part of the first is outside the second."""

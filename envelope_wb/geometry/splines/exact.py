@@ -41,6 +41,11 @@ class ExactCurves(Protocol):
         """Piece `index[k]` at `t[k]`, for flat arrays of one length."""
 
 
+def free_form(count: int) -> tuple[Array, Array]:
+    """`straight` and `centres` for so many pieces, of which none is a line or an arc."""
+    return np.zeros(count, bool), np.full(count, complex(np.nan))
+
+
 class Batches:
     """Several batches of exact curves as one, numbered in order."""
 

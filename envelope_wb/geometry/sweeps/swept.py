@@ -19,7 +19,7 @@ from ..regions.region import Region
 from ..regions.trimming import Candidates
 from ..splines import bernstein
 from ..splines.arcs import Arcs
-from ..splines.exact import Jet, Paths
+from ..splines.exact import Jet, Paths, free_form
 from ..splines.segments import Segments
 from .characteristics import RATE_ERROR, Advance, Images, convex_pieces
 from .poses import DEGREE, Poses, inverse, moved, turned
@@ -83,7 +83,7 @@ class _Wakes:
         bends = bernstein.derivative(bernstein.derivative(to_bernstein @ inverse(poses.sampled(nodes)[0])))
         # The margin is for the inverse of a scaling, which is not quite a polynomial.
         self.acceleration = 1.2 * abs(moved(bends, points[:, None, None])).max(axis=2).ravel()
-        self.straight, self.centres = np.zeros(len(self.acceleration), bool), np.full(len(self.acceleration), np.nan)
+        self.straight, self.centres = free_form(len(self.acceleration))
 
     def jet(self, index: Array, t: Array) -> Jet:
         probe, span = np.divmod(index, len(self.poses))

@@ -12,7 +12,7 @@ from ..arrays import Array, cut_intervals, dot
 from ..pipes.vectors import dot_product
 from ..splines import bernstein, tensors
 from ..splines.arcs import Arcs
-from ..splines.exact import Jet, Portions
+from ..splines.exact import Jet, Portions, free_form
 from ..splines.radicals import Radicals
 from ..splines.roots import smooth_sign_changes
 from ..splines.zero_sets import trace
@@ -31,7 +31,7 @@ class Contacts:
 
     def __init__(self, trail: Trail, count: int) -> None:
         self.trail = trail
-        self.straight, self.centres = np.zeros(count, bool), np.full(count, complex(np.nan))
+        self.straight, self.centres = free_form(count)
 
     def turning_jet(self, index: Array, t: Array) -> tuple[Jet, Array]:
         """The jet, and the rate at which the tangent turns to the left."""
