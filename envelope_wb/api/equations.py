@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -164,7 +165,7 @@ def _values_in_space(equation: Callable[..., Any], *arguments: Array) -> Array:
             values = np.asarray(equation(*(each.copy() for each in arguments)))
         except Exception:
             values = np.frompyfunc(at_one_point, 4, 1)(*arguments)
-            values = values.astype(float) if all(map(_is_real, values.flat)) else values
+            values = values.astype(float) if all(map(_is_real, set(map(type, values.flat)))) else values
     if values.dtype.kind not in "fiu" or values.shape not in (shape, ()):
         raise InputError("The equation must give one real number for each x, y, z and t.")
     values = np.broadcast_to(values.astype(float, copy=False), shape)
@@ -176,8 +177,8 @@ def _values_in_space(equation: Callable[..., Any], *arguments: Array) -> Array:
     return values
 
 
-def _is_real(value: Any) -> bool:
-    return isinstance(value, (float, int, np.floating, np.integer)) and not isinstance(value, bool)
+def _is_real(kind: type) -> bool:
+    return issubclass(kind, Real) and kind is not bool
 
 
 def _ranges(given: Any, count: int, name: str) -> Array:

@@ -16,18 +16,21 @@ from ..figures import Figure, Strand
 from ..fitting import fit_surface
 from ..passages import divided
 from .clipping import FIRST_FIT, GROWTH, Box
-from .events import DAMPING, RESIDUAL, Event, parallel, singularities, stands_still
+from .events import DAMPING, RESIDUAL, Singularities, parallel, singularities
 from .family import Equation, Family
 from .marching import Curve, Tracer
 from .ribbons import Ribbon, visits
 from .slices import Epoch, tracks
-from .solving import REGULAR, TIME, Lost, System, in_slice, relaxed, solved, strength
+from .solving import REGULAR, TIME, Lost, System, at_time, in_slice, relaxed, solved, strength
 
 # The powers of the fences to try. The first gives the simplest faces, and the last keeps nearest to the box.
 POWERS = (6, 24, 96)
 
 # The search for events starts again this often, each time from where the curves were seen to change.
 SEARCHES = 6
+
+# A singular point with a weaker Jacobian than this is a flat spot of the member, and no cusp.
+SIMPLE = 0.03
 
 # A member that stands still is swept by planes with this normal, which is in no special position.
 SWEEP = unit(np.array([0.2817, 0.1729, 0.9438]))
@@ -67,24 +70,27 @@ def _traced(family: Family, box: Box, regression: bool) -> Envelope:
 
 
 def _envelope(family: Family, box: Box, regression: bool) -> Envelope:
-    result, zeros = Envelope(), family.on_members(family.starts())
+    result, zeros = Envelope(), family.zeros()
     if not len(zeros):
         return result
     family = family.tuned(zeros)
     places, found = solved(family.contact, zeros, steps=20, precision=1e-7)
-    found &= _room(family, places) > 0
+    found &= family.room(places) > 0
     seeds = np.vstack([places[found], zeros[~found]])
-    witnesses = places[found][strength(in_slice(family.contact), places[found]) > REGULAR]
-    events, lone, ribbons = _ribbons(family, seeds, witnesses, box.tolerance)
+    # Newton's method only creeps towards a singular place, so it gets some more steps to show one up.
+    witnesses = solved(family.contact, places[found], steps=6, precision=1e-11)[0]
+    witnesses = witnesses[strength(in_slice(family.contact), witnesses) > REGULAR]
+    singular, ribbons = _ribbons(family, seeds, witnesses, box.tolerance)
 
     for ribbon in ribbons:
         result.figure.extend(box.part_of(fit_surface(ribbon, *ribbon.breaks, FIRST_FIT * box.tolerance)))
     if regression and result.figure.patches:
         result.cusps = _regression(family, box, witnesses)
-    result.figure.extend(_lone_curves(family, box, lone))
-    for event in events:
-        if stands_still(family, event.time):
-            result.figure.extend(_member(family, event.time, box.tolerance))
+        result.cusps.extend(_singular_paths(family, box, singular.crossings))
+    result.figure.extend(_singular_paths(family, box, singular.lone))
+    for event in singular.events:
+        if event.still:
+            result.figure.extend(_member(family, box, event.places[0]))
             result.standstills.append(family.located(event.places[0])[TIME])
         elif not ribbons:
             points = family.located(event.places)[:, :TIME]
@@ -92,39 +98,42 @@ def _envelope(family: Family, box: Box, regression: bool) -> Envelope:
     return result
 
 
-def _ribbons(
-    family: Family, seeds: Array, witnesses: Array, tolerance: float
-) -> tuple[list[Event], Array, list[Ribbon]]:
-    """The events, the lone places, and what the curves sweep between the events."""
+def _ribbons(family: Family, seeds: Array, witnesses: Array, tolerance: float) -> tuple[Singularities, list[Ribbon]]:
+    """What the curves sweep between the events."""
+    known = None
     for _ in range(SEARCHES):
         found = singularities(family, seeds)
+        earlier, known = known, (len(found.events), len(found.crossings) > 0)
+        if known == earlier:
+            break
         at = {event.time: event for event in found.events}
         epochs = [Epoch(a, b, (at.get(a), at.get(b))) for a, b in pairwise(sorted({0.0, 1.0, *at}))]
         try:
             ribbons = [
                 Ribbon(family, epoch, part, tolerance)
                 for epoch in epochs
-                for track in tracks(family, epoch, witnesses, found.crossings)
+                for track in tracks(family, epoch, witnesses, len(found.crossings) > 0)
                 for part in visits(family, track)
             ]
         except Lost as doubt:
             place = doubt.place
             seeds = np.vstack([place, *(event.places[:4] for event in found.events), seeds])
         else:
-            return found.events, found.lone, ribbons
+            return found, ribbons
     raise Lost(place)
 
 
-def _member(family: Family, time: float, tolerance: float) -> Figure:
-    """A member as the envelope of F + (h - s)², where h is a height and s the parameter. Its slices are level."""
-    centre, half = family.origin[:TIME], family.size * family.fence.half
-    moment, height = family.origin[TIME] + family.units[TIME] * time, 1.01 * abs(SWEEP) @ family.fence.half
+def _member(family: Family, box: Box, place: Array) -> Figure:
+    """The member through a place, as the envelope of F + (h - s)², where h is a height and s the parameter."""
+    centre, time = family.origin[:TIME], family.located(place)[TIME]
+    slope = np.median(length(family.member(family.on_members(at_time(family.starts(), place[TIME])))[1]))
+    height = 1.01 * abs(SWEEP) @ family.fence.half
 
     def swept(x: Array, y: Array, z: Array, s: Array) -> Array:
         heights = (np.stack([x, y, z], axis=-1) - centre) @ SWEEP / family.size
-        return family.equation(x, y, z, np.full_like(s, moment)) / family.scales[0] + (heights - s) ** 2
+        return family.equation(x, y, z, np.full_like(s, time)) / slope + (heights - s) ** 2
 
-    return envelope(swept, np.append(centre - half, -height), np.append(centre + half, height), False, tolerance).figure
+    return envelope(swept, np.append(box.low, -height), np.append(box.high, height), False, box.tolerance).figure
 
 
 def _regression(family: Family, box: Box, witnesses: Array) -> Figure:
@@ -134,15 +143,15 @@ def _regression(family: Family, box: Box, witnesses: Array) -> Figure:
     return _curves(family, box, family.regression, settle, seeds[strength(family.regression, seeds) > REGULAR])
 
 
-def _lone_curves(family: Family, box: Box, seeds: Array) -> Figure:
-    """The paths of characteristic curves that are single points."""
+def _singular_paths(family: Family, box: Box, seeds: Array) -> Figure:
+    """The paths of singular points that last. Fₜₜ vanishes on them too."""
     system = partial(parallel, family)
 
     def settle(starts: Array) -> tuple[Array, Array]:
         places, residual = relaxed(system, starts, DAMPING, 8)
         return places, residual < RESIDUAL
 
-    return _curves(family, box, system, settle, seeds)
+    return _curves(family, box, system, settle, seeds[strength(system, seeds) > SIMPLE])
 
 
 def _curves(
@@ -150,7 +159,7 @@ def _curves(
 ) -> Figure:
     """The solutions of a system through the seeds. One that stays at a point is that point."""
     curves: list[Curve] = []
-    Tracer(family, system, settle, partial(_room, family), lambda _, steps: steps < 1e-2).complete([curves], [seeds])
+    Tracer(family, system, settle, family.room, lambda _, steps: steps < 1e-2).complete([curves], [seeds])
 
     def traced(curve: Curve, shares: Array) -> Array:
         return family.located(curve.at(shares))[..., :TIME]
@@ -168,8 +177,3 @@ def _curves(
             else:
                 figure.points.append(strand.points.mean(axis=0))
     return figure
-
-
-def _room(family: Family, places: Array) -> Array:
-    """Positive within both the fence and the interval."""
-    return np.minimum(family.fence.room(places), 0.5 - abs(places[..., TIME] - 0.5))

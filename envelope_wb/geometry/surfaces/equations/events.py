@@ -35,23 +35,27 @@ SAME_TIME = 1e-8
 
 
 class Event(NamedTuple):
-    """A time, with its singular `places`, of which the `saddles` are corners of the characteristic curve."""
+    """A time, with its singular `places`, of which the `saddles` are corners of the characteristic curve.
+
+    If it is `still`, all of the member at that time is on the envelope, as where a motion turns back.
+    """
 
     time: float
     places: Array
     saddles: Array
+    still: bool = False
 
 
 @dataclass(frozen=True)
 class Singularities:
-    """The `events` in order, and `lone` places: at any time near theirs, the characteristic curve is a point there.
+    """The `events`, and `lone` places: at any time near theirs, the characteristic curve is a point there.
 
-    `crossings` tells whether any two of its branches keep crossing.
+    At the `crossings`, two of its branches keep crossing.
     """
 
     events: list[Event]
     lone: Array
-    crossings: bool
+    crossings: Array
 
 
 def singularities(family: Family, seeds: Array) -> Singularities:
@@ -62,8 +66,12 @@ def singularities(family: Family, seeds: Array) -> Singularities:
     places = np.vstack([apexes, places[(length(places[:, None] - apexes) > PROBE).all(axis=1)]])
     places = places[np.unique(components(len(places), *close_pairs(places, PROBE / 10)), return_index=True)[1]]
 
+    standstills = _standstills(family, places)
+    for event in standstills:
+        places = places[abs(places[:, TIME] - event.time) > PROBE]
+
     later = at_time(places, places[:, TIME] + np.where(places[:, TIME] < 0.5, PROBE, -PROBE))
-    lasting = is_singular(family, later, 10 * PROBE**0.5, steps=STEPS)
+    lasting = relaxed(in_slice(partial(parallel, family)), later, DAMPING, STEPS)[1] < RESIDUAL
     around = (places[:, None] + PROBE * _DIRECTIONS).reshape(-1, 4)
     own = places.repeat(len(_DIRECTIONS), axis=0)
     singular, residual = relaxed(in_slice(partial(parallel, family)), around, DAMPING, STEPS // 2)
@@ -72,8 +80,8 @@ def singularities(family: Family, seeds: Array) -> Singularities:
         raise Lost(places[lasting & extended][0])
     regular, found = solved(in_slice(family.contact), around, steps=8)
     crossed = _any_of_each(found & (abs(length(regular - own) / PROBE - 1) < 0.9))
-    events = _events(places[~lasting], (crossed & ~extended)[~lasting])
-    return Singularities(events, places[lasting & ~crossed], bool((lasting & crossed).any()))
+    events = standstills + _events(places[~lasting], (crossed & ~extended)[~lasting])
+    return Singularities(events, places[lasting & ~crossed], places[lasting & crossed])
 
 
 def parallel(family: Family, places: Array) -> tuple[Array, Array]:
@@ -83,18 +91,38 @@ def parallel(family: Family, places: Array) -> tuple[Array, Array]:
     return _joined(values[0], jacobian[0], products)
 
 
-def is_singular(family: Family, starts: Array, reach: Array | float, steps: int = 6) -> Array:
+def is_singular(family: Family, starts: Array, reach: Array) -> Array:
     """Marks the starts that have a singular point within reach, at their own time."""
-    places, residual = relaxed(in_slice(partial(parallel, family)), starts, DAMPING, steps)
+    places, residual = relaxed(in_slice(partial(parallel, family)), starts, DAMPING, 6)
     exact = length(family.contact(places)[0]) < EXACT
     return (residual < RESIDUAL) & exact & (length(places - starts) < reach)
 
 
-def stands_still(family: Family, time: float) -> bool:
-    """Whether all of the member at that time is on the envelope, as where a motion turns back."""
-    jets = family.jets(family.on_members(at_time(family.starts()[:SEEDS], time)))
+def _standstills(family: Family, places: Array) -> list[Event]:
+    """A motion that comes to rest gently has a double root of Fₜ, whose time is only found as a root of Fₜₜ."""
+    slow = places[length(family.contact(places)[1][:, 1, :TIME]) < PROBE]
+    found: list[Event] = []
+    for place in slow[np.unique(np.round(slow[:, TIME] / PROBE), return_index=True)[1], None]:
+        if any(abs(event.time - place[0, TIME]) < PROBE for event in found):
+            continue
+        gentle = place.copy()
+        for _ in range(3):
+            second, third = family.jets(gentle)[0, 2:, 0]
+            gentle[0, TIME] -= np.clip(second * third / (third**2 + TINY), -PROBE, PROBE)
+        times = _snapped(np.array([gentle[0, TIME], place[0, TIME]])).clip(0, 1).tolist()
+        found += [Event(time, at_time(place, time), place[:0], True) for time in times if _stands_still(family, time)][
+            :1
+        ]
+    return found
+
+
+def _stands_still(family: Family, time: float) -> bool:
+    zeros = family.on_members(at_time(family.starts()[:SEEDS], time))
+    if not len(zeros) or np.ptp(zeros, axis=0).max() < PROBE / 100:
+        return False
+    jets = family.jets(zeros)
     slopes = length(jets[:, 0, 1:]) + TINY
-    return len(jets) > 3 and bool((abs(jets[:, 1, 0]) < STILL * (slopes + 10 * abs(jets[:, 2, 0]))).all())
+    return bool((abs(jets[:, 1, 0]) < STILL * (slopes + 10 * abs(jets[:, 2, 0]))).all())
 
 
 def _apex(family: Family, places: Array) -> tuple[Array, Array]:
@@ -115,17 +143,18 @@ def _joined(values: Array, jacobian: Array, more: Array) -> tuple[Array, Array]:
 
 def _roots(family: Family, system: System, seeds: Array) -> Array:
     places, residual = relaxed(system, seeds, DAMPING, STEPS)
-    return places[
-        (residual < RESIDUAL) & (family.fence.room(places) > 0) & (abs(places[:, TIME] - 0.5) < 0.5 + SAME_TIME)
-    ]
+    return places[(residual < RESIDUAL) & (family.room(places) > -SAME_TIME)]
 
 
 def _events(places: Array, saddle: Array) -> list[Event]:
-    times = places[:, TIME]
-    times = np.where(abs(times - np.round(times)) < SAME_TIME, np.round(times), times)
+    times = _snapped(places[:, TIME])
     order = np.argsort(times)
     groups = np.split(order, 1 + np.flatnonzero(np.diff(times[order]) > SAME_TIME)) if len(order) else []
     return [Event(float(np.median(times[k])), places[k], places[k[saddle[k]]]) for k in groups]
+
+
+def _snapped(times: Array) -> Array:
+    return np.where(abs(times - np.round(times)) < SAME_TIME, np.round(times), times)
 
 
 def _any_of_each(marks: Array) -> Array:

@@ -13,7 +13,7 @@ from ....checkpoints import checkpoint
 from ....errors import InputError
 from ...arrays import TINY, Array
 from ...pipes.vectors import length
-from .solving import TIME, in_slice, solved
+from .solving import TIME, System, in_slice, solved
 
 # F, for arrays x, y, z and t of one shape.
 Equation = Callable[[Array, Array, Array, Array], Array]
@@ -24,8 +24,11 @@ STENCIL, TIME_STEPS = np.arange(-4.0, 5.0), 0.5 ** np.arange(4, 18)
 # Gradients are central differences over this step, which leaves them about eight digits. They only steer.
 STEP = 1e-5
 
-# Searches start from this many places.
-STARTS = 1500
+# Searches start from this many places, and are widened if they end at only a few.
+STARTS, FEW = 1500, 200
+
+# A short way in space, in no special direction.
+BESIDE = np.array([7e-4, 5e-4, 3e-4, 0])
 
 # A member that is slower than this does not move, but for rounding.
 STILL = 1e-9
@@ -80,7 +83,7 @@ class Fence:
 class Family:
     """F in a frame: the place p stands for `origin + units * p`. The box has a radius of 1, and time runs from 0 to 1.
 
-    F and its first two rates are divided by their `scales`, so that their gradients are about 1.
+    `scales` are the usual sizes of F and its first two rates, against each other.
     """
 
     equation: Equation
@@ -105,6 +108,10 @@ class Family:
         """As the user's (x, y, z, t)."""
         return self.origin + self.units * places
 
+    def room(self, places: Array) -> Array:
+        """Positive within both the fence and the interval."""
+        return np.minimum(self.fence.room(places), 0.5 - abs(places[..., TIME] - 0.5))
+
     def starts(self) -> Array:
         """Places all over the fence's inside. They are random, but the same every time."""
         places = np.random.default_rng(0).random((STARTS, 4))
@@ -113,21 +120,28 @@ class Family:
 
     def on_members(self, starts: Array) -> Array:
         """The zeros of F that are found from the starts, each at its own time."""
-        places, found = solved(in_slice(self.member), starts, steps=40, precision=1e-6)
-        return places[found & (self.fence.room(places) > 0)]
+        return self._zeros(in_slice(self.member), starts)
+
+    def zeros(self) -> Array:
+        """Places on the members. If few times have a real one, the search may change the time too."""
+        starts = self.starts()
+        zeros = self.on_members(starts)
+        if len(zeros) > FEW:
+            return zeros
+        return np.vstack([zeros, self._zeros(self.contact, starts[:FEW])])
 
     def tuned(self, zeros: Array) -> Family:
         """With the time step and the scales that suit F at some of its zeros."""
         jets = self.jets(zeros)
-        slopes = length(jets[:, 0, 1:]) + TINY
+        # A member that is a single point has a slope only beside it.
+        slopes = np.maximum(length(jets[:, 0, 1:]), length(self.member(zeros + BESIDE)[1][:, 0])) + TINY
         rates = np.array([self._rates(zeros, _CROSS[:1], step)[:, 0, 1] for step in TIME_STEPS]) / slopes
         # Long steps lose to truncation, and short ones to rounding.
         best = 1 + (abs(np.diff(rates, axis=0)).max(axis=1) + 1e-17 / TIME_STEPS[1:]).argmin()
         if abs(rates[best]).max() < STILL:
             raise InputError("The equation does not depend on t, so it is one surface and no family.")
-        sizes = np.quantile(length(jets[:, :3]), 0.75, axis=0)
-        scales = np.median(slopes), sizes[1], max(sizes[2], sizes[1])
-        return replace(self, time_step=TIME_STEPS[best], scales=tuple(float(scale) + TINY for scale in scales))
+        speed, acceleration = np.quantile(length(jets[:, 1:3]) / slopes[:, None], 0.75, axis=0) + STILL
+        return replace(self, time_step=TIME_STEPS[best], scales=(1.0, speed, max(speed, acceleration)))
 
     def jets(self, places: Array) -> Array:
         """(n, 4, 4): for F and its first three rates, the value and then the gradient."""
@@ -152,7 +166,7 @@ class Family:
 
     def check_smooth(self, places: Array) -> None:
         """At places on the envelope. Differences would blur a kink in time, and so make up a surface there."""
-        rate = self._rates(places, _CROSS[:1], self.time_step / 2)[:, 0, 1] / self.scales[1]
+        rate = self._rates(places, _CROSS[:1], self.time_step / 2)[:, 0, 1] / self._sizes(self.jets(places))[:, 1]
         if len(rough := places[abs(rate) > ROUGH]):
             *point, time = self.located(rough[0])
             raise InputError(
@@ -161,10 +175,19 @@ class Family:
                 [point],
             )
 
+    def _zeros(self, system: System, starts: Array) -> Array:
+        places, found = solved(system, starts, steps=40, precision=1e-6)
+        return places[found & (self.room(places) >= 0)]
+
     def _system(self, places: Array, count: int) -> tuple[Array, Array]:
-        jets, scales = self.jets(places), np.array(self.scales[:count])
+        jets = self.jets(places)
+        sizes = self._sizes(jets)[:, :count]
         jacobian = np.concatenate([jets[:, :count, 1:], jets[:, 1 : count + 1, :1]], axis=2)
-        return jets[:, :count, 0] / scales, jacobian / scales[:, None]
+        return jets[:, :count, 0] / sizes, jacobian / sizes[..., None]
+
+    def _sizes(self, jets: Array) -> Array:
+        """(n, 3): what makes the gradients of F and its rates about 1, whatever factor F has, but lets one vanish."""
+        return (length(jets[:, :3]) / self.scales).mean(axis=1, keepdims=True) * self.scales + TINY
 
     def _rates(self, places: Array, shifts: Array, step: float) -> Array:
         """(n, shifts, 4): F and its rates. At the ends of the interval the stencil stays inside."""

@@ -42,7 +42,7 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 class Curve:
     """A spline of places, whose parameter is the arc length. It has `nodes` at `stations`, from one end to the other.
 
-    A `closed` one ends where it starts. `crossed` tells that it passes a point at which another branch crosses.
+    A `closed` one ends where it starts. `crossed` tells that it may pass singular points, as where branches cross.
     """
 
     spline: BSpline
@@ -55,12 +55,12 @@ class Curve:
         """The first node of a loop is not repeated."""
         nodes = nodes[np.arange(-WRAP, len(nodes) + WRAP + 1) % len(nodes)] if closed else nodes
         stations = np.append(0, length(np.diff(nodes, axis=0)).cumsum())
-        spline = make_interp_spline(stations, nodes, 5 if len(nodes) > 5 else min(3, len(nodes) - 1))
+        spline = interpolant(stations, nodes)
         for _ in range(2):
             half = np.diff(stations) / 2
             speeds = length(spline(stations[:-1, None] + half[:, None] * (1 + _GAUSS_NODES), 1))
             stations = np.append(0, (half * (speeds @ _GAUSS_WEIGHTS)).cumsum())
-            spline = make_interp_spline(stations, nodes, spline.k)
+            spline = interpolant(stations, nodes)
         return cls(spline, stations[WRAP:-WRAP] if closed else stations, closed, crossed)
 
     @cached_property
@@ -71,9 +71,9 @@ class Curve:
     def length(self) -> float:
         return float(self.stations[-1] - self.stations[0])
 
-    def at(self, shares: Array, order: int = 0) -> Array:
-        """Places at shares of the length, or their derivatives by the arc length."""
-        return self.spline(self.stations[0] + self.length * (shares % 1 if self.closed else shares), order)
+    def at(self, shares: Array) -> Array:
+        """Places at shares of the length."""
+        return self.spline(self.stations[0] + self.length * (shares % 1 if self.closed else shares))
 
     def holds(self, places: Array) -> Array:
         """Marks the places that are on the curve. Each step that passes close by is tried, since it may double back."""
@@ -129,7 +129,7 @@ class Tracer:
             places, found = self.settle(np.vstack(guesses))
             places = np.where(found[:, None], places, np.vstack(guesses))
             for k, walk, nodes in zip(busy, walks, np.split(places, np.cumsum([len(each) for each in guesses])[:-1])):
-                curve = Curve.through(nodes, walk.closed, walk.crossed)
+                curve = Curve.through(nodes, walk.closed, self.may_cross is not None)
                 groups[k].append(curve if walk.closed else curve.within(self.room))
                 left[k] = _off(groups[k][-1:], left[k][1:])
         return grown
@@ -140,7 +140,7 @@ class Tracer:
         tangent, sense = self._directions(seeds)
         place, tangent, sense = np.vstack([seeds, seeds]), np.vstack([tangent, -tangent]), np.append(sense, -sense)
         busy, step, twin = np.arange(2 * count), np.full(2 * count, FIRST_STEP), np.roll(np.arange(2 * count), count)
-        closed, crossed = np.zeros((2, 2 * count), bool)
+        closed = np.zeros(2 * count, bool)
         walkers, trail = [busy], [np.stack([place, tangent], axis=1)]
         for _ in range(MOST_STEPS):
             # Twins that face each other take short steps, or they might pass unnoticed.
@@ -169,7 +169,6 @@ class Tracer:
             step[busy] = np.minimum(size * np.where(good, np.minimum(TURN / (turn + TINY), 2), 0.37), stride)
             moved = busy[good]
             place[moved], tangent[moved], sense[moved] = there[good], ahead[good], orientation[good]
-            crossed[busy[good & reverses]] = True
             walkers.append(moved)
             trail.append(np.stack([there, ahead], axis=1)[good])
             busy = busy[self.room(place[busy]) > 0]
@@ -181,7 +180,7 @@ class Tracer:
         order = np.argsort(walker, kind="stable")
         paths = np.split(np.vstack(trail)[order], np.searchsorted(walker[order], np.arange(1, 2 * count)))
         return [
-            _Walk(np.vstack([paths[back][:0:-1] * [[1], [-1]], paths[k]]), closed[k], crossed[k] | crossed[back])
+            _Walk(np.vstack([paths[back][:0:-1] * [[1], [-1]], paths[k]]), closed[k])
             for k, back in enumerate(twin[:count])
         ]
 
@@ -198,12 +197,16 @@ class Tracer:
         return steps * np.where(after < -overshoot, (before + overshoot) / (before - after + TINY), 1)
 
 
+def interpolant(parameters: Array, values: Array) -> BSpline:
+    """A quintic, if there are enough values."""
+    return make_interp_spline(parameters, values, 5 if len(values) > 5 else min(3, len(values) - 1))
+
+
 class _Walk(NamedTuple):
-    """`steps` (n, 2, 4) are places with their tangents. The rest is as for a `Curve`."""
+    """`steps` (n, 2, 4) are places with their tangents."""
 
     steps: Array
     closed: bool
-    crossed: bool
 
 
 def _graded(walk: _Walk) -> Array:

@@ -10,13 +10,13 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator, make_interp_spline
+from scipy.interpolate import BarycentricInterpolator
 
 from ...arrays import Array
-from ...pipes.vectors import dot, length
+from ...pipes.vectors import length
 from .events import Event
 from .family import Family
-from .marching import ON_CURVE, Curve
+from .marching import ON_CURVE, Curve, interpolant
 from .slices import GAP, Epoch, Track
 from .solving import TIME, Lost, at_time, in_slice, relaxed, solved
 
@@ -78,21 +78,18 @@ class Ribbon:
                 places[:, gap] = self._near_event(end, u, abs(v[gap] - end))
         return places
 
-    def _guide(self, u: Array, v: Array, order: int = 0) -> Array:
-        rows = [
-            c.at(shift + sense * u, order) * sense**order
-            for c, shift, sense in zip(self.curves, self.shifts, self.senses)
-        ]
-        spline = make_interp_spline(
-            self.v, np.stack(rows, axis=1), 5 if len(rows) > 5 else min(3, len(rows) - 1), axis=1
-        )
-        return at_time(spline(v), self.epoch.times(v))
+    def _row(self, number: int, u: Array) -> Array:
+        return self.curves[number].at(self.shifts[number] + self.senses[number] * u)
+
+    def _guide(self, u: Array, v: Array) -> Array:
+        spline = interpolant(self.v, np.array([self._row(k, u) for k in range(len(self.v))]))
+        return at_time(spline(v).swapaxes(0, 1), self.epoch.times(v))
 
     def _exact(self, u: Array, v: Array) -> Array:
         """(m, n, 4)."""
         places, found = self._settled(self._guide(u, v))
         if any(curve.crossed for curve in self.curves):
-            row, column = np.nonzero(self._reverses(u, v))
+            row, column = np.nonzero(self._is_singular(u, v))
             rows, own = np.unique(row, return_inverse=True)
             guide = self._guide((u[rows, None] + BRIDGE).ravel(), v).reshape(len(rows), len(BRIDGE), len(v), 4)
             piers, good = self._settled(guide[own, :, column])
@@ -106,12 +103,12 @@ class Ribbon:
         places, found = solved(in_slice(self.family.contact), guide.reshape(-1, 4), steps=20, precision=self.precision)
         return places.reshape(guide.shape), found.reshape(guide.shape[:-1])
 
-    def _reverses(self, u: Array, v: Array) -> Array:
-        """Marks the points that are at a crossing, where ∇F × ∇Fₜ turns against the curve."""
-        before, after = (self._guide(u + side * BRIDGE[3] / 2, v) for side in (-1, 1))
-        gradients = self.family.contact(np.stack([before, after]).reshape(-1, 4))[1][..., :TIME]
-        directions = np.cross(gradients[:, 0], gradients[:, 1]).reshape(2, len(u), len(v), 3)
-        return dot(directions[0], directions[1]) <= 0
+    def _is_singular(self, u: Array, v: Array) -> Array:
+        """Marks the points at which ∇F × ∇Fₜ is far shorter than at the nearest piers of a bridge."""
+        guide = self._guide((u + np.array([0, *BRIDGE[2:4]])[:, None]).ravel(), v)
+        gradients = self.family.contact(guide.reshape(-1, 4))[1][..., :TIME]
+        here, before, after = length(np.cross(gradients[:, 0], gradients[:, 1])).reshape(3, len(u), len(v))
+        return here < 0.3 * (before + after) / 2
 
     def _near_event(self, end: int, u: Array, distances: Array) -> Array:
         """(m, n, 4), at distances in v from the event at one end."""
@@ -139,11 +136,11 @@ class Ribbon:
         if event is None or not len(event.saddles):
             return np.zeros(0), np.zeros((0, 4))
         u = np.linspace(0, 1, 8193)
-        rows = self._guide(u, abs(end - self._ladder[[0, -1]]))
-        first, last = length((rows[:, :, None] - event.saddles)[..., :TIME]).swapaxes(0, 1)
+        pair = abs(abs(end - self.v) - self._ladder[[0, -1], None]).argmin(axis=1)
+        first, last = (length((self._row(k, u)[:, None] - event.saddles)[..., :TIME]) for k in pair)
         # The distance to a saddle falls in proportion to v.
         nearest = (first < np.roll(first, 1, axis=0)) & (first <= np.roll(first, -1, axis=0))
-        row, saddle = np.nonzero(nearest & (first < 1.5 * last * GAP / self._ladder[-1]))
+        row, saddle = np.nonzero(nearest & (first < 1.5 * last * GAP / abs(end - self.v[pair[1]])))
         return u[row], event.saddles[saddle]
 
     @cached_property
@@ -165,7 +162,7 @@ class Ribbon:
             limit = (_lagrange(self._ladder, np.zeros(1)) @ self._rungs(end, u))[:, 0]
             nodes = relaxed(system, at_time(limit, time), DAMPING, 6)[0]
             nodes[0], nodes[-1] = corners.get(low, nodes[0]), corners.get(high, nodes[-1])
-            pieces.append(make_interp_spline(u, nodes, 5))
+            pieces.append(interpolant(u, nodes))
 
         def outline(u: Array) -> Array:
             u = (u - joints[0]) % 1 + joints[0] if closed else u

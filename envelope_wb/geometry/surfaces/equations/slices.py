@@ -25,7 +25,7 @@ from .solving import REGULAR, TIME, Lost, at_time, in_slice, shortest_step, solv
 FIRST_SLICES, GAP = 24, 0.005
 
 # Slices are no closer than this, in that parameter, and no more.
-NARROWEST, MOST_SLICES = 1e-7, 6000
+NARROWEST, MOST_SLICES = 1e-7, 4000
 
 # A flow is trusted if Newton's method corrects it by no more than these shares of its length and of the distance
 # between nodes. The ends of an arc may slide along it by the third share of its length.
@@ -42,7 +42,7 @@ SEEDS = 24
 class Epoch:
     """From the time `first` to `last`, where there may be `events`.
 
-    Next to one the curves move with the square root of the time, so the epoch's parameter v comes to rest there.
+    Next to most, the curves move with the square root of the time, so the epoch's parameter v comes to rest there.
     """
 
     first: float
@@ -55,7 +55,9 @@ class Epoch:
         return GAP if self.events[0] else 0.0, 1 - GAP if self.events[1] else 1.0
 
     def times(self, v: Array) -> Array:
-        return self.first + (self.last - self.first) * eased(v, *map(bool, self.events))
+        return self.first + (self.last - self.first) * eased(
+            v, *(bool(event and not event.still) for event in self.events)
+        )
 
 
 class Flow(NamedTuple):
@@ -92,6 +94,8 @@ def tracks(family: Family, epoch: Epoch, witnesses: Array, crossings: bool) -> l
         for each, places in zip(new, _seeds(family, new, witnesses, epoch)):
             seeds[each].append(places)
         grown = _complete(family, seeds, crossings)
+        if not new and not grown:  # The seeds that are left over are too near to singular to start from.
+            raise Lost(np.vstack(next(iter(seeds.values())))[0])
         for before, after in pairwise(slices):
             if before in grown or after in grown or after in new:
                 before.sequels = None
@@ -100,7 +104,8 @@ def tracks(family: Family, epoch: Epoch, witnesses: Array, crossings: bool) -> l
         if not doubts and not seeds:
             return _tracks(slices)
         for k, place in doubts.items():
-            if slices[k + 1].v - slices[k].v < NARROWEST or len(slices) > MOST_SLICES:
+            # Many doubts in narrow intervals come from noise, and would only double.
+            if slices[k + 1].v - slices[k].v < NARROWEST * len(doubts) or len(slices) > MOST_SLICES:
                 raise Lost(place)
         fresh = np.array([(slices[k].v + slices[k + 1].v) / 2 for k in doubts])
 

@@ -55,7 +55,7 @@ def relaxed(system: System, starts: Array, damping: float, steps: int) -> tuple[
             break
         values, jacobian = system(places[busy])
         step = shortest_step(values, jacobian, damping)
-        places[busy], residual[busy] = places[busy] + step, length(values)
+        places[busy], residual[busy] = places[busy] + step, length(values / np.maximum(1, length(jacobian)))
         busy = busy[length(step) > 1e-9]
     return places, residual
 
