@@ -10,14 +10,13 @@ import Part
 
 from ..errors import InputError
 from ..geometry.pipes.vectors import length
-from ..geometry.splines.curves import homogeneous
-from ..geometry.surfaces import blocks
+from ..geometry.surfaces.bodies import MovingFace, SplineSolid
 from ..geometry.surfaces.figures import Figure
-from ..geometry.surfaces.trivariate import TrimDistance, add_envelope
+from ..geometry.surfaces.trivariate import add_envelope
 from ..shapes import figures
 from ..shapes.charts import read_faces
 from ..shapes.cutters import read_movement
-from ..shapes.lattices import read_blocks
+from ..shapes.lattices import read_solid
 from ..shapes.sources import Geometry
 from .motions import along
 from .notices import tell
@@ -45,12 +44,10 @@ def face_envelope(
     movement = read_movement(
         _motion(motion, gap), np.c_[np.eye(3), centre], float(length(poles - centre).max()), tolerance
     )
-    _check_blocks(sum(chart.sheet.patches[..., 0, 0, 0].size for chart in charts) * len(movement.spans))
-    for chart in charts:
-        centred = homogeneous(chart.sheet.poles - centre, chart.sheet.patches[..., 3])
-        solid = blocks.moving(centred.reshape(-1, *centred.shape[2:]), movement)
-        clearance = TrimDistance(chart, len(movement.spans)) if chart.loops else None
-        if add_envelope(found, solid, regression, tolerance, clearance):
+    bodies = [MovingFace(chart, centre, movement, tolerance) for chart in charts]
+    _check_blocks(sum(body.patches * (len(body.times) - 1) for body in bodies))
+    for body in bodies:
+        if add_envelope(found, body, regression, tolerance):
             tell("A face rests or slides along itself for a while. It is its own envelope then, which is left out.")
     return _written(found, tolerance, "No point of the face moves along it, so it has no envelope.")
 
@@ -73,9 +70,9 @@ def solid_envelope(
     if not isinstance(knots, (list, tuple, np.ndarray, type(None))):
         raise InputError(f"The knots must be a list of numbers, not {type(knots).__name__}.")
     inner = None if knots is None else [number(knot, "knot") for knot in knots]
-    solid, found = read_blocks(layers, count(degree, MOST_DEGREE, "degree"), inner), Figure()
-    _check_blocks(len(solid))
-    if add_envelope(found, solid, regression, tolerance):
+    (nets, joints), found = read_solid(layers, count(degree, MOST_DEGREE, "degree"), inner), Figure()
+    _check_blocks(nets[..., 0, 0, 0, 0].size)
+    if add_envelope(found, SplineSolid(nets, joints), regression, tolerance):
         tell("A part of the solid has no thickness. It is its own envelope, which is left out.")
     return _written(found, tolerance, "The solid does not fold over, so it has no envelope.")
 

@@ -16,10 +16,12 @@ from ..geometry.families.envelope import middle
 from ..geometry.splines.fitting import fit
 from ..geometry.surfaces import circle_families, sphere_families
 from ..geometry.surfaces.figures import Figure, add_leaf
+from ..geometry.surfaces.trivariate import add_envelope
 from ..geometry.surfaces.wavefronts import Front, tabulated
 from ..limits import FARTHEST
 from ..shapes import figures, write
 from ..shapes.charts import read_faces
+from ..shapes.lattices import in_blocks
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
 from .notices import tell
@@ -30,6 +32,9 @@ SIDES = {"both": (1, -1), "front": (1,), "back": (-1,)}
 
 # Each radius adds a knot line to the envelope.
 MOST_RADII = 2500
+
+# Each pole of a three-parameter family adds about one block, which takes some hundredths of a second.
+MOST_POLES = 2000
 
 
 @dataclass(frozen=True)
@@ -94,14 +99,23 @@ def circle_family_envelope(family: Geometry, *, tolerance: float = TOLERANCE) ->
     return notice(curves, "These circles touch no curve: the face nowhere slopes by 45°, or they all share a point.")
 
 
-def sphere_family_envelope(poles: Any, *, tolerance: float = TOLERANCE) -> Part.Compound:
+def sphere_family_envelope(poles: Any, *, degree: int | None = None, tolerance: float = TOLERANCE) -> Part.Compound:
     """The faces that a three-parameter family of spheres touches.
 
-    The family is a Bézier volume of degree 1 to 3 in each parameter, whose `poles[i][j][k]` are (x, y, z, radius).
+    The family's `poles[i][j][k]` are (x, y, z, radius). It is a Bézier volume of degree 1 to 9 in each parameter, or
+    with a `degree`, a B-spline volume with even knots.
     """
-    tolerance, found = checked_tolerance(tolerance), Figure()
-    for leaf in sphere_families.leaves(_net(poles)):
-        add_leaf(found, leaf, tolerance)
+    tolerance, found, highest = checked_tolerance(tolerance), Figure(), sphere_families.HIGHEST_DEGREE
+    net = _net(poles)
+    if degree is None and max(net.shape[:3]) > highest + 1:
+        raise InputError(f"A Bézier family has at most {highest + 1} poles each way. Give a degree, for a B-spline.")
+    family = sphere_families.SphereFamily(
+        *in_blocks(net, highest if degree is None else count(degree, highest, "degree"))
+    )
+    if add_envelope(found, family, False, tolerance):
+        raise InputError(
+            "The family depends on only two parameters, or touches with all of its spheres. Change a pole."
+        )
     return written(found, tolerance, "These spheres have no envelope within their range of parameters.")
 
 
@@ -137,9 +151,8 @@ def _net(poles: Any) -> Array:
         net = np.array(poles if isinstance(poles, (list, tuple, np.ndarray)) else math.nan, float)
     except (TypeError, ValueError, OverflowError, RecursionError):
         net = np.zeros(0)
-    counts = range(2, sphere_families.HIGHEST_DEGREE + 2)
-    if net.shape[3:] != (4,) or any(n not in counts for n in net.shape[:3]) or not abs(net).max() < FARTHEST:
+    if net.shape[3:] != (4,) or min(net.shape[:3]) < 2 or net.size > 4 * MOST_POLES or not abs(net).max() < FARTHEST:
         raise InputError(
-            f"The poles must be a grid of (x, y, z, radius), with 2 to {counts[-1]} in each of three directions."
+            f"The poles must be a grid of (x, y, z, radius), with at least two each way and at most {MOST_POLES:,}."
         )
     return net

@@ -18,12 +18,21 @@ from .edges import FARTHEST
 
 
 @stage("reading")
-def read_blocks(layers: Any, degree: int, knots: list[float] | None) -> Array:
-    """`knots` are the inner ones of the parameter that runs from layer to layer."""
-    sheets = _of_poles(layers, degree) if _is_array(layers) else _of_faces(layers)
-    sequence = _knots(len(sheets), degree, knots)
-    spans, _ = bernstein.from_bspline(sheets, sequence, 0.0, 1.0)
-    return spans.transpose(2, 3, 0, 4, 5, 1, 6).reshape(-1, *spans.shape[4:6], spans.shape[1], 4)
+def read_solid(layers: Any, degree: int, knots: list[float] | None) -> tuple[Array, list[Array]]:
+    """Blocks (rows, columns, spans, ·, ·, ·, 4) and their joints. `knots` are the inner ones from layer to layer."""
+    sheets, joints = _of_poles(layers, degree) if _is_array(layers) else _of_faces(layers)
+    return _stacked(sheets, joints, degree, knots)
+
+
+def in_blocks(poles: Array, degree: int) -> tuple[Array, list[Array]]:
+    """The same for poles (l, m, n, 4) with even knots."""
+    patches, joints = _layers(np.moveaxis(poles, 2, 0), degree)
+    return _stacked(patches, joints, degree, None)
+
+
+def _stacked(layers: Array, joints: list[Array], degree: int, knots: list[float] | None) -> tuple[Array, list[Array]]:
+    spans, times = bernstein.from_bspline(layers, _knots(len(layers), degree, knots), 0.0, 1.0)
+    return spans.transpose(2, 3, 0, 4, 5, 1, 6), [*joints, times]
 
 
 def _is_array(layers: Any) -> bool:
@@ -35,8 +44,7 @@ def _is_array(layers: Any) -> bool:
     return isinstance(layers, (list, tuple, np.ndarray, App.Vector))
 
 
-def _of_poles(layers: Any, degree: int) -> Array:
-    """The patches (layers, rows, columns, ·, ·, 4) of each layer."""
+def _of_poles(layers: Any, degree: int) -> tuple[Array, list[Array]]:
     try:
         poles = np.array(layers, float)
     except (OverflowError, TypeError, ValueError):
@@ -48,13 +56,20 @@ def _of_poles(layers: Any, degree: int) -> Array:
         )
     if poles[..., 3:].min(initial=1) <= 0:
         raise InputError("The weights of the poles must be positive.")
-    nets = homogeneous(poles[..., :3], poles[..., 3] if poles.shape[3] == 4 else None)
+    return _layers(homogeneous(poles[..., :3], poles[..., 3] if poles.shape[3] == 4 else None), degree)
+
+
+def _layers(nets: Array, degree: int) -> tuple[Array, list[Array]]:
+    """The patches (layers, rows, columns, ·, ·, 4) of each layer of poles, and their joints."""
     knots = [_knots(count, degree, None) for count in nets.shape[1:3]]
-    return np.array([spline_patches(net, knots, np.array([[0.0, 1.0]] * 2))[0] for net in nets])
+    return np.array([spline_patches(net, knots, np.array([[0.0, 1.0]] * 2))[0] for net in nets]), [
+        *map(np.unique, knots)
+    ]
 
 
-def _of_faces(layers: Any) -> Array:
-    sheets = [chart.sheet for chart in read_faces(layers, "solid").charts]
+def _of_faces(layers: Any) -> tuple[Array, list[Array]]:
+    charts = read_faces(layers, "solid").charts
+    sheets = [chart.sheet for chart in charts]
     if len(sheets) < 2:
         raise InputError("A solid needs at least two faces as its control layers. Select them in order.")
     for number, sheet in enumerate(sheets, 1):
@@ -66,7 +81,8 @@ def _of_faces(layers: Any) -> Array:
             )
     u_degree, v_degree = np.max([sheet.patches.shape[2:4] for sheet in sheets], axis=0) - 1
     raised = [tensors.along(2, bernstein.elevate, sheet.patches, int(u_degree)) for sheet in sheets]
-    return np.array([tensors.along(3, bernstein.elevate, patches, int(v_degree)) for patches in raised])
+    joints = [(scale.breaks - scale.breaks[0]) / np.ptp(scale.breaks) for scale in charts[0].scales]
+    return np.array([tensors.along(3, bernstein.elevate, patches, int(v_degree)) for patches in raised]), joints
 
 
 def _knots(count: int, degree: int, inner: list[float] | None) -> Array:

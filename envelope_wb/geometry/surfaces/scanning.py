@@ -49,11 +49,17 @@ def phases(kinds: Callable[[Array], Array], samples: Array) -> list[Phase]:
     return [Phase(*each) for each in zip([samples[0], *high], [*low, samples[-1]], [seen[0], *after])]
 
 
-def eased(shares: Array, at_start: bool = True, at_end: bool = True) -> Array:
+def eased(shares: Array, at_start: Array | bool = True, at_end: Array | bool = True) -> Array:
     """Shares from 0 to 1 that come to rest at the chosen ends. That smooths a square root there."""
-    if at_start and at_end:
-        return shares**2 * (3 - 2 * shares)
-    return shares**2 if at_start else shares * (2 - shares) if at_end else shares
+    one_end = np.where(at_start, shares**2, np.where(at_end, shares * (2 - shares), shares))
+    return np.where(at_start & at_end, shares**2 * (3 - 2 * shares), one_end)
+
+
+def uneased(shares: Array, at_start: bool, at_end: bool) -> Array:
+    """Undoes `eased`."""
+    if at_start:
+        return 0.5 - np.sin(np.arcsin(1 - 2 * shares) / 3) if at_end else np.sqrt(shares)
+    return 1 - np.sqrt(1 - shares) if at_end else shares
 
 
 def paced(curves: Callable[[Array, Array], Array], count: int, shares: Array) -> Array:

@@ -1,213 +1,172 @@
-"""The envelope of a trivariate solid, such as a moving face: the image of its Jacobian's zero set.
+"""The envelope of a body, such as a moving face: the image of its Jacobian's zero set.
 
-That image is regular except where the kernel of the derivative is tangent to the zero set. Those points form the *edge
-of regression* (Pottmann and Peternell, sections 2.2 and 4).
+Wherever its characteristic curves can be followed through time, each sweeps one face. That fails where a whole patch
+touches the envelope at once, or the curves change too intricately. Tiles cover the zero set there, in many more faces.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import compress, groupby, pairwise, product
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from ...checkpoints import checkpoint
+from ...errors import ToleranceError
 from ..arrays import TINY, Array
-from ..pipes.vectors import cartesian, dot, length
-from ..splines.curves import concatenate
+from ..pipes.vectors import dot, length, unit
+from ..splines import bernstein, tensors
 from ..splines.zero_sets import BLUR
-from . import blocks
+from .bodies import Body
 from .cells import on_grid
-from .charts import Chart
-from .cusps import Curve, along, zero_curves
-from .figures import Figure, Leaf, Patch, Strand, add_leaf
+from .characteristics import Characteristics, Intricate
+from .figures import Figure, Leaf, Patch, add_leaf
 from .fitting import fit_surface
-from .passages import LOOSE, Domain, Outline, divided
-from .scanning import has_width, phases
-from .zero_surfaces import Box, Tile, tiles, without_walls
+from .folds import Areas
+from .passages import LOOSE, Domain
+from .ribbons import FLICKER, Ribbon, Surprise, ribbons
+from .tiling import Image, Walls, add_image, images
 
-# A tile is looked at on a grid of this size.
-GLANCE = 9
+# The curves are traced at so many times in each span. In between, the Jacobian is watched at the second
+# number of times, on a grid of the third size in each patch and at up to so many places on a trim.
+TRACED, WATCHED, GRID, POSTS = 8, 64, 7, 400
 
-# A tile at least this wide in the parameters, whose image has no width, stands for a curve of the envelope. A narrower
-# one is a sliver.
-BROAD = 0.02
+# A curve is near a place if the Jacobian there is below this share of its range on the patch.
+NEAR = 0.02
 
-# Where a tile's area element is below this share of its greatest, the envelope is singular.
-SINGULAR = 1e-5
+# Each attempt sees all that surprised the one before.
+ATTEMPTS = 3
 
-# An area element above this share of the greatest that the block allows is plainly not zero.
-PLAIN = 1e-4
+# A patch touches the envelope all over if its Jacobian passes zero by less than this share of its step in time.
+STALLING = 0.1
 
-# Each span of a trim is measured from this many chords.
-CHORDS = 64
+# The curves jump from one span to the next if the Jacobian, scaled to length 1, changes by this much.
+JUMP = 1e-5
 
-# From a block's number and places (n, 3) in it, to distances (n,) from a trim that are negative outside.
-Clearance = Callable[[int, Array], Array]
+# Following curves is given up after so many arcs, which take a few seconds, and so many more for each block.
+MOST_ARCS, ARCS_PER_BLOCK = 100_000, 1000
 
 
-def add_envelope(
-    figure: Figure, solid: Array, regression: bool, tolerance: float, clearance: Clearance | None = None
-) -> bool:
-    """Adds the envelope of a batch of blocks. Tells whether one is flat, and so has no envelope but itself."""
-    flat, walls = False, _Walls(tolerance)
-    for number, block in enumerate(solid):
-        jacobian, noise = blocks.jacobian(block)
-        if abs(jacobian).max() <= BLUR * noise:
-            flat = True
+def add_envelope(figure: Figure, body: Body, regression: bool, tolerance: float) -> bool:
+    """Adds the envelope of a body. Tells whether a block is flat, and so has no envelope but itself."""
+    flat, walls = False, Walls(tolerance)
+    for spans, samples in _stages(body):
+        if samples is not None and (found := _swept(body, spans, samples, regression, tolerance)):
+            figure.extend(found)
             continue
-        reduced, on_walls = without_walls(jacobian, noise)
-        inner = tiles(reduced, noise, partial(_is_thread, block, tolerance), partial(_points, block))
-        images = [Image(block, reduced, tile) for tile in inner]
-        images += [wall for axis, tile in on_walls if walls.admit(wall := Image(block, jacobian, tile), axis, reduced)]
-        for image in images:
-            _add_image(figure, image, regression, tolerance, clearance and partial(clearance, number))
+        for span in spans:
+            blocks = [block for block in body.blocks(span) if abs(block.jacobian).max() > BLUR * block.noise]
+            flat |= len(blocks) < body.patches
+            _add_images(
+                figure, body, [each for b in blocks for each in images(b, walls, tolerance)], regression, tolerance
+            )
     return flat
 
 
-@dataclass(frozen=True)
-class Image:
-    """The image of a tile in a block. Its parameters are those of the tile: a, and the share of an arc."""
-
-    block: Array
-    jacobian: Array
-    tile: Tile
-
-    @property
-    def glance(self) -> Array:
-        """A grid of places in the block."""
-        return on_grid(self.tile.places, divided(self.tile.events, GLANCE)[:, None], np.linspace(0, 1, GLANCE))
-
-    def points(self, a: Array, share: Array) -> Array:
-        return _points(self.block, self.tile.places(a, share))
-
-    def has_width(self, least: float) -> bool:
-        places = self.glance
-        return has_width(_points(self.block, places.reshape(-1, 3)).reshape(places.shape), least)
-
-    @property
-    def has_area(self) -> bool:
-        """Whether it is plainly a surface, and not a curve that is run through many times."""
-        cofactors, areas = self._areas(self.tile.events[:2] @ [[0.8, 0.3], [0.2, 0.7]], np.array([0.37, 0.71]))
-        return bool(length(areas).max() > PLAIN * length(cofactors).max() * np.ptp(self.jacobian))
-
-    def regression(self) -> Iterator[Curve]:
-        """The curves along which the image has a cusp: where its area element passes through zero."""
-        a, share = np.meshgrid(divided(self.tile.events, GLANCE), np.linspace(0, 1, GLANCE))
-        cofactors, areas = self._areas(a.ravel(), share.ravel())
-        # On the envelope all three cofactors are normal to it. The one that stays farthest from zero is the gauge.
-        gauge = (length(cofactors).min(axis=0) / (length(cofactors).max(axis=0) + TINY)).argmax()
-
-        def signed_area(a: Array, share: Array) -> Array:
-            cofactors, areas = self._areas(a, share)
-            return dot(areas, cofactors[:, gauge])
-
-        for low, high in pairwise(self.tile.events):
-            for curve in zero_curves(signed_area, low, high, self.points):
-                # Where the gauge itself vanishes, the image is regular.
-                if length(self._areas(*curve(np.array([0.5])))[1]) <= SINGULAR * length(areas).max():
-                    yield curve
-
-    def _areas(self, a: Array, share: Array) -> tuple[Array, Array]:
-        """The cofactors (n, 3, 3) of the block's derivative, and the image's area elements (n, 3) up to a factor."""
-        places = self.tile.places(a, share)
-        velocities = blocks.velocities(self.block, places)
-        cofactors = np.cross(velocities[:, [1, 2, 0]], velocities[:, [2, 0, 1]])
-        return cofactors, np.einsum("nk,nkc->nc", blocks.gradient(self.jacobian, places), cofactors)
+def _stages(body: Body) -> Iterator[tuple[range, Array | None]]:
+    """Runs of spans in which the curves move without a jump, and times to trace those at. With none, a patch stalls."""
+    stage, before, found = 0, None, []
+    for span in range(len(body.times) - 1):
+        checkpoint()
+        jacobians, noise = body.jacobians(span)
+        shares = np.linspace(0, 1, GRID), np.linspace(0, 1, GRID), np.linspace(0, 1, WATCHED + 1)
+        a, b, c = (bernstein.basis(count - 1, t) for count, t in zip(jacobians.shape[1:], shares))
+        values = np.einsum("pijk,ai,bj,ck->cpab", jacobians, a, b, c, optimize=True).reshape(len(c), body.patches, -1)
+        stalls = _stalls(values, noise) or body.has_idle_border(span)
+        stage += stalls or before is None or length(unit(values[0]) - before).max() > JUMP
+        before = None if stalls else unit(values[-1])
+        found.append(
+            (stage, span, None if stalls else body.time(span, _telling_shares(body, jacobians, values, noise)))
+        )
+    for _, run in groupby(found, key=lambda each: each[0]):
+        _, spans, samples = zip(*run)
+        yield range(spans[0], spans[-1] + 1), None if samples[0] is None else np.unique(np.concatenate(samples))
 
 
-class _Walls:
-    """Decides which walls of blocks, on which their Jacobians vanish, are part of the envelope. Each counts once."""
-
-    def __init__(self, tolerance: float) -> None:
-        self.tolerance, self.centres = tolerance, np.zeros((0, 3))
-        self.beside: list[Array] = []
-
-    def admit(self, wall: Image, axis: int, reduced: Array) -> bool:
-        """`reduced` is the Jacobian with the wall divided out.
-
-        Where the parameter across a wall comes to rest, the Jacobian vanishes for that reason alone. Then the solid
-        folds only if it has the other sign beyond.
-        """
-        if not wall.has_width(self.tolerance):
-            return False
-        places = wall.glance.reshape(-1, 3)
-        resting = length(blocks.velocities(wall.block, places)[:, axis]).max() <= self.tolerance / 100
-        centre, beside = _points(wall.block, places).mean(axis=0), blocks.evaluate(reduced, places)
-        if len(twins := np.flatnonzero(length(self.centres - centre) <= self.tolerance)):
-            folds = resting and beside @ self.beside[twins[0]] < 0
-            self.beside[twins[0]] *= not folds
-            return bool(folds)
-        self.centres = np.vstack([self.centres, centre])
-        self.beside.append(beside)
-        return not resting
+def _stalls(values: Array, noise: Array) -> bool:
+    """Whether the Jacobian of some patch, with the values (times, patches, places), vanishes all over at some time."""
+    steps = np.diff(values, axis=0)
+    share = np.clip(-dot(values[:-1], steps) / (dot(steps, steps) + TINY), 0, 1)
+    least = length(values[:-1] + share[..., None] * steps)
+    return bool((least <= STALLING * length(steps) + GRID * BLUR * noise).any())
 
 
-class TrimDistance:
-    """The `Clearance` for a trimmed face that moves through `periods` spans of a motion."""
+def _telling_shares(body: Body, jacobians: Array, values: Array, noise: Array) -> Array:
+    """Even shares of a span, and those at which a curve turns back near a place, or has just passed it to turn back.
 
-    def __init__(self, chart: Chart, periods: int) -> None:
-        assert chart.sheet.trim
-        self.trim, self.periods, self.outline, self.box = chart.sheet.trim, periods, Outline(chart.loops), chart.box
-        edges = concatenate([edge for loop in chart.loops for edge in loop])
-        count, t = len(edges.spans), np.linspace(0, 1, CHORDS + 1)
-        shares = self._shares(edges.at(np.arange(count).repeat(len(t)), np.tile(t, count))[:, :2]).reshape(count, -1, 2)
-        # An edge along the border of the parameters cuts nothing off.
-        shares = shares[~(abs(shares - 0.5).min(axis=1) > 0.5 - LOOSE).any(axis=1)]
-        self.start, self.chord = shares[:, :-1].reshape(-1, 2), np.diff(shares, axis=1).reshape(-1, 2)
-        self.tree = cKDTree(self.start + self.chord / 2)
-
-    def __call__(self, block: int, places: Array) -> Array:
-        at = self.trim.parameters(np.full(len(places), block // self.periods), places[:, 0] + 1j * places[:, 1])
-        shares = self._shares(np.column_stack([at.real, at.imag])).clip(10 * LOOSE, 1 - 10 * LOOSE)
-        near = self.tree.query(shares, 3)[1]
-        away, chord = shares[:, None] - self.start[near], self.chord[near]
-        distance = length(away - chord * (dot(away, chord) / dot(chord, chord).clip(TINY)).clip(0, 1)[..., None])
-        inside = self.outline.contains(*(self.box[:, 0] + shares * np.ptp(self.box, axis=1)).T)
-        return np.where(inside, 1, -1) * (distance.min(axis=1) + 1e-12)
-
-    def _shares(self, parameters: Array) -> Array:
-        return (parameters - self.box[:, 0]) / np.ptp(self.box, axis=1)
+    That is when a curve which comes and goes, or grazes a border, is at its largest.
+    """
+    near = np.broadcast_to(NEAR * np.ptp(values, axis=2, keepdims=True), values.shape).reshape(len(values), -1)
+    least, series = (BLUR * noise).repeat(values.shape[2]), values.reshape(len(values), -1)
+    if body.fence:
+        patch, places = body.fence.rails
+        posts = np.arange(0, places.size, -(-places.size // POSTS))
+        patch = patch[posts // places.shape[1]]
+        lines = tensors.evaluate(jacobians[patch], places.ravel()[posts])
+        on_trim = bernstein.basis(lines.shape[1] - 1, np.linspace(0, 1, len(values))) @ lines.T
+        series, least = np.hstack([series, on_trim]), np.append(least, BLUR * noise[patch])
+        near = np.hstack([near, near[:, patch * values.shape[2]]])
+    steps, stride = np.diff(series, axis=0), WATCHED // TRACED
+    turns = (steps[:-1] * steps[1:] < 0) & (abs(steps[:-1] - steps[1:]) > least)
+    traced = np.arange(1, WATCHED) // stride * stride
+    inner, before, after = series[1:-1], series[traced], series[traced + stride]
+    telling = turns & ((abs(inner) < near[1:-1]) | ((inner * before < 0) & (inner * after < 0)))
+    return np.union1d(np.arange(0, WATCHED + 1, stride), 1 + np.flatnonzero(telling.any(axis=1))) / WATCHED
 
 
-def _add_image(
-    figure: Figure, image: Image, regression: bool, tolerance: float, clearance: Callable[[Array], Array] | None
-) -> None:
-    places, wide = image.glance, image.has_width(tolerance / 4)
-    if not (wide or has_width(places, BROAD)):
-        return
-
-    def margins(a: Array, share: Array) -> Array:
-        assert clearance
-        return clearance(image.tile.places(a, share))[:, None]
-
-    room = clearance(places.reshape(-1, 3)) if clearance else np.ones(1)
-    if room.max() < -np.ptp(room) / 2:
-        return
-    trimmed = room.min() < np.ptp(room) / 2
-    joints = image.tile.events, np.array([0.0, 1.0])
-    if wide and not trimmed and image.has_area:
-        figure.patches.append(Patch(fit_surface(partial(on_grid, image.points), *joints, tolerance), (), 1))
-    else:
-        add_leaf(figure, Leaf(Domain(joints), image.points, margins if trimmed else None), tolerance)
-    for curve in image.regression() if regression and wide else ():
-        runs = _runs(partial(along, margins, curve)) if trimmed else [(0.0, 1.0)]
-        figure.strands += [Strand.of(partial(along, image.points, curve), np.array(run), tolerance) for run in runs]
+def _swept(body: Body, spans: range, samples: Array, regression: bool, tolerance: float) -> Figure | None:
+    """The envelope as ribbons, unless the curves cannot be followed."""
+    source = Characteristics(body, spans, tolerance, MOST_ARCS + ARCS_PER_BLOCK * body.patches * len(spans))
+    for _ in range(ATTEMPTS):
+        try:
+            figure = Figure()
+            for ribbon in ribbons(body, source, samples):
+                figure.extend(_fitted(ribbon, regression, tolerance))
+            return figure
+        except Surprise as surprise:
+            samples = np.union1d(samples, surprise.times)
+        except (Intricate, ToleranceError):
+            break
+    return None
 
 
-def _runs(margins: Callable[[Array], Array]) -> list[tuple[float, float]]:
-    """The intervals of [0, 1] on which a margin (n, 1) is positive."""
-    found = phases(lambda t: (margins(t)[:, 0] > 0).astype(int), np.linspace(0, 1, CHORDS))
-    return [(first, last) for first, last, inside in found if inside and last - first > LOOSE]
+def _fitted(ribbon: Ribbon, regression: bool, tolerance: float) -> Figure:
+    """One face, or several if it folds along parameter lines."""
+    figure, joints = Figure(), (ribbon.breaks, np.array([0.0, 1.0]))
+    add_leaf(figure, Leaf(Domain(joints), ribbon.points), tolerance)
+    if len(figure.patches) > 1:
+        raise Intricate  # It jumps, so two curves have been taken for one.
+    # Between two events that nearly coincide, a ribbon may be no more than the border of its neighbours.
+    brief = np.ptp(ribbon.times) <= FLICKER
+    if not figure.patches:
+        return Figure() if brief else figure
+    (patch,) = figure.patches
+    areas = Areas(patch.surface, ribbon.normals, tolerance)
+    if brief and areas.width <= tolerance / 4:
+        return Figure()
+    folds, sense = areas.folds(ribbon.areas), areas.sense * ribbon.body.sense
+    surfaces, lines = [patch.surface], [fold.line for fold in folds if fold.line]
+    if lines:
+        runs = (_runs(each, [value for axis, value in lines if axis == k]) for k, each in enumerate(joints))
+        surfaces = [fit_surface(partial(on_grid, ribbon.points), *part, tolerance) for part in product(*runs)]
+    return Figure([Patch(surface, (), sense) for surface in surfaces], [fold.strand for fold in folds if regression])
 
 
-def _points(block: Array, places: Array) -> Array:
-    return cartesian(blocks.evaluate(block, places))
+def _runs(joints: Array, cuts: list[float]) -> list[Array]:
+    """The joints from each cut to the next."""
+    ends = np.unique([joints[0], *cuts, joints[-1]])
+    return [np.r_[a, joints[(joints > a + FLICKER) & (joints < b - FLICKER)], b] for a, b in pairwise(ends)]
 
 
-def _is_thread(block: Array, tolerance: float, box: Box) -> bool:
-    """Whether a box's image is within the tolerance of a curve, and so of the tiles around it."""
-    corners = box.corner + box.size * np.indices((2, 2, 2)).reshape(3, -1).T
-    return bool(np.sort(length(blocks.velocities(block, corners)).max(axis=0) * box.size)[1] <= tolerance / 2)
+def _add_images(figure: Figure, body: Body, found: list[Image], regression: bool, tolerance: float) -> None:
+    """A face that touches its envelope all over at some time stays one face, with its trim."""
+    instants = np.array([image.instant for image in found], float)
+    together = abs(instants[:, None] - instants[instants >= 0]) <= LOOSE
+    placed = np.zeros(len(found), bool)
+    for members in together.T[together.sum(axis=0) == body.patches]:
+        if not placed[members].any() and (leaf := body.position(instants[members][0])):
+            add_leaf(figure, leaf, tolerance)
+            placed |= members
+    for image in compress(found, ~placed):
+        add_image(figure, image, regression, tolerance)

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -54,7 +55,7 @@ class Box:
 
     def _halves(self, axis: int) -> list[Box]:
         ends, step = np.array([0, CUTS[axis], 1]), self.size * np.eye(len(self.size))[axis]
-        parts = tensors.along(axis + 1, bernstein.restrict, np.array([self.values] * 2), ends[:2], ends[1:])
+        parts = np.moveaxis(np.tensordot(_cutting(self.values.shape[axis], axis), self.values, (2, axis)), 1, axis + 1)
         return [
             Box(self.corner + low * step, self.size - step + (high - low) * step, values)
             for low, high, values in zip(ends, ends[1:], parts)
@@ -134,7 +135,7 @@ def tiles(
             boxes += box.cut(np.flatnonzero(change >= WORTH_CUTTING * change.max()))
     raise ToleranceError(
         "Two sheets of the envelope touch or cross near {at}, too intricately to be told apart. Trim that part off, or "
-        "change the motion slightly.",
+        "change a size slightly.",
         locate(box.corner[None]),
     )
 
@@ -167,6 +168,13 @@ def _occupied(tile: Tile, noise: float) -> Iterator[Tile]:
     used = tile.widths(events[:-1] + CUT.real * np.diff(events)) > SAME_PLACE
     for first, last in zip(np.flatnonzero(used & run_starts(used)), np.flatnonzero(used & run_ends(used))):
         yield replace(tile, events=events[first : last + 2])
+
+
+@cache
+def _cutting(count: int, axis: int) -> Array:
+    """The two matrices that take coefficients to those before the cut across an axis, and after it."""
+    ends = np.array([0, CUTS[axis], 1])
+    return bernstein.restrict(np.array([np.eye(count)] * 2), ends[:2], ends[1:])
 
 
 def _root(rising: Array) -> Array:
