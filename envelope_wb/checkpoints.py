@@ -17,6 +17,7 @@ from time import monotonic
 from typing import Literal, ParamSpec, TypeVar
 
 from .errors import InputError
+from .texts import tr
 
 Item = TypeVar("Item")
 Arguments = ParamSpec("Arguments")
@@ -84,9 +85,9 @@ def progress(callback: Callable[[Progress], object], *, interval: float = 0.1) -
     What the callback raises, such as `Cancelled`, ends the work and reaches the caller. Blocks may be nested.
     """
     if not callable(callback):
-        raise InputError(f"The progress callback must be a function, not {type(callback).__name__}.")
+        raise InputError(tr("The progress callback must be a function, not {kind}.", kind=type(callback).__name__))
     if not (isinstance(interval, Real) and interval >= 0):
-        raise InputError(f"The interval must be a number of seconds, not {interval!r}.")
+        raise InputError(tr("The interval must be a number of seconds, not {interval!r}.", interval=interval))
     with _set(_watchers, (*_watchers.get(), _Watcher(callback, interval))):
         yield
 

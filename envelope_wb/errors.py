@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .texts import AT, Message, tr
+
 Point = tuple[float, float, float]
 
 PACKAGES = ("numpy", "scipy")
@@ -26,9 +28,9 @@ class EnvelopeError(Exception):
         message: str = self.args[0]
         if not self.points:
             return message
-        # The last marker is ours: a label quoted earlier in the message may hold any text.
-        before, marker, after = message.rpartition("{at}")
-        return before + describe(self.points[0]) + after if marker else message
+        # In a text that did not come from `tr`, only the last marker counts: a label before it may hold any text.
+        parts = message.parts if isinstance(message, Message) else message.rsplit(AT, 1)
+        return describe(self.points[0]).join(parts)
 
     def mapped(self, transform: Callable[[Point], Any]) -> EnvelopeError:
         """The same error with its places in other coordinates."""
@@ -46,8 +48,11 @@ class ToleranceError(EnvelopeError):
 def missing(package: str) -> EnvelopeError:
     """What to say where FreeCAD lacks one of the `PACKAGES`, as its Flatpak lacks scipy."""
     return EnvelopeError(
-        f"Envelope needs the Python package {package}, which this FreeCAD lacks. Add it to FreeCAD's Python, "
-        f"with the system's package manager (python3-{package}) or with pip, and restart FreeCAD."
+        tr(
+            "Envelope needs the Python package {package}, which this FreeCAD lacks. Add it to FreeCAD's Python, with "
+            "the system's package manager (python3-{package}) or with pip, and restart FreeCAD.",
+            package=package,
+        )
     )
 
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .errors import InputError
+from .texts import tr
 
 # A point as errors take it, or a function that finds one, which is called only for a refusal.
 Place = Any | Callable[[], Any]
@@ -73,60 +74,110 @@ def foreseen_size(value: Any) -> int:
 
 def check_depth(depth: int) -> None:
     if depth > DEEPEST:
-        raise InputError(f"A list of geometry holds itself, or is nested more than {DEEPEST} deep.")
+        raise InputError(tr("A list of geometry holds itself, or is nested more than {most} deep.", most=DEEPEST))
 
 
 def check_items(count: int, role: str) -> None:
     if count > MOST_EDGES:
-        raise InputError(f"The {role} lists more than {MOST_EDGES:,} items. Take it in parts.")
+        raise InputError(
+            tr("The {role} lists more than {most:,} items. Take it in parts.", role=tr(role), most=MOST_EDGES)
+        )
 
 
 def check_edges(count: int, role: str) -> None:
     if count > MOST_EDGES:
-        raise InputError(f"The {role} has more than {MOST_EDGES:,} edges. Take it in parts.")
+        raise InputError(
+            tr("The {role} has more than {most:,} edges. Take it in parts.", role=tr(role), most=MOST_EDGES)
+        )
 
 
-def check_spans(count: int, degree: int, subject: str) -> None:
-    """`subject` begins the message."""
-    if count > (most := MOST_POLES // (degree + 1)):
-        raise InputError(f"{subject} has more than {most:,} spans, the limit at degree {degree}. Take it in parts.")
+def check_spans(count: int, degree: int, name: str) -> None:
+    """Of the edge or face with this name."""
+    if count > (most := _most_spans(degree)):
+        raise InputError(
+            tr(
+                "{name} has more than {most:,} spans, the limit at degree {degree}. Take it in parts.",
+                name=name,
+                most=most,
+                degree=degree,
+            )
+        )
+
+
+def check_all_spans(count: int, degree: int, role: str) -> None:
+    if count > (most := _most_spans(degree)):
+        raise InputError(
+            tr(
+                "The {role} has more than {most:,} spans, the limit at degree {degree}. Take it in parts.",
+                role=tr(role),
+                most=most,
+                degree=degree,
+            )
+        )
 
 
 def check_distance(distance: float, tolerance: float) -> None:
     if tolerance < (finest := FINEST_SHARE_OF_DISTANCE * distance):
         raise InputError(
-            f"At {distance:.3g} mm from the origin, rounding allows no tolerance below {finest:.3g} mm. "
-            "Move the shape nearer, or raise the tolerance."
+            tr(
+                "At {distance:.3g} mm from the origin, rounding allows no tolerance below {finest:.3g} mm. "
+                "Move the shape nearer, or raise the tolerance.",
+                distance=distance,
+                finest=finest,
+            )
         )
 
 
 def check_size(size: float, tolerance: float) -> None:
     if tolerance < (finest := FINEST_SHARE_OF_SIZE * size):
         raise InputError(
-            f"For curves {size:.3g} mm across, rounding allows no tolerance below {finest:.3g} mm. "
-            "Choose smaller sizes, or raise the tolerance."
+            tr(
+                "For curves {size:.3g} mm across, rounding allows no tolerance below {finest:.3g} mm. "
+                "Choose smaller sizes, or raise the tolerance.",
+                size=size,
+                finest=finest,
+            )
         )
 
 
 def check_pairs(count: int, place: Place = None) -> None:
     if count > MOST_PAIRS:
         raise _refusal(
-            f"This is too intricate: more than {MOST_PAIRS:,} pairs of curves or points lie near each other.", place
+            tr(
+                "This is too intricate: more than {most:,} pairs of curves or points lie near each other.",
+                most=MOST_PAIRS,
+            ),
+            place,
         )
 
 
 def check_pieces(count: int, place: Place = None) -> None:
     if count > MOST_PIECES:
-        raise _refusal(f"This is too intricate: the curves fall into more than {MOST_PIECES:,} pieces.", place)
+        raise _refusal(
+            tr("This is too intricate: the curves fall into more than {most:,} pieces.", most=MOST_PIECES), place
+        )
 
 
 def check_face(edges: int, place: Place = None) -> None:
     if edges > MOST_FACE_EDGES:
-        raise _refusal(f"This is too intricate: a face of the result has more than {MOST_FACE_EDGES:,} edges.", place)
+        raise _refusal(
+            tr("This is too intricate: a face of the result has more than {most:,} edges.", most=MOST_FACE_EDGES), place
+        )
 
 
-def _refusal(cause: str, place: Place) -> InputError:
-    advice = "Take the shape in parts, simplify it, or choose smaller sizes."
+def _most_spans(degree: int) -> int:
+    return MOST_POLES // (degree + 1)
+
+
+def _refusal(sentence: str, place: Place) -> InputError:
     if place is None:
-        return InputError(f"{cause} {advice}")
-    return InputError(f"{cause} One such place is {{at}}. {advice}", [place() if callable(place) else place])
+        return InputError(
+            tr("{sentence} Take the shape in parts, simplify it, or choose smaller sizes.", sentence=sentence)
+        )
+    return InputError(
+        tr(
+            "{sentence} One such place is {at}. Take the shape in parts, simplify it, or choose smaller sizes.",
+            sentence=sentence,
+        ),
+        [place() if callable(place) else place],
+    )

@@ -15,6 +15,7 @@ import envelope_wb
 PACKAGE = Path(envelope_wb.__file__).parent
 # From the bottom up. Those in one set do not import each other.
 LAYERS = [
+    {"texts"},
     {"errors"},
     {"limits"},
     {"checkpoints"},
@@ -33,6 +34,7 @@ LAYERS = [
 HEIGHT = {layer: height for height, layers in enumerate(LAYERS) for layer in layers}
 NUMERIC, FREECAD, GUI = {"numpy", "scipy"}, {"FreeCAD", "Part", "Sketcher"}, {"FreeCADGui", "PySide", "pivy"}
 LIBRARIES = {
+    "texts": set(),
     "errors": set(),
     "limits": set(),
     "checkpoints": set(),

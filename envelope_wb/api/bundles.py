@@ -29,16 +29,17 @@ from ..limits import MOST_VALUES, shown
 from ..shapes.markers import SHORTEST, vector
 from ..shapes.read import read_chain, read_edges
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, listed
 from .pipes import LOCAL_CAUSES, THINNEST, SafeRadius
 
 _REASONS = {
-    NEIGHBOUR: "{0} touching {1}",
-    "curvature": "the curvature of {0}",
-    "corner": "the ball joints at both ends of {0}",
-    "body-body": "one pipe touching itself, between {0} and {1}",
-    "end-body": "the end on {0} touching its own pipe around {1}",
-    "end-end": "the two ends of one pipe touching, on {0} and {1}",
+    NEIGHBOUR: marked("{first} touching {second}"),
+    "curvature": marked("the curvature of {first}"),
+    "corner": marked("the ball joints at both ends of {first}"),
+    "body-body": marked("one pipe touching itself, between {first} and {second}"),
+    "end-body": marked("the end on {first} touching its own pipe around {second}"),
+    "end-end": marked("the two ends of one pipe touching, on {first} and {second}"),
 }
 
 
@@ -118,7 +119,7 @@ def bundle_clearance(
     bend = 0.0 if bend is None else at_least(bend, 0.0, "bend radius")
     chains = chain(read_edges(spines, "bundle"), checked_gap(gap))
     if not chains:
-        raise InputError("The bundle has no edge of any length. Select the spines: edges, wires or sketches.")
+        raise InputError(tr("The bundle has no edge of any length. Select the spines: edges, wires or sketches."))
     given = None if radii is None else _checked_radii(radii, len(chains))
     along = None if along is None else _checked_number(along, len(chains))
     limits = Limits.of(Bundle.of([_with_corners_eased(each, bend) for each in counted(chains)]))
@@ -159,8 +160,11 @@ def isotopic_polyline(spine: Geometry, *, tolerance: float = TOLERANCE, gap: flo
     lengths = length(np.diff(vertices, axis=0))
     if lengths.min() <= SHORTEST:
         raise ToleranceError(
-            f"The polyline needs a segment of {lengths.min():.2g} mm at {{at}}, which is too short for an edge. "
-            "Ease the spine there.",
+            tr(
+                "The polyline needs a segment of {length:.2g} mm at {at}, which is too short for an edge. "
+                "Ease the spine there.",
+                length=lengths.min(),
+            ),
             [vertices[lengths.argmin()]],
         )
     return Part.makePolygon([App.Vector(*vertex) for vertex in vertices.tolist()])
@@ -172,15 +176,28 @@ def _with_corners_eased(spine: Chain, bend: float) -> Spine:
 
 def _checked_number(number: Any, count: int) -> int:
     if isinstance(number, bool) or not isinstance(number, Integral) or not 0 <= int(number) < count:
-        raise InputError(f"The bundle has no spine {shown(number)}. Its spines are numbered from 0 to {count - 1}.")
+        raise InputError(
+            tr(
+                "The bundle has no spine {value}. Its spines are numbered from 0 to {last}.",
+                value=shown(number),
+                last=count - 1,
+            )
+        )
     return int(number)
 
 
 def _checked_radii(radii: Any, count: int) -> Sequence[float]:
     given = listed(radii, "radii", max(count, MOST_VALUES))
     if len(given) not in (1, count):
-        spines = "1 spine" if count == 1 else f"{count} spines"
-        raise InputError(f"The bundle has {spines} and {len(given)} radii. Give one radius for all, or one for each.")
+        raise InputError(
+            tr("The bundle has 1 spine and {given} radii. Give one radius for all, or one for each.", given=len(given))
+            if count == 1
+            else tr(
+                "The bundle has {count} spines and {given} radii. Give one radius for all, or one for each.",
+                count=count,
+                given=len(given),
+            )
+        )
     return [at_least(radius, THINNEST, "radius") for radius in given] * (count // len(given))
 
 
@@ -190,22 +207,45 @@ def _radius(limit: Limit | None) -> float:
 
 def _reason(limit: Limit, bundle: Bundle) -> str:
     places = zip(limit.contact.spans, limit.contact.points)
-    return _REASONS[limit.cause].format(*(f"{bundle.names[span]} at {describe(point)}" for span, point in places))
+    first, second = (tr("{name} at {place}", name=bundle.names[span], place=describe(point)) for span, point in places)
+    return tr(_REASONS[limit.cause], first=first, second=second)
 
 
 def _describe_limit(limit: Limit | None, bundle: Bundle) -> str:
     if limit is None:
-        return "Nothing limits the radius."
+        return tr("Nothing limits the radius.")
     if limit.contact.radius == 0:
-        return f"No radius is safe, because of {_reason(limit, bundle)}."
-    return f"The largest common radius is {limit.contact.radius:.6g} mm, limited by {_reason(limit, bundle)}."
+        return tr("No radius is safe, because of {reason}.", reason=_reason(limit, bundle))
+    return tr(
+        "The largest common radius is {radius:.6g} mm, limited by {reason}.",
+        radius=limit.contact.radius,
+        reason=_reason(limit, bundle),
+    )
 
 
 def _describe_gap(gap: Gap) -> str:
-    verdict = "clear each other by" if gap.width > 0 else "overlap by"
-    between = " and ".join(gap.names)
-    return f"The pipes around {between} {verdict} {abs(gap.width):.4g} mm at {describe(gap.points.mean(axis=0))}."
+    (first, second), place = gap.names, describe(gap.points.mean(axis=0))
+    if gap.width > 0:
+        return tr(
+            "The pipes around {first} and {second} clear each other by {width:.4g} mm at {place}.",
+            first=first,
+            second=second,
+            width=gap.width,
+            place=place,
+        )
+    return tr(
+        "The pipes around {first} and {second} overlap by {width:.4g} mm at {place}.",
+        first=first,
+        second=second,
+        width=abs(gap.width),
+        place=place,
+    )
 
 
 def _describe_excess(radius: float, own: Limit, bundle: Bundle) -> str:
-    return f"A radius of {radius:g} mm is too large: {_reason(own, bundle)} allows {own.contact.radius:.6g} mm."
+    return tr(
+        "A radius of {radius:g} mm is too large: {reason} allows {most:.6g} mm.",
+        radius=radius,
+        reason=_reason(own, bundle),
+        most=own.contact.radius,
+    )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import FreeCAD as App
 
 from ..errors import InputError
+from ..texts import marked, tr
 
 KINDS = ("rise", "dwell", "return")
 LAWS = ("cycloidal", "harmonic", "modified sine", "modified trapezoid", "3-4-5", "4-5-6-7", "parabolic", "uniform")
@@ -22,7 +23,7 @@ LEAST_ANGLE = 0.01
 SLACK = 1e-5
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
-_FORMS = "('rise', angle, lift, law), ('dwell', angle) or ('return', angle, lift, law)"
+_FORMS = marked("('rise', angle, lift, law), ('dwell', angle) or ('return', angle, lift, law)")
 
 
 class Row(NamedTuple):
@@ -43,7 +44,9 @@ def read_rows(table: Any) -> list[Row]:
     if isinstance(table, str):
         table = [line for line in table.splitlines() if line.strip()]
     if not isinstance(table, Iterable):
-        raise InputError(f"The table must be a list of rows, not {table!r}. A row is {_FORMS}.")
+        raise InputError(
+            tr("The table must be a list of rows, not {table!r}. A row is {forms}.", table=table, forms=tr(_FORMS))
+        )
     return [_row(row, number) for number, row in enumerate(table, 1)]
 
 
@@ -54,27 +57,40 @@ def steps(table: Any) -> list[tuple[float, float, str]]:
         change = 0.0 if kind == "dwell" else -height if lift is None else lift if kind == "rise" else -lift
         if height + change < -SLACK:
             raise InputError(
-                f"Row {number} of the table returns by {-change:g} mm from a lift of {height:g} mm, which is below the "
-                "base circle. Return by less, or rise first."
+                tr(
+                    "Row {number} of the table returns by {drop:g} mm from a lift of {height:g} mm, which is below "
+                    "the base circle. Return by less, or rise first.",
+                    number=number,
+                    drop=-change,
+                    height=height,
+                )
             )
         if kind == "return" and height + change <= SLACK:
             change = -height
         found.append((angle, change, law if change else "uniform"))
         height += change
     if height:
-        raise InputError(f"The table ends {height:g} mm above the base circle. Add a return, or make one greater.")
+        raise InputError(
+            tr("The table ends {height:g} mm above the base circle. Add a return, or make one greater.", height=height)
+        )
     turn = math.fsum(row.angle for row in rows)
     if turn > 360 + SLACK:
-        raise InputError(f"The angles of the table add up to {turn:.9g}°. Take {turn - 360:.3g}° off them.")
+        raise InputError(
+            tr(
+                "The angles of the table add up to {turn:.9g}°. Take {excess:.3g}° off them.",
+                turn=turn,
+                excess=turn - 360,
+            )
+        )
     if turn < 360 - SLACK:
         found, turn = [*found, (360 - turn, 0.0, "uniform")], 360
     return [(2 * math.pi * angle / turn, change, law) for angle, change, law in found]
 
 
 def _row(given: Any, number: int) -> Row:
-    def refusal(fault: str) -> InputError:
-        shown = str(given) if isinstance(given, Row) else given
-        return InputError(f"Row {number} of the table, {shown!r}, {fault}.")
+    def refusal(template: str, /, **values: Any) -> InputError:
+        row = repr(str(given) if isinstance(given, Row) else given)
+        return InputError(tr(template, number=number, row=row, **values))
 
     cells = [cell.Value if isinstance(cell, App.Units.Quantity) else cell for cell in _cells(given)]
     law = cells.pop().lower() if len(cells) > 1 and isinstance(cells[-1], str) else LAWS[0]
@@ -82,14 +98,18 @@ def _row(given: Any, number: int) -> Row:
     kind = kind.lower() if isinstance(kind, str) else ""
     counts = {"rise": (2,), "dwell": (1,), "return": (1, 2)}.get(kind, ())
     if len(numbers) not in counts or not all(_is_finite(x) for x in numbers):
-        raise refusal(f"must be {_FORMS}")
+        raise refusal(marked("Row {number} of the table, {row}, must be {forms}."), forms=tr(_FORMS))
     if law not in LAWS:
-        raise refusal(f"needs one of the laws {', '.join(map(repr, LAWS))}")
+        raise refusal(
+            marked("Row {number} of the table, {row}, needs one of the laws {laws}."), laws=", ".join(map(repr, LAWS))
+        )
     angle, *lift = map(float, numbers)
     if not LEAST_ANGLE <= angle <= 360:
-        raise refusal(f"needs an angle from {LEAST_ANGLE:g}° to 360°")
+        raise refusal(
+            marked("Row {number} of the table, {row}, needs an angle from {least:g}° to 360°."), least=LEAST_ANGLE
+        )
     if lift and lift[0] < 0:
-        raise refusal("needs a lift that is not negative")
+        raise refusal(marked("Row {number} of the table, {row}, needs a lift that is not negative."))
     return Row(kind, angle, lift[0] if lift else None, law)
 
 

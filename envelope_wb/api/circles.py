@@ -21,6 +21,7 @@ from ..shapes.read import read_chain
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
 from ..shapes.trails import flattened, read_sized_poles
+from ..texts import marked, tr
 from .notices import tell
 from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, flag, listed, point
 from .output import Output, notice
@@ -46,15 +47,22 @@ def circle_envelope(
     chain = read_chain(spine, "spine", checked_gap(gap))
     (plane,) = planes_of([chain], placement(spine), form.tolerance)
     if flag(periodic, "periodic") and not chain.closed:
-        raise InputError("Periodic radii need a closed spine, but this one ends at {at}.", chain.poles[-1, -1:])
+        raise InputError(tr("Periodic radii need a closed spine, but this one ends at {at}."), chain.poles[-1, -1:])
     if len(values) == 1 or (periodic and values[-1] != values[0]):
         values = np.append(values, values[0])
     with plane.located():
         spans, least = circles_along(replace(flattened(chain, plane), closed=bool(periodic)), values, form.tolerance)
     if least < -form.tolerance:
-        tell(f"Between the given radii their spline dips to {least:.3g} mm. Where it is below 0 there are no circles.")
+        tell(
+            tr(
+                "Between the given radii their spline dips to {least:.3g} mm. "
+                "Where it is below 0 there are no circles.",
+                least=least,
+            )
+        )
     return notice(
-        _faces(spans, None, plane, form), "The circles cover no area: their radii are 0, or far below the tolerance."
+        _faces(spans, None, plane, form),
+        marked("The circles cover no area: their radii are 0, or far below the tolerance."),
     )
 
 
@@ -88,13 +96,14 @@ def tolerance_zone(
     spans = read_sized_poles(spline, "spline", source.plane, size * sizes)
     spans[..., :2] += spans[..., 2:3] * [centre.real, centre.imag]
     return notice(
-        _faces(spans, shape, source.plane, form), "The zone has no area: no pole can move by as much as the tolerance."
+        _faces(spans, shape, source.plane, form),
+        marked("The zone has no area: no pole can move by as much as the tolerance."),
     )
 
 
 def _sizes(given: Any, name: str, plural: str) -> Array:
     if not (values := listed(given, plural)):
-        raise InputError(f"Give from 1 to {MOST_VALUES:,} values for the {name}.")
+        raise InputError(tr("Give from 1 to {most:,} values for the {name}.", most=MOST_VALUES, name=tr(name)))
     return np.array([at_least(value, 0, name) for value in values])
 
 

@@ -13,6 +13,7 @@ from ..geometry.splines.ruler import Accuracy
 from ..shapes import write
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .options import GAP, TOLERANCE, between, checked_gap, choice, count
 from .output import Output, notice
 from .planar import overhang
@@ -45,11 +46,13 @@ def convolution(
     """
     method, form = choice(method, approximation.NAMES, "method"), Output.of(tolerance, arcs)
     if form.arcs and method != approximation.BEST:
-        raise InputError(f"{method} gives splines. For lines and arcs only, choose the method 'best'.")
+        raise InputError(
+            tr("{method} gives splines. For lines and arcs only, choose the method 'best'.", method=method)
+        )
     degree = count(between(degree, *DEGREE_RANGE, "degree"), DEGREE_RANGE[1], "degree")
     accuracy = Accuracy(form.tolerance, None if angle is None else math.radians(between(angle, *ANGLE_RANGE, "angle")))
     first, second = read_operands({"first curve": a, "second curve": b}, form.tolerance, checked_gap(gap))
     plane = first.plane.moved(overhang(second, b, origin))
     with plane.located():
         edges = approximation.convolution(first.region, second.region, method, accuracy, degree, form.arcs)
-    return notice(write.curves(edges, plane), "The curves head the same way nowhere, or only in single points.")
+    return notice(write.curves(edges, plane), marked("The curves head the same way nowhere, or only in single points."))

@@ -17,10 +17,22 @@ from ..shapes.markers import vector
 from ..shapes.plane import Plane
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .options import GAP, TOLERANCE, at_least, checked_gap, choice
 from .output import Output, notice
 
-_CAUSES = {"corner": "a sharp corner", "curvature": "a bend", "neck": "a neck", "end": "an end of the curve"}
+_SIDES = {
+    "inside": marked("Inside"),
+    "outside": marked("Outside"),
+    "left": marked("On the left"),
+    "right": marked("On the right"),
+}
+_CAUSES = {
+    "corner": marked("a sharp corner"),
+    "curvature": marked("a bend"),
+    "neck": marked("a neck"),
+    "end": marked("an end of the curve"),
+}
 
 
 @dataclass(frozen=True)
@@ -91,7 +103,7 @@ def rest_material(
     region = source.closed_region("shape")
     with source.plane.located():
         candidates = rest.rest_material(region if inside else region.complement(), tool, form.tolerance)
-    return notice(form.faces(candidates, source.plane), "The cutter leaves nothing behind.")
+    return notice(form.faces(candidates, source.plane), marked("The cutter leaves nothing behind."))
 
 
 def _reach(region: Region, plane: Plane) -> Reach:
@@ -100,9 +112,22 @@ def _reach(region: Region, plane: Plane) -> Reach:
     return Reach(limit.radius, limit.cause, tuple(vector(plane.point(point)) for point in limit.points), centre)
 
 
-def _sentence(name: str, side: Reach) -> str:
-    where = name.capitalize() if name.endswith("side") else f"On the {name}"
+def _sentence(key: str, side: Reach) -> str:
+    on_side = tr(_SIDES[key])
     if side.cause is None:
-        return f"{where}, any cutter will do."
-    size = f"the largest cutter has a radius of {side.radius:.6g} mm" if side.radius else "no cutter reaches everywhere"
-    return f"{where}, {size}: there is {_CAUSES[side.cause]} at {describe(side.points[0])}."
+        return tr("{on_side}, any cutter will do.", on_side=on_side)
+    obstacle, place = tr(_CAUSES[side.cause]), describe(side.points[0])
+    if not side.radius:
+        return tr(
+            "{on_side}, no cutter reaches everywhere: there is {obstacle} at {place}.",
+            on_side=on_side,
+            obstacle=obstacle,
+            place=place,
+        )
+    return tr(
+        "{on_side}, the largest cutter has a radius of {radius:.6g} mm: there is {obstacle} at {place}.",
+        on_side=on_side,
+        radius=side.radius,
+        obstacle=obstacle,
+        place=place,
+    )

@@ -10,6 +10,7 @@ from ..shapes import write
 from ..shapes.families import read_family
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
+from ..texts import marked
 from .options import GAP, TOLERANCE, checked_tolerance
 from .output import notice
 
@@ -27,4 +28,4 @@ def envelope(family: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound
     plane = Plane.xy(centre)
     with plane.located():
         curves = write.curves(fit(families.envelope(sheets, centre, tolerance), tolerance), plane)
-    return notice(curves, "This family has no envelope: seen along Z, it never folds over.")
+    return notice(curves, marked("This family has no envelope: seen along Z, it never folds over."))

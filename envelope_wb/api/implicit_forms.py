@@ -25,6 +25,7 @@ from ..shapes import write
 from ..shapes.plane import ROUNDING, Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
+from ..texts import tr
 from . import options
 from .notices import tell
 
@@ -78,14 +79,14 @@ class ImplicitForm:
         """-1 on the left or inside, 1 on the right or outside, and 0 on the zero set."""
         values = self(x, y)
         if np.isnan(values).any():
-            raise InputError("A point that is not finite lies on neither side. Leave such points out.")
+            raise InputError(tr("A point that is not finite lies on neither side. Leave such points out."))
         return np.sign(values).astype(int)
 
     def intersect_line(self, point: Any, direction: Any) -> Array:
         """(n, 2): where the line through (x, y) crosses the zero set within the domains, in order along `direction`."""
         start, heading = (complex(*options.point(*given)[:2]) for given in ((point, "point"), (direction, "direction")))
         if not heading:
-            raise InputError("The direction of the line must not be zero.")
+            raise InputError(tr("The direction of the line must not be zero."))
         return xy(self._function.crossings(start - self._centre, heading / abs(heading)) + self._centre)
 
     @property
@@ -115,17 +116,17 @@ class ImplicitForm:
         with self._plane.located():
             arcs, connected = contours.followed(self._function)
             if not connected.all():
-                tell("The zero set has a gap: it does not connect the ends of the curve that it stands for.")
+                tell(tr("The zero set has a gap: it does not connect the ends of the curve that it stands for."))
             return self._edges(arcs, 0.0)
 
     def level_curves(self, levels: Iterable[float]) -> Part.Compound:
         """The edges, within the domains, on which the function has one of these values."""
         if isinstance(levels, str) or not isinstance(levels, Iterable):
-            raise InputError(f"The levels must be a list of numbers, not {shown(levels)}.")
+            raise InputError(tr("The levels must be a list of numbers, not {value}.", value=shown(levels)))
         values = [options.number(level, "level") for level in options.listed(levels, "levels", MAX_LEVELS)]
         within = [level for level in values if abs(level) <= self._function.reach]
         if len(within) < len(values):
-            tell(f"Levels beyond ±{self._function.reach:.3g} are left out: the pieces hold no further.")
+            tell(tr("Levels beyond ±{reach:.3g} are left out: the pieces hold no further.", reach=self._function.reach))
         with self._plane.located():
             curves = [self._edges(contours.level_set(self._function, level), level) for level in counted(within)]
         return Part.Compound([edge for compound in curves for edge in compound.childShapes()])
@@ -150,7 +151,9 @@ class ImplicitForm:
     def from_json(cls, text: str | bytes) -> ImplicitForm:
         """Reads what `to_json` wrote. Nothing in the text is evaluated."""
         if not isinstance(text, str | bytes):
-            raise InputError(f"The JSON must be text or bytes, not {type(text).__name__}. For a file, use `load`.")
+            raise InputError(
+                tr("The JSON must be text or bytes, not {kind}. For a file, use `load`.", kind=type(text).__name__)
+            )
         function, (origin, x, y), figures = storage.from_json(text)
         known: dict[str, Any] = {name: figures.get(name) for name in FIGURES}
         known["tolerance"] = options.checked_tolerance(known["tolerance"])
@@ -161,18 +164,18 @@ class ImplicitForm:
         try:
             _path(path).write_text(self.to_json(), encoding="utf-8")
         except (OSError, ValueError) as error:
-            raise InputError(f"The implicit form cannot be saved: {error}.") from None
+            raise InputError(tr("The implicit form cannot be saved: {error}.", error=error)) from None
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> ImplicitForm:
         """Reads a file that `save` wrote."""
         try:
             if not _path(path).is_file():
-                raise InputError(f"There is no file '{path}' to load an implicit form from.")
+                raise InputError(tr("There is no file '{path}' to load an implicit form from.", path=path))
             with _path(path).open("rb") as file:
                 text = file.read(storage.MAX_BYTES + 1)
         except OSError as error:
-            raise InputError(f"The implicit form cannot be loaded: {error}.") from None
+            raise InputError(tr("The implicit form cannot be loaded: {error}.", error=error)) from None
         return cls.from_json(text)
 
     @cached_property
@@ -187,7 +190,7 @@ class ImplicitForm:
                 *(np.asarray(each).astype(float, casting="same_kind", copy=False) for each in (x, y))
             )
         except (NotImplementedError, ReferenceError, TypeError, ValueError):
-            raise InputError("x and y must be real numbers, or arrays of them whose shapes broadcast.") from None
+            raise InputError(tr("x and y must be real numbers, or arrays of them whose shapes broadcast.")) from None
         _check_points(x.size)
 
         def batch(start: int) -> Array:
@@ -249,7 +252,9 @@ class ImplicitPiece:
 
 def _check_points(count: int) -> None:
     if count > MOST_POINTS:
-        raise InputError(f"An implicit form takes at most {MOST_POINTS:,} points at once. Take them in parts.")
+        raise InputError(
+            tr("An implicit form takes at most {most:,} points at once. Take them in parts.", most=MOST_POINTS)
+        )
 
 
 def _corners(polygon: Array, shortest: float) -> Array:
@@ -258,5 +263,5 @@ def _corners(polygon: Array, shortest: float) -> Array:
 
 def _path(given: Any) -> Path:
     if not isinstance(given, str | os.PathLike):
-        raise InputError(f"The path must be the name of a file, not {shown(given)}.")
+        raise InputError(tr("The path must be the name of a file, not {value}.", value=shown(given)))
     return Path(given)

@@ -18,6 +18,7 @@ from ..geometry.regions.snapping import with_retries
 from ..geometry.regions.spans import Spans, convex_spans
 from ..shapes.edges import read_edge
 from ..shapes.sources import Geometry, sources
+from ..texts import tr
 from .implicit_forms import ImplicitForm, read_planar_curve
 from .notices import tell
 from .options import GAP, TOLERANCE, checked_gap, checked_tolerance
@@ -38,7 +39,12 @@ def implicit_spline(curve: Geometry, *, tolerance: float = TOLERANCE, gap: float
             spans = _anticlockwise(spans, crossings)
         spline = splines.implicit_spline(spans, chain.closed, tolerance)
     if len(crossings):
-        tell(f"The curve meets itself at {describe(plane.point(crossings[0]))}, so the function jumps around there.")
+        tell(
+            tr(
+                "The curve meets itself at {place}, so the function jumps around there.",
+                place=describe(plane.point(crossings[0])),
+            )
+        )
     return ImplicitForm(
         spline.function,
         plane,
@@ -59,7 +65,9 @@ def _crossings(spans: Spans, snap: float) -> Array:
 
 def _anticlockwise(spans: Spans, crossings: Array) -> Spans:
     if len(crossings):
-        raise InputError("The closed curve meets itself at {at}, so its inside is not clear. Trim it there.", crossings)
+        raise InputError(
+            tr("The closed curve meets itself at {at}, so its inside is not clear. Trim it there."), crossings
+        )
     loop = Region(spans, np.zeros(len(spans), int), np.ones(1, bool))
     return loop.reversed(loop.areas() < 0).curves
 
@@ -71,5 +79,5 @@ def _exact_count(edge: Part.Edge) -> int:
     with suppress(TypeError):  # a type that FreeCAD does not wrap
         if isinstance(edge.Curve, Part.Conic):
             return dimension(2)
-    chain = read_edge(edge, "the curve")
+    chain = read_edge(edge, tr("the curve"))
     return len(chain.spans) * dimension(chain.degree)

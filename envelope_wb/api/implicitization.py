@@ -18,6 +18,7 @@ from ..limits import shown
 from ..shapes.families import read_family
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
+from ..texts import tr
 from . import options
 from .implicit_forms import ImplicitForm, read_planar_curve
 from .notices import tell
@@ -59,15 +60,15 @@ def implicitize(
         points = np.append(flat.poles[[0, -1], [0, -1]], points)
     with plane.located():
         found = whole.implicitize(flat, degree, method, points, ROUNDING * float(abs(chain.poles).max()))
-    advice = "Try another degree, or an implicit spline."
     if not found.connected:
-        tell(f"The zero set has a gap: it does not connect the ends of the curve. {advice}")
-    for place in found.stray:
-        passes = f"comes within {found.clearance:.3g} mm of" if found.clearance else "crosses"
         tell(
-            f"Another branch of the zero set {passes} the curve, at {describe(plane.point(place))}. "
-            f"Beyond it the sign does not tell the side. {advice}"
+            tr(
+                "The zero set has a gap: it does not connect the ends of the curve. "
+                "Try another degree, or an implicit spline."
+            )
         )
+    for place in found.stray:
+        tell(_stray_branch(found.clearance, describe(plane.point(place))))
     return ImplicitForm(found.function, plane, tolerance, found.error, algebraic_bound=found.bound)
 
 
@@ -104,10 +105,25 @@ def _bidegree(coupling: Any) -> tuple[int, int]:
     return in_u, in_v
 
 
+def _stray_branch(clearance: float | None, place: str) -> str:
+    if clearance:
+        return tr(
+            "Another branch of the zero set comes within {clearance:.3g} mm of the curve, at {place}. "
+            "Beyond it the sign does not tell the side. Try another degree, or an implicit spline.",
+            clearance=clearance,
+            place=place,
+        )
+    return tr(
+        "Another branch of the zero set crosses the curve, at {place}. Beyond it the sign does not tell the side. "
+        "Try another degree, or an implicit spline.",
+        place=place,
+    )
+
+
 def _in_plane(through: Any, plane: Plane, tolerance: float) -> Array:
     """The points in the centred frame. Two numbers are the x and y that the function takes."""
     if isinstance(through, str) or not isinstance(through, Iterable):
-        raise InputError(f"The points to pass through must be a list of points, not {shown(through)}.")
+        raise InputError(tr("The points to pass through must be a list of points, not {value}.", value=shown(through)))
     given = options.listed(through, "points to pass through", MAX_POINTS)
     points = np.array([options.point(point, "point to pass through") for point in given]).reshape(-1, 3)
     level = plane.normal * (plane.origin @ plane.normal)
@@ -116,7 +132,10 @@ def _in_plane(through: Any, plane: Plane, tolerance: float) -> Array:
     heights = abs((points - plane.origin) @ plane.normal)
     if (heights > tolerance).any():
         raise InputError(
-            f"A point to pass through lies {heights.max():.3g} mm off the curve's plane, at {{at}}. Move it into that.",
+            tr(
+                "A point to pass through lies {height:.3g} mm off the curve's plane, at {at}. Move it into that.",
+                height=heights.max(),
+            ),
             points[[heights.argmax()]],
         )
     return plane.coordinates(points)

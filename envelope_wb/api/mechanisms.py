@@ -22,6 +22,7 @@ from ..shapes.blanks import read_blank
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
 from ..shapes.sweeps import read_sweep
+from ..texts import marked, tr
 from . import cam_tables
 from .notices import tell
 from .options import FINEST_TOLERANCE, GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number
@@ -60,10 +61,10 @@ def conjugate_profile(
     if stock is None:
         mate, if_empty = (
             cutting.enclosed(swept, form.tolerance),
-            "The profile goes round nothing. Give it a blank to cut.",
+            marked("The profile goes round nothing. Give it a blank to cut."),
         )
     else:
-        mate, if_empty = cutting.cut(stock, swept), "The profile cuts all of the blank away."
+        mate, if_empty = cutting.cut(stock, swept), marked("The profile cuts all of the blank away.")
     return notice(form.faces(mate, sweep.plane), if_empty)
 
 
@@ -103,12 +104,23 @@ def gear(
     pointed = abs(tip) < wheel.tip_radius - form.tolerance
     if pointed and abs(tip) <= max(wheel.base_radius, wheel.root_radius + form.tolerance):
         raise InputError(
-            "The rack leaves no teeth, only stumps as at {at}. Raise the shift, or lower the backlash.", [tip]
+            tr("The rack leaves no teeth, only stumps as at {at}. Raise the shift, or lower the backlash."), [tip]
         )
     if wheel.rounding > wheel.full_rounding + form.tolerance:
-        tell(f"The rack's tips are fully round, at a tip rounding of {wheel.full_rounding / module:.4g}.")
+        tell(
+            tr(
+                "The rack's tips are fully round, at a tip rounding of {rounding:.4g}.",
+                rounding=wheel.full_rounding / module,
+            )
+        )
     if pointed:
-        tell(f"The teeth end in points, on a diameter of {2 * abs(tip):.6g} mm, not {2 * wheel.tip_radius:.6g} mm.")
+        tell(
+            tr(
+                "The teeth end in points, on a diameter of {diameter:.6g} mm, not {wanted:.6g} mm.",
+                diameter=2 * abs(tip),
+                wanted=2 * wheel.tip_radius,
+            )
+        )
     return result
 
 
@@ -133,17 +145,25 @@ def cycloidal_disc(
     )
     form = _output(tolerance, arcs, min(pin, disc.eccentricity))
     if pin > (touching := ring * sin(pi / pins)) * (1 + 1e-9):
-        raise InputError(f"The pins overlap each other. Keep their radius to {touching:.6g} mm, or widen the ring.")
+        raise InputError(
+            tr(
+                "The pins overlap each other. Keep their radius to {touching:.6g} mm, or widen the ring.",
+                touching=touching,
+            )
+        )
     if disc.eccentricity > ring / pins * (1 + 1e-9):
         raise InputError(
-            f"The pins' paths make loops, and drive no disc. Keep the eccentricity to {ring / pins:.6g} mm, which is "
-            "the ring radius over the number of pins."
+            tr(
+                "The pins' paths make loops, and drive no disc. "
+                "Keep the eccentricity to {most:.6g} mm, which is the ring radius over the number of pins.",
+                most=ring / pins,
+            )
         )
     if ring - disc.eccentricity - disc.pin_radius <= form.tolerance:
-        raise InputError("The pins reach the centre of the disc. Lower the pin radius, eccentricity or clearance.")
+        raise InputError(tr("The pins reach the centre of the disc. Lower the pin radius, eccentricity or clearance."))
     result, outline = _wheel(disc.half_lobe(form.tolerance), disc.lobes, form)
     if len(cutting.sharp_edges(outline)):
-        tell("The pins undercut the lobes, and leave sharp edges. Lower the pin radius or the eccentricity.")
+        tell(tr("The pins undercut the lobes, and leave sharp edges. Lower the pin radius or the eccentricity."))
     return result
 
 
@@ -199,7 +219,9 @@ def disc_cam(
     else:
         roller, offset = _size(roller_radius, "roller radius"), number(offset, "offset")
         if abs(offset) >= base + roller:
-            raise InputError(f"The roller misses the base circle. Keep the offset below {base + roller:g} mm.")
+            raise InputError(
+                tr("The roller misses the base circle. Keep the offset below {most:g} mm.", most=base + roller)
+            )
         cam = cams.RollerCam(base, laws.programme(steps), sense, roller, offset)
         form = _output(tolerance, arcs, min(base, roller))
     return _report(cam, *form.faces_and_loops(cam.outline(form.tolerance), Plane.xy()))
@@ -213,14 +235,33 @@ def _report(cam: cams.Cam, shape: Part.Compound, loops: Fitted) -> DiscCam:
     undercut = bool(points) or radius < -FINEST_TOLERANCE
     face = cam.face() if isinstance(cam, cams.FlatCam) else None
     if face:
-        drive = f"The follower's face must reach from X = {face[0] + 0.0:.4g} to {face[1] + 0.0:.4g} mm."
+        drive = tr(
+            "The follower's face must reach from X = {left:.4g} to {right:.4g} mm.",
+            left=face[0] + 0.0,
+            right=face[1] + 0.0,
+        )
     else:
-        drive = f"The pressure angle reaches {steepest:.1f}°, when the cam has turned by {steepest_at:.1f}°."
-    verdict = "There is no undercut."
+        drive = tr(
+            "The pressure angle reaches {steepest:.1f}°, when the cam has turned by {steepest_at:.1f}°.",
+            steepest=steepest,
+            steepest_at=steepest_at,
+        )
+    verdict = tr("There is no undercut.")
     if undercut:
-        where = f", most of all at {degrees(radius_at):.1f}°" if radius < 0 else ""
-        cure = "Widen the base circle, or allow more angle." if radius > -np.inf else "Choose a law other than uniform."
-        verdict = f"The cam is undercut, and the follower falls short of the table{where}. {cure}"
+        fault = (
+            tr(
+                "The cam is undercut, and the follower falls short of the table, most of all at {angle:.1f}°.",
+                angle=degrees(radius_at),
+            )
+            if radius < 0
+            else tr("The cam is undercut, and the follower falls short of the table.")
+        )
+        cure = (
+            tr("Widen the base circle, or allow more angle.")
+            if radius > -np.inf
+            else tr("Choose a law other than uniform.")
+        )
+        verdict = f"{fault} {cure}"
         tell(verdict)
     radius = 0.0 if undercut else max(radius, 0.0)
     return DiscCam(steepest, steepest_at, radius, undercut, points, face, f"{drive} {verdict}", shape, cam.lift)
@@ -234,7 +275,7 @@ def _wheel(half_tooth: Candidates, teeth: int, form: Output) -> tuple[Part.Compo
         rim = wedges.rim_of(stump)
         if loose:
             raise InputError(
-                "The rack cuts the teeth off, at {at}. Raise the shift, the pressure angle or the number of teeth.",
+                tr("The rack cuts the teeth off, at {at}. Raise the shift, the pressure angle or the number of teeth."),
                 [rim[0].start],
             )
         outline = wedges.wheel(rim, teeth, form.tolerance)
@@ -245,16 +286,25 @@ def _wheel(half_tooth: Candidates, teeth: int, form: Output) -> tuple[Part.Compo
 
 def _check_rack(wheel: gears.Gear, tolerance: float) -> None:
     if wheel.tip_radius > GREATEST_SIZE:
-        raise InputError(f"The gear's radius must be at most {GREATEST_SIZE:g} mm, not {wheel.tip_radius:g} mm.")
+        raise InputError(
+            tr(
+                "The gear's radius must be at most {most:g} mm, not {tip_radius:g} mm.",
+                most=GREATEST_SIZE,
+                tip_radius=wheel.tip_radius,
+            )
+        )
     if wheel.tip_radius - wheel.root_radius <= 2 * tolerance:
-        raise InputError("The teeth have no height. Raise the addendum or the dedendum.")
+        raise InputError(tr("The teeth have no height. Raise the addendum or the dedendum."))
     if wheel.root_radius <= tolerance:
-        raise InputError("The rack reaches the centre of the gear. Raise the shift or the number of teeth.")
+        raise InputError(tr("The rack reaches the centre of the gear. Raise the shift or the number of teeth."))
     if wheel.half_width(-wheel.dedendum) < -1e-12 * wheel.module:
         deepest = wheel.half_width(0) / tan(wheel.pressure_angle) / wheel.module
         raise InputError(
-            f"At this pressure angle the rack's teeth end in points, {deepest:.4g} modules deep. Lower the dedendum to "
-            "less than that, or lower the pressure angle."
+            tr(
+                "At this pressure angle the rack's teeth end in points, {deepest:.4g} modules deep. "
+                "Lower the dedendum to less than that, or lower the pressure angle.",
+                deepest=deepest,
+            )
         )
 
 

@@ -28,6 +28,7 @@ from ..shapes.motions import Motion, at_rest, key_placement, read_motion
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
+from ..texts import marked, tr
 from .options import GAP, at_least, checked_gap, flag, listed, number, point
 
 __all__ = [
@@ -136,7 +137,7 @@ def circle_on_line(
 ) -> Motion:
     """A circle rolls for `distance`, by default one turn, along the left of the line that it touches at `contact`."""
     radius, normal, ahead = _radius(radius, "radius"), _direction(axis, "axis"), _direction(direction, "direction")
-    _check_square(ahead, normal, "The direction must be at right angles to the axis.")
+    _check_square(ahead, normal, marked("The direction must be at right angles to the axis."))
     distances = _range(2 * pi * radius if distance is None else distance, "distance")
     spin = _turning(point(contact, "contact") + radius * np.cross(normal, ahead), normal, -distances / radius)
     return compose(spin, _sliding(ahead, distances))
@@ -184,7 +185,7 @@ def through(placements: Sequence[Any], *, times: Sequence[float] | None = None, 
     given = listed(placements, "key placements") if isinstance(placements, (list, tuple)) else []
     frames = [key_placement(key) for key in given]
     if len(frames) < 2:
-        raise InputError("A motion through key placements needs a list of at least two.")
+        raise InputError(tr("A motion through key placements needs a list of at least two."))
     frames += frames[: flag(closed, "closed")]
     moments = np.linspace(0, 1, len(frames)) if times is None else _key_times(times, len(frames), bool(closed))
     points = np.array([point(frame.Base, "position of a key") for frame in frames])
@@ -202,7 +203,7 @@ def scaling(factor: Any, *, centre: Any = ORIGIN) -> Motion:
 def shear(slope: float, *, centre: Any = ORIGIN, direction: Any = X, across: Any = Y) -> Motion:
     """Leans steadily: each point moves in `direction`, by `slope` times its distance from `centre` along `across`."""
     ahead, up = _direction(direction, "direction"), _direction(across, "direction across")
-    _check_square(ahead, up, "The two directions of a shear must be at right angles.")
+    _check_square(ahead, up, marked("The two directions of a shear must be at right angles."))
     return _deforming(np.eye(3) + number(slope, "slope") * np.outer(ahead, up), centre)
 
 
@@ -243,7 +244,7 @@ def _deforming(linear: Array, centre: Any) -> Motion:
 
 def _read_all(motions: Sequence[Any]) -> tuple[list[Callable[[Array], Array]], list[Array]]:
     if not motions:
-        raise InputError("There is no motion to combine. Give at least one.")
+        raise InputError(tr("There is no motion to combine. Give at least one."))
     read = [read_motion(_as_motion(each)) for each in listed(motions, "motions")]
     return [function for function, _ in read], [breaks for _, breaks in read]
 
@@ -267,12 +268,16 @@ def _rolled(distance: Any, tracks: list[Track], contact: list[float], gap: float
     first, last = np.clip(wanted, least, most).tolist()
     if abs(wanted - (first, last)).max() > gap:
         raise InputError(
-            f"The curves end too soon: from their contact at {{at}}, the distance can be from {least + 0.0:.6g} to "
-            f"{most:.6g} mm. Roll a shorter way, or lengthen them.",
+            tr(
+                "The curves end too soon: from their contact at {at}, the distance can be from {least:.6g} to "
+                "{most:.6g} mm. Roll a shorter way, or lengthen them.",
+                least=least + 0.0,
+                most=most,
+            ),
             place,
         )
     if abs(last - first) <= CONFUSION:
-        raise InputError("The curve has no way to roll from {at}. Give it a distance, and room for that.", place)
+        raise InputError(tr("The curve has no way to roll from {at}. Give it a distance, and room for that."), place)
     return first, last
 
 
@@ -280,8 +285,17 @@ def _key_times(times: Any, count: int, closed: bool) -> Array:
     given = listed(times, "times") if _is_list(times) else []
     moments = np.array([number(time, "time of a key") for time in given] + [1.0] * closed)
     if len(moments) != count or moments[0] != 0 or moments[-1] != 1 or np.diff(moments).min() <= 0:
-        end = "less than 1" if closed else "1"
-        raise InputError(f"The times must be {count - closed} numbers that rise from 0 to {end}, not {shown(times)}.")
+        raise InputError(
+            tr(
+                "The times must be {count} numbers that rise from 0 to less than 1, not {value}.",
+                count=count - closed,
+                value=shown(times),
+            )
+            if closed
+            else tr(
+                "The times must be {count} numbers that rise from 0 to 1, not {value}.", count=count, value=shown(times)
+            )
+        )
     return moments
 
 
@@ -307,14 +321,14 @@ def _radius(value: Any, name: str) -> float:
 def _direction(value: Any, name: str) -> Array:
     vector = point(value, name)
     if not vector.any():
-        raise InputError(f"The {name} must not be the zero vector.")
+        raise InputError(tr("The {name} must not be the zero vector.", name=tr(name)))
     vector /= abs(vector).max()  # The square of a tiny one would vanish.
     return vector / np.linalg.norm(vector)
 
 
 def _check_square(a: Array, b: Array, complaint: str) -> None:
     if abs(a @ b) > 1e-9:
-        raise InputError(complaint)
+        raise InputError(tr(complaint))
 
 
 def _is_list(value: Any) -> bool:

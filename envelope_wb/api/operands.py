@@ -8,6 +8,7 @@ from ..errors import describe
 from ..shapes.read import Drawing
 from ..shapes.regions import Operand, read_operands
 from ..shapes.sources import Geometry
+from ..texts import tr
 from .notices import tell
 from .options import checked_gap
 
@@ -24,6 +25,11 @@ def mention_slip(drawing: Drawing, role: str) -> None:
     """Tells the user of curves that look joined and are not."""
     if (opening := drawing.opening) and opening.is_slip:
         tell(
-            f"The {role} counts as open: {opening}, at {describe(opening.places[0])}. "
-            "If they should meet, close the gap or raise Gap tolerance."
+            tr(
+                "The {role} counts as open: {opening}, at {place}. "
+                "If they should meet, close the gap or raise Gap tolerance.",
+                role=tr(role),
+                opening=opening,
+                place=describe(opening.places[0]),
+            )
         )

@@ -20,6 +20,7 @@ from ..shapes import write
 from ..shapes.plane import Plane
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
+from ..texts import marked, tr
 from .notices import tell
 from .options import GAP, TOLERANCE, at_least, between, checked_gap, flag, number, point
 from .output import Output, notice
@@ -49,7 +50,7 @@ def caustic(
     form = Output.of(tolerance, arcs)
     rays, plane = _lit(mirror, source, direction, index, form, gap)
     result = _caustic(rays, reach, flag(virtual, "virtual"), plane, form)
-    return notice(result, "There is no caustic: within reach, the rays do not meet." if len(rays) else _NO_RAYS)
+    return notice(result, marked("There is no caustic: within reach, the rays do not meet.") if len(rays) else _NO_RAYS)
 
 
 def anticaustic(
@@ -91,10 +92,10 @@ def evolute(
     form = Output.of(tolerance, arcs)
     spans, plane = _read(curve, "curve", form, gap)
     result = _caustic(Rays.normals(spans), reach, True, plane, form)
-    return notice(result, "There is no evolute: no centre of curvature is within reach.")
+    return notice(result, marked("There is no evolute: no centre of curvature is within reach."))
 
 
-_NO_RAYS = "No ray leaves the curve: the light runs along it, or is totally reflected."
+_NO_RAYS = marked("No ray leaves the curve: the light runs along it, or is totally reflected.")
 
 
 def _read(curves: Geometry, role: str, form: Output, gap: Any) -> tuple[Spans, Plane]:
@@ -104,14 +105,14 @@ def _read(curves: Geometry, role: str, form: Output, gap: Any) -> tuple[Spans, P
 
 def _lit(mirror: Geometry, source: Any, direction: Any, index: Any, form: Output, gap: Any) -> tuple[Rays, Plane]:
     if (source is None) == (direction is None):
-        raise InputError("Give either a source or a direction for the light.")
+        raise InputError(tr("Give either a source or a direction for the light."))
     index = None if index is None else between(index, 1 / GREATEST_INDEX, GREATEST_INDEX, "refractive index")
     spans, plane = _read(mirror, "mirror", form, gap)
     towards = point(direction, "direction") if source is None else point(source, "source") - plane.origin
     spans, plane = _facing(spans, plane, towards)
     flat = complex(towards @ (plane.x + 1j * plane.y))
     if source is None and abs(flat) <= GRAZING * np.linalg.norm(towards):
-        raise InputError("The direction has no part in the mirror's plane. Give one that lies in that plane.")
+        raise InputError(tr("The direction has no part in the mirror's plane. Give one that lies in that plane."))
     light = Light(direction=flat / abs(flat), index=index) if source is None else Light(flat, index=index)
     return Rays.of(spans, light, max(SNAP_SHARE * form.tolerance, LEAST_SNAP)), plane
 
@@ -131,7 +132,12 @@ def _caustic(rays: Rays, reach: Any, virtual: bool, plane: Plane, form: Output) 
     if reach is None:
         reach, clips = caustics.usual_reach(rays)
         if clips:
-            tell(f"Branches that run to infinity end {reach:.4g} mm from the curve. Set Reach to change that.")
+            tell(
+                tr(
+                    "Branches that run to infinity end {reach:.4g} mm from the curve. Set Reach to change that.",
+                    reach=reach,
+                )
+            )
     else:
         reach = at_least(reach, form.tolerance, "reach")
     with plane.located():

@@ -1,4 +1,4 @@
-"""Checks the numbers and lists that a macro passes."""
+"""Checks the numbers and lists that a macro passes. A `name` is an English noun, which only a refusal translates."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..geometry.arrays import Array
 from ..limits import FARTHEST, FINEST_TOLERANCE, MOST_VALUES, check_distance, check_size, shown
 from ..shapes.sources import Geometry, sources
+from ..texts import tr
 
 TOLERANCE = 1e-3
 GAP = 1e-3
@@ -27,16 +28,20 @@ def number(value: Any, name: str) -> float:
         value = value.Value
     real = isinstance(value, Real) and not isinstance(value, bool)
     if not (real and abs(value) < math.inf):
-        raise InputError(f"The {name} must be a finite number, not {shown(value)}.")
+        raise InputError(tr("The {name} must be a finite number, not {value}.", name=tr(name), value=shown(value)))
     if not abs(value) < FARTHEST:
-        raise InputError(f"The {name} must be between {-FARTHEST:g} and {FARTHEST:g}.")
+        raise InputError(
+            tr("The {name} must be between {least:g} and {most:g}.", name=tr(name), least=-FARTHEST, most=FARTHEST)
+        )
     return float(value)
 
 
 def at_least(value: Any, least: float, name: str) -> float:
     checked = number(value, name)
     if checked < least * (1 - 1e-9):
-        raise InputError(f"The {name} must be at least {least:g}, not {checked:g}.")
+        raise InputError(
+            tr("The {name} must be at least {least:g}, not {value:g}.", name=tr(name), least=least, value=checked)
+        )
     return checked
 
 
@@ -61,7 +66,7 @@ def point(value: Any, name: str) -> Array:
     if isinstance(value, np.ndarray) and value.size <= 3:
         value = value.tolist()
     if not isinstance(value, (App.Vector, tuple, list)) or len(value) not in (2, 3):
-        raise InputError(f"The {name} must be a vector, not {shown(value)}.")
+        raise InputError(tr("The {name} must be a vector, not {value}.", name=tr(name), value=shown(value)))
     return np.array([number(x, name) for x in (*value, 0.0)[:3]])
 
 
@@ -73,31 +78,48 @@ def listed(value: Any, name: str, most: int = MOST_VALUES) -> list[Any]:
         return [value]
     items = list(islice(value, most + 1))
     if len(items) > most:
-        raise InputError(f"The {name} must be a list of at most {most:,}.")
+        raise InputError(tr("The {name} must be a list of at most {most:,}.", name=tr(name), most=most))
     return items
 
 
 def between(value: Any, least: float, greatest: float, name: str) -> float:
     checked = number(value, name)
     if not least <= checked <= greatest:
-        raise InputError(f"The {name} must be from {least:g} to {greatest:g}, not {checked:g}.")
+        raise InputError(
+            tr(
+                "The {name} must be from {least:g} to {greatest:g}, not {value:g}.",
+                name=tr(name),
+                least=least,
+                greatest=greatest,
+                value=checked,
+            )
+        )
     return checked
 
 
 def count(value: Any, greatest: int, name: str, least: int = 1) -> int:
     checked = between(value, least, greatest, name)
     if checked != int(checked):
-        raise InputError(f"The {name} must be a whole number, not {checked:g}.")
+        raise InputError(tr("The {name} must be a whole number, not {value:g}.", name=tr(name), value=checked))
     return int(checked)
 
 
 def choice(value: Any, choices: Collection[str | None], name: str) -> Any:
     if not isinstance(value, (str, type(None))) or value not in choices:
-        raise InputError(f"The {name} must be one of {', '.join(map(repr, choices))}, not {shown(value)}.")
+        raise InputError(
+            tr(
+                "The {name} must be one of {choices}, not {value}.",
+                name=tr(name),
+                choices=", ".join(map(repr, choices)),
+                value=shown(value),
+            )
+        )
     return value
 
 
-def flag(value: Any, name: str) -> bool:
+def flag(value: Any, keyword: str) -> bool:
     if not isinstance(value, (int, np.bool_)) or value not in (0, 1):
-        raise InputError(f"The option {name} must be True or False, not {shown(value)}.")
+        raise InputError(
+            tr("The option {keyword} must be True or False, not {value}.", keyword=keyword, value=shown(value))
+        )
     return bool(value)

@@ -12,6 +12,7 @@ from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import Fitted
 from ..shapes import write
 from ..shapes.plane import Plane
+from ..texts import tr
 from .notices import tell
 from .options import checked_tolerance, flag
 
@@ -36,8 +37,8 @@ class Output:
             return build_faces(candidates, self.tolerance, written, arcs=self.arcs)
 
 
-def notice(result: Part.Compound, if_empty: str) -> Part.Compound:
-    """The result as it is. An empty one is no error, but the user is told why it is empty."""
+def notice(result: Part.Compound, if_empty: str, /, **values: Any) -> Part.Compound:
+    """The result as it is. An empty one is no error, but the user is told why, by a `marked` template."""
     if not result.childShapes():
-        tell(if_empty)
+        tell(tr(if_empty, **values))
     return result

@@ -29,10 +29,19 @@ from ..shapes.markers import spoked_circle, vector
 from ..shapes.read import read_chain
 from ..shapes.solids import solid
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, choice, listed, number
 
 CAUSES = ("curvature", "body-body", "end-body", "end-end", "corner")
 LOCAL_CAUSES = ("curvature", "corner")
+
+_REASONS = {
+    "corner": marked("the ball joints at both ends of {name} meeting around {place}"),
+    "curvature": marked("the curvature of {first}"),
+    "body-body": marked("the pipe touching itself, between {first} and {second}"),
+    "end-body": marked("the end on {first} touching the pipe around {second}"),
+    "end-end": marked("the two ends touching, on {first} and {second}"),
+}
 METHODS = ("fitted", "exact")
 
 # The least radius and wall, in millimetres: a thousand times what OCC can tell apart.
@@ -134,31 +143,48 @@ class Route:
 
     def radius(self, radius: float | None, fraction: float | None) -> float:
         if (radius is None) == (fraction is None):
-            raise InputError("Give the pipe either a radius or a fraction of the safe radius.")
+            raise InputError(tr("Give the pipe either a radius or a fraction of the safe radius."))
         if fraction is None:
             return at_least(radius, THINNEST, "radius")
         if not 0 < (share := number(fraction, "fraction")) < 1:
-            raise InputError(f"The fraction must be above 0 and below 1, where the pipe touches itself, not {share:g}.")
+            raise InputError(
+                tr(
+                    "The fraction must be above 0 and below 1, where the pipe touches itself, not {share:g}.",
+                    share=share,
+                )
+            )
         if self.safe.radius == math.inf:
-            raise InputError("A straight spine has no safe radius to take a fraction of. Give a radius.")
+            raise InputError(tr("A straight spine has no safe radius to take a fraction of. Give a radius."))
         self.check(0.0)
         return at_least(share * self.safe.radius, THINNEST, "radius")
 
     def check(self, radius: float) -> None:
         safe = self.safe
         if not safe.radius:
-            raise InputError(f"{safe.description} Redraw the spine there.", safe.points)
+            raise InputError(tr("{description} Redraw the spine there.", description=safe.description), safe.points)
         if radius >= safe.radius:
-            advice = "Lower the radius, or change the spine there."
-            raise InputError(f"A radius of {radius:.6g} mm is too large. {safe.description} {advice}", safe.points)
+            raise InputError(
+                tr(
+                    "A radius of {radius:.6g} mm is too large. "
+                    "{description} Lower the radius, or change the spine there.",
+                    radius=radius,
+                    description=safe.description,
+                ),
+                safe.points,
+            )
 
     def pipe(self, radius: float, wall: float | None, method: str) -> Part.Solid:
         exact, tolerance = choice(method, METHODS, "method") == "exact", self.tolerance
         wall = 0.0 if wall is None else at_least(wall, 0.0, "wall thickness")
         if wall and not THINNEST <= wall <= radius - THINNEST:
             raise InputError(
-                f"The wall must be at least {THINNEST:g} mm thick, and thinner than the radius of {radius:.6g} mm, "
-                f"not {wall:g} mm."
+                tr(
+                    "The wall must be at least {least:g} mm thick, and thinner than the radius of {radius:.6g} mm, "
+                    "not {wall:g} mm.",
+                    least=THINNEST,
+                    radius=radius,
+                    wall=wall,
+                )
             )
         self.check(radius)
         check_size(2 * radius, tolerance)
@@ -179,7 +205,7 @@ def _read_spine(spine: Geometry, bend: float | None, gap: float) -> Spine:
 def _checked_radii(radii: Any) -> Array:
     given = listed(radii, "radii")
     if len(given) < 2:
-        raise InputError(f"The radii must be a list of two or more lengths, not {shown(radii)}.")
+        raise InputError(tr("The radii must be a list of two or more lengths, not {value}.", value=shown(radii)))
     return np.array([at_least(radius, THINNEST, "radius") for radius in given])
 
 
@@ -210,7 +236,9 @@ def _safe_radius(spine: Spine) -> SafeRadius:
         known["corner"] = known["corner"] or leg_limit(spine)
     decision = deciding(known)
     if decision is None:
-        return SafeRadius(math.inf, None, (), _Limits(contacts, known), "The spine is straight, so any radius is safe.")
+        return SafeRadius(
+            math.inf, None, (), _Limits(contacts, known), tr("The spine is straight, so any radius is safe.")
+        )
     cause, contact = decision[0], decision[1].moved(spine.origin)
     points = tuple(map(vector, contact.points[: 1 if cause in LOCAL_CAUSES else 2]))
     limits = _Limits(contacts, known | {cause: contact})
@@ -221,21 +249,31 @@ def _describe(cause: str, contact: Contact, spine: Spine) -> str:
     name, other_name = (spine.names[span] for span in contact.spans)
     place, other_place = map(describe, contact.points)
     if contact.radius > 0:
-        first, second = f"{name} at {place}", f"{other_name} at {other_place}"
-        reason = {
-            "corner": f"the ball joints at both ends of {name} meeting around {place}",
-            "curvature": f"the curvature of {first}",
-            "body-body": f"the pipe touching itself, between {first} and {second}",
-            "end-body": f"the end on {first} touching the pipe around {second}",
-            "end-end": f"the two ends touching, on {first} and {second}",
-        }[cause]
-        return f"The safe radius is {contact.radius:.6g} mm, limited by {reason}."
-    where = f"at {place}, " + (f"on {name}" if name == other_name else f"between {name} and {other_name}")
+        first, second = (
+            tr("{name} at {place}", name=name, place=place),
+            tr("{name} at {place}", name=other_name, place=other_place),
+        )
+        reason = tr(_REASONS[cause], name=name, place=place, first=first, second=second)
+        return tr("The safe radius is {radius:.6g} mm, limited by {reason}.", radius=contact.radius, reason=reason)
+    if name == other_name:
+        return _describe_fault(cause, contact, spine, tr("{place}, on {name}", place=place, name=name))
+    return _describe_fault(
+        cause, contact, spine, tr("{place}, between {first} and {second}", place=place, first=name, second=other_name)
+    )
+
+
+def _describe_fault(cause: str, contact: Contact, spine: Spine, place: str) -> str:
     if cause == "corner":
         turn = float(angle(*contact.tangents))
-        fault = "has a cusp" if turn > math.pi - SMOOTH_JOINT else f"has a sharp corner of {math.degrees(turn):.3g}°"
-    elif cause == "curvature":
-        fault = "has unbounded curvature" + (" from a doubled pole" if spine.unbounded.any() else "")
-    else:
-        fault = "crosses or touches itself"
-    return f"No radius is safe: the spine {fault} {where}."
+        if turn > math.pi - SMOOTH_JOINT:
+            return tr("No radius is safe: the spine has a cusp at {place}.", place=place)
+        return tr(
+            "No radius is safe: the spine has a sharp corner of {angle:.3g}° at {place}.",
+            angle=math.degrees(turn),
+            place=place,
+        )
+    if cause != "curvature":
+        return tr("No radius is safe: the spine crosses or touches itself at {place}.", place=place)
+    if spine.unbounded.any():
+        return tr("No radius is safe: the spine has unbounded curvature from a doubled pole at {place}.", place=place)
+    return tr("No radius is safe: the spine has unbounded curvature at {place}.", place=place)

@@ -23,6 +23,7 @@ from ..shapes import write
 from ..shapes.plane import Plane
 from ..shapes.regions import Operand, read_operands
 from ..shapes.sources import Geometry, placement
+from ..texts import marked, tr
 from .operands import operands
 from .options import GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number, point
 from .output import Output, notice
@@ -76,7 +77,11 @@ def offset(
         results += result
         edges += sum(part.countElement("Edge") for part in result)
         check_edges(edges, "result")
-    return notice(Part.Compound(results), f"Nothing is left of the shape at an offset of {distances[0]:g} mm.")
+    return notice(
+        Part.Compound(results),
+        marked("Nothing is left of the shape at an offset of {distance:g} mm."),
+        distance=distances[0],
+    )
 
 
 def minkowski_sum(
@@ -96,7 +101,7 @@ def minkowski_sum(
     source, rider = operands({"shape": shape, "tool": tool}, form.tolerance, gap)
     plane = source.plane.moved(overhang(rider, tool, origin))
     faces = form.faces(sums.minkowski_sum(source.region, rider.region, form.tolerance), plane)
-    return notice(faces, "The sum has no area.")
+    return notice(faces, marked("The sum has no area."))
 
 
 def stroke(
@@ -134,7 +139,7 @@ def minkowski_difference(
     container, plane = source.closed_region("shape"), source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.minkowski_difference(container, rider.region, form.tolerance)
     result = _positions(candidates, (container.complement(), rider.region) if exact_fits else None, plane, form)
-    return notice(result, "The tool has no room anywhere inside the shape.")
+    return notice(result, marked("The tool has no room anywhere inside the shape."))
 
 
 def no_fit(
@@ -156,7 +161,7 @@ def no_fit(
     plane = source.plane.moved(-overhang(rider, tool, origin))
     candidates = sums.no_fit(source.region, rider.region, form.tolerance)
     result = _positions(candidates, (source.region, rider.region) if exact_fits else None, plane, form)
-    return notice(result, "The positions at which the shapes overlap have no area.")
+    return notice(result, marked("The positions at which the shapes overlap have no area."))
 
 
 def morph(
@@ -173,14 +178,14 @@ def morph(
     first, last = operands({"start shape": start, "end shape": end}, form.tolerance, gap)
     plane = first.plane.moved(fraction * complex(first.plane.coordinates(last.plane.origin)))
     faces = form.faces(sums.morph(first.region, last.region, fraction, form.tolerance), plane)
-    return notice(faces, f"The morph has no area at a fraction of {fraction:g}.")
+    return notice(faces, marked("The morph has no area at a fraction of {fraction:g}."), fraction=fraction)
 
 
 def _distances(first: float, passes: int, step: Any) -> list[float]:
     """A step goes on the way of the first distance. If that is 0, the step's own sign tells."""
     step = first if step is None else number(step, "step")
     if passes > 1 and not step:
-        raise InputError("Several passes need a step that is not 0.")
+        raise InputError(tr("Several passes need a step that is not 0."))
     return [first + k * (np.copysign(step, first) if first else step) for k in range(passes)]
 
 
@@ -189,8 +194,10 @@ def _sense(source: Operand, distance: float, side: str | None) -> float:
     closed = source.region.closed
     if side and closed.any():
         raise InputError(
-            "Only open curves have a left and a right side, and the outline through {at} is closed. "
-            "Choose no side, and give the distance a sign.",
+            tr(
+                "Only open curves have a left and a right side, and the outline through {at} is closed. "
+                "Choose no side, and give the distance a sign."
+            ),
             map(source.plane.point, source.region.anchors[closed]),
         )
     if side:

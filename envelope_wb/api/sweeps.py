@@ -11,6 +11,7 @@ from ..geometry.sweeps import swept
 from ..shapes import write
 from ..shapes.sources import Geometry
 from ..shapes.sweeps import read_sweep
+from ..texts import marked
 from .operands import mention_slip
 from .options import GAP, TOLERANCE, checked_gap, flag
 from .output import Output, notice
@@ -38,6 +39,8 @@ def swept_region(
         if not trimmed:
             paths, cusps = swept.envelope(sweep.profile, sweep.poses, form.tolerance)
             edges = write.curves(fit(paths, form.tolerance, arcs=form.arcs), sweep.plane).Edges
-            return notice(Part.Compound(edges + write.vertices(cusps, sweep.plane)), "The motion has no envelope.")
+            return notice(
+                Part.Compound(edges + write.vertices(cusps, sweep.plane)), marked("The motion has no envelope.")
+            )
         candidates = swept.swept_region(sweep.profile, sweep.poses, form.tolerance)
-    return notice(form.faces(candidates, sweep.plane), "The profile sweeps no area.")
+    return notice(form.faces(candidates, sweep.plane), marked("The profile sweeps no area."))

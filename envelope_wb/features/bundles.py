@@ -9,6 +9,7 @@ import FreeCAD as App
 
 import envelope_wb
 
+from ..texts import marked
 from .feature import Feature, Look, Result
 from .fields import GAP, TOLERANCE, Boolean, Distance, Geometry, Integer, Length, Lengths, optional
 from .make import maker
@@ -28,11 +29,15 @@ def _never(obj: App.DocumentObject) -> bool:
 
 def _series(profile: Any, given: float) -> Series:
     """The curves, cut off above where the spine is tight, where it typically is, and the given radius."""
-    curves = {"Bends": profile.bends, "Neighbours": profile.neighbours, "Itself": profile.itself}
+    curves = {
+        marked("Bends"): profile.bends,
+        marked("Neighbours"): profile.neighbours,
+        marked("Itself"): profile.itself,
+    }
     least = [radius for radius in map(min, *curves.values()) if radius < math.inf] or [0.0]
     top = max(HEADROOM * min(least), 1.5 * median(least), 1.5 * given)
     series = {label: (profile.distances, [y if y <= top else math.inf for y in ys]) for label, ys in curves.items()}
-    return series | {"Given radius": ((0.0, profile.distances[-1]), [given, given])} if given else series
+    return series | {marked("Given radius"): ((0.0, profile.distances[-1]), [given, given])} if given else series
 
 
 class BundleClearance(Feature):

@@ -12,6 +12,8 @@ from .fields import ARCS, GAP, TOLERANCE, Boolean, Choice, Distance, Field, Geom
 from .make import maker
 from .outputs import Points, Sentence, Text
 
+_CAUSES = ("corner", "curvature", "neck", "end")
+
 
 def _side(name: str, *, closed: bool) -> tuple[Field, Field]:
     def applies(obj: App.DocumentObject) -> bool:
@@ -19,7 +21,7 @@ def _side(name: str, *, closed: bool) -> tuple[Field, Field]:
 
     return (
         Distance(f"{name}Radius", "Of the largest cutter on this side", default=math.inf, shown_if=applies),
-        Text(f"{name}Cause", "What stops a larger cutter", caption="Limited by", shown_if=applies),
+        Text(f"{name}Cause", "What stops a larger cutter", caption="Limited by", words=_CAUSES, shown_if=applies),
     )
 
 

@@ -15,6 +15,7 @@ import envelope_wb
 from ..api import notices
 from ..checkpoints import Cancelled
 from ..errors import EnvelopeError, InputError, missing_packages_explained
+from ..texts import tr
 from . import links
 from .fields import Field, Geometry
 
@@ -49,21 +50,22 @@ class Result:
     outputs: Mapping[str, Any] = field(default_factory=dict)
     error: Exception | None = None
     notice: str = ""
+    was_cancelled: bool = False
 
     @classmethod
     def refused(cls, error: EnvelopeError, outputs: Mapping[str, Any]) -> Result:
         """A failure, with the outputs that hold all the same and help to mend it, such as a limit that was passed."""
         return cls(None, outputs, error)
 
+    @classmethod
+    def cancelled(cls) -> Result:
+        error = EnvelopeError(tr("This was cancelled, and the shape is out of date. Recompute to try again."))
+        return cls(None, error=error, was_cancelled=True)
+
     @property
     def is_fault(self) -> bool:
         """Whether it failed in a way that the tool did not foresee."""
         return self.error is not None and not isinstance(self.error, EnvelopeError)
-
-
-CANCELLED = Result.refused(
-    EnvelopeError("This was cancelled, and the shape is out of date. Recompute to try again."), {}
-)
 
 
 @dataclass
@@ -135,10 +137,16 @@ class Feature(Stateless):
     def arguments(self, obj: App.DocumentObject) -> tuple[list[Any], dict[str, Any]]:
         """The geometry and the options of an object, as `compute` takes them."""
         if obj.FormatVersion > FORMAT_VERSION:
-            raise EnvelopeError("A newer version of Envelope made this object. Update Envelope to recompute it.")
+            raise EnvelopeError(tr("A newer version of Envelope made this object. Update Envelope to recompute it."))
         for source in self.inputs:
             if label := obj.DeletedSources.get(source.name):
-                raise InputError(f"'{label}' was deleted. Undo that, or select the {source.noun} again.")
+                raise InputError(
+                    tr(
+                        "'{label}' was deleted. Undo that, or select the {noun} again.",
+                        label=label,
+                        noun=tr(source.noun),
+                    )
+                )
         geometry = [source.read(obj) for source in self.inputs if not source.only_shown]
         return geometry, {option.keyword: option.checked(option.read(obj)) for option in self.options}
 
@@ -171,7 +179,7 @@ class Feature(Stateless):
                     stack.enter_context(supervisor(obj))
                 return self.evaluate(obj)
         except Cancelled:
-            return CANCELLED
+            return Result.cancelled()
 
     def _keep(self, obj: App.DocumentObject, result: Result) -> None:
         for output in self.outputs:

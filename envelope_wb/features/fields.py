@@ -16,6 +16,7 @@ import FreeCAD as App
 
 from ..errors import InputError
 from ..limits import FARTHEST
+from ..texts import marked, tr
 from . import expressions, links
 
 
@@ -48,7 +49,7 @@ class Field:
 
     @property
     def noun(self) -> str:
-        """The label inside a sentence."""
+        """The label inside a sentence, which is translated apart from it."""
         return self.label.lower()
 
     @property
@@ -85,8 +86,9 @@ class Field:
         except InputError:
             return False
 
-    def _refusal(self, value: Any, wanted: str) -> InputError:
-        return InputError(f"The {self.noun} must be {wanted}, not {value!r}.")
+    def _refusal(self, value: Any, template: str, /, **values: Any) -> InputError:
+        """The `marked` template may also use {name} and {value}."""
+        return InputError(tr(template, name=tr(self.noun), value=repr(value), **values))
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class Geometry(Field):
     property_type = "App::PropertyLinkSubListGlobal"
     takes_all: ClassVar[bool] = False  # Of a command's selection, leaving nothing for later inputs.
     only_shown: ClassVar[bool] = False  # The result does not depend on it.
-    wanted: ClassVar[str] = "edges, a sketch or a face"
+    wanted: ClassVar[str] = marked("edges, a sketch or a face")
 
     @property
     def required(self) -> bool:
@@ -116,7 +118,7 @@ class Geometry(Field):
 
     def _present(self, picked: list[links.Pick]) -> list[links.Pick]:
         if not picked:
-            raise InputError(f"The {self.noun} is empty. Select {self.wanted}.")
+            raise InputError(tr("The {noun} is empty. Select {wanted}.", noun=tr(self.noun), wanted=tr(self.wanted)))
         return picked
 
 
@@ -137,14 +139,25 @@ class Number(Field):
             value = value.Value
         real = isinstance(value, numbers.Real) and not isinstance(value, bool)
         if not (real and abs(value) < math.inf):
-            raise self._refusal(value, "a finite number" + (f" in {self.unit}" if self.unit else ""))
+            if self.unit:
+                raise self._refusal(
+                    value, marked("The {name} must be a finite number in {unit}, not {value}."), unit=self.unit
+                )
+            raise self._refusal(value, marked("The {name} must be a finite number, not {value}."))
         if not abs(value) < FARTHEST:
-            raise self._refusal(value, f"between {-FARTHEST:g} and {FARTHEST:g}")
+            raise self._refusal(
+                value,
+                marked("The {name} must be between {least:g} and {most:g}, not {value}."),
+                least=-FARTHEST,
+                most=FARTHEST,
+            )
         number = float(value)
         if number < self.minimum:
-            raise self._refusal(number, f"at least {self.minimum:g}")
+            raise self._refusal(
+                number, marked("The {name} must be at least {least:g}, not {value}."), least=self.minimum
+            )
         if number > self.maximum:
-            raise self._refusal(number, f"at most {self.maximum:g}")
+            raise self._refusal(number, marked("The {name} must be at most {most:g}, not {value}."), most=self.maximum)
         return number
 
     def quantity(self, value: float) -> App.Units.Quantity:
@@ -163,7 +176,7 @@ class Integer(Number):
     def checked(self, value: Any) -> int:
         number = super().checked(value)
         if not number.is_integer():
-            raise self._refusal(value, "a whole number")
+            raise self._refusal(value, marked("The {name} must be a whole number, not {value}."))
         return int(number)
 
     def read(self, obj: App.DocumentObject) -> int:
@@ -216,10 +229,14 @@ class Lengths(Field):
 
     def checked(self, value: Any) -> list[float]:
         if isinstance(value, str) or not isinstance(value, Iterable):
-            raise self._refusal(value, "a list of lengths")
+            raise self._refusal(value, marked("The {name} must be a list of lengths, not {value}."))
         lengths = [self.item.checked(each) for each in value]
         if len(lengths) < self.fewest:
-            raise self._refusal(lengths, f"a list of {self.fewest} or more lengths")
+            raise self._refusal(
+                lengths,
+                marked("The {name} must be a list of {fewest} or more lengths, not {value}."),
+                fewest=self.fewest,
+            )
         return lengths
 
     def changed(self, obj: App.DocumentObject) -> None:
@@ -252,7 +269,7 @@ class Boolean(Field):
 
     def checked(self, value: Any) -> bool:
         if not isinstance(value, bool):
-            raise self._refusal(value, "True or False")
+            raise self._refusal(value, marked("The {name} must be True or False, not {value}."))
         return value
 
 
@@ -278,13 +295,20 @@ class Choice(Field):
 
     def checked(self, value: Any) -> Any:
         if not isinstance(value, Hashable) or value not in self.choices.values():
-            raise self._refusal(value, "one of " + ", ".join(map(repr, self.choices.values())))
+            choices = ", ".join(map(repr, self.choices.values()))
+            raise self._refusal(value, marked("The {name} must be one of {choices}, not {value}."), choices=choices)
         return value
 
     def read(self, obj: App.DocumentObject) -> Any:
         chosen = getattr(obj, self.name)
         if chosen not in self.choices:
-            raise InputError(f"This version of Envelope has no {self.noun} '{chosen}'. Update it, or choose another.")
+            raise InputError(
+                tr(
+                    "This version of Envelope has no {noun} '{chosen}'. Update it, or choose another.",
+                    noun=tr(self.noun),
+                    chosen=chosen,
+                )
+            )
         return self.choices[chosen]
 
     def write(self, obj: App.DocumentObject, value: Any) -> None:
@@ -304,9 +328,9 @@ class Point(Field):
         try:
             point = App.Vector(*value)
         except (TypeError, ValueError):
-            raise self._refusal(value, "a point") from None
+            raise self._refusal(value, marked("The {name} must be a point, not {value}.")) from None
         if not math.isfinite(point.Length):
-            raise self._refusal(value, "a finite point")
+            raise self._refusal(value, marked("The {name} must be a finite point, not {value}."))
         return point
 
     def read(self, obj: App.DocumentObject) -> App.Vector:

@@ -7,6 +7,7 @@ from typing import Any
 import FreeCAD as App
 
 from ..api.notices import tell
+from ..texts import marked, tr
 from .envelopes import Envelope
 from .feature import Result
 from .fields import GAP, TOLERANCE, Boolean, Choice, Distance, Field, Geometry, Integer, Length, Point, optional
@@ -24,7 +25,7 @@ class PointList(Field):
 
     def checked(self, value: Any) -> list[App.Vector]:
         if isinstance(value, str) or not isinstance(value, Iterable):
-            raise self._refusal(value, "a list of points")
+            raise self._refusal(value, marked("The {name} must be a list of points, not {value}."))
         return [Point(self.name, self.tip, caption=self.caption).checked(each) for each in value]
 
     def write(self, obj: App.DocumentObject, value: Iterable[App.Vector]) -> None:
@@ -95,7 +96,7 @@ class ImplicitEnvelope(Implicit):
 
     def compute(self, *geometry: Any, **options: Any) -> Result:
         if options["levels"] and not options["band"]:
-            tell("Level curves are drawn within the domains, which hug the envelope. Raise Band to see them.")
+            tell(tr("Level curves are drawn within the domains, which hug the envelope. Raise Band to see them."))
         return super().compute(*geometry, **options)
 
 

@@ -8,6 +8,7 @@ import FreeCAD as App
 
 from ..errors import InputError
 from ..limits import check_depth
+from ..texts import tr
 
 # An object and one sub-name, such as "Edge3". An empty sub-name is the whole object.
 Pick = tuple[App.DocumentObject, str]
@@ -20,8 +21,11 @@ def picks(geometry: Any, depth: int = 0) -> list[Pick]:
         return [(geometry, "")]
     if not isinstance(geometry, list | tuple):
         raise InputError(
-            f"A parametric object follows document objects, and cannot follow a {type(geometry).__name__}. "
-            "Pass an object, or a link such as (sketch, 'Edge3'). Part.show(shape) makes an object of a shape."
+            tr(
+                "A parametric object follows document objects, and cannot follow a {kind}. "
+                "Pass an object, or a link such as (sketch, 'Edge3'). Part.show(shape) makes an object of a shape.",
+                kind=type(geometry).__name__,
+            )
         )
     if _is_link(geometry):
         owner, names = geometry

@@ -10,6 +10,7 @@ from typing import Any
 import FreeCAD as App
 
 from ..errors import InputError
+from ..texts import tr
 from .feature import Feature
 from .fields import Field, Geometry
 
@@ -59,7 +60,7 @@ def home(sources: list[App.DocumentObject]) -> App.Document:
     """The document for what is made from these objects."""
     documents = {source.Document.Name for source in sources}
     if len(documents) > 1:
-        raise InputError("The sources lie in several documents. Bring them into one with Links, and use those.")
+        raise InputError(tr("The sources lie in several documents. Bring them into one with Links, and use those."))
     return sources[0].Document if sources else App.ActiveDocument or App.newDocument()
 
 

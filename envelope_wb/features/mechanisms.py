@@ -6,6 +6,7 @@ import FreeCAD as App
 
 import envelope_wb
 
+from ..texts import marked
 from .feature import Feature, Result
 from .fields import ARCS, GAP, TOLERANCE, Angle, Boolean, Choice, Distance, Geometry, Integer, Length, Number
 from .make import maker
@@ -120,7 +121,7 @@ class DiscCam(Feature):
             "CurvatureRadius": cam.curvature_radius,
             "Undercut": cam.undercut,
             "Points": cam.points,
-            "Lift": {"Lift": (angles, [cam.lift(angle) for angle in angles])},
+            "Lift": {marked("Lift"): (angles, [cam.lift(angle) for angle in angles])},
         }
         return Result(cam.shape(), found)
 

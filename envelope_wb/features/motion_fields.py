@@ -10,6 +10,7 @@ import FreeCAD as App
 import envelope_wb
 
 from ..errors import InputError
+from ..texts import tr
 from . import links
 from .fields import GAP, Boolean, Geometry, Lengths, Number, Point
 
@@ -40,7 +41,9 @@ class MotionOrPath(Geometry):
             return envelope_wb.motions.along(super().read(obj), turning=self.turning.read(obj), gap=GAP.read(obj))
         motion, *others = dict.fromkeys(owner for owner, _ in self.picks(obj))
         if others:
-            raise InputError(f"The {self.noun} must be one motion, or a path. To use several, combine them first.")
+            raise InputError(
+                tr("The {noun} must be one motion, or a path. To use several, combine them first.", noun=tr(self.noun))
+            )
         return motion
 
 

@@ -14,6 +14,7 @@ import envelope_wb as env
 
 from ..api import notices
 from ..errors import InputError
+from ..texts import tr
 from . import links
 from .feature import Feature, Look, Result, is_feature
 from .fields import GAP, Boolean, Choice, Distance, Geometry, Length, Number, Point, optional
@@ -291,7 +292,7 @@ class KeyMotion(MotionFeature):
 
         motion, frames = env.motions.through(keys, times=times, closed=closed), [key_placement(key) for key in keys]
         if all(frame == frames[0] for frame in frames):
-            notices.tell("Nothing moves, because all the keys have one placement. Set their Placement properties.")
+            notices.tell(tr("Nothing moves, because all the keys have one placement. Set their Placement properties."))
         size = max(frame.Base.distanceToPoint(frames[0].Base) for frame in frames) / 10 or SIZE
         axes = Part.makePolygon([Vector(size, 0, 0), Vector(), Vector(0, size / 2, 0)])
         first, *others = (axes.transformed(frame.Matrix) for frame in frames)
@@ -352,7 +353,7 @@ class CombinedMotion(MotionFeature):
 
         objects = [owner for owner, _ in links.picks(motions)]
         if strays := [owner.Label for owner in objects if not is_motion(owner)]:
-            raise InputError(f"'{strays[0]}' is not a motion. Select motions, or make one from it.")
+            raise InputError(tr("'{label}' is not a motion. Select motions, or make one from it.", label=strays[0]))
         parts = [owner.Proxy.rig(owner) for owner in objects]
         combine = env.motions.compose if timing == "compose" else env.motions.sequence
         motion, first = combine(*(part.motion for part in parts)), parts[0]

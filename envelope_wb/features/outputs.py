@@ -11,15 +11,16 @@ import FreeCAD as App
 
 from .fields import Field, Number
 
-# For each label, the x and the y of its points.
+# For each label, the x and the y of its points. Labels are `marked`: saved in English, and translated by the panel.
 Series = Mapping[str, tuple[Iterable[float], Iterable[float]]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Text(Field):
-    """A word or two."""
+    """A word or two. One of the `words` is saved in English, for macros to compare, and translated by the panel."""
 
     default: str = ""
+    words: tuple[str, ...] = ()
 
     property_type = "App::PropertyString"
 

@@ -39,7 +39,7 @@ class SafeRadius(Feature):
     options = (_BEND, GAP)
     outputs = (
         Distance("Radius", "The smallest of the limits", caption="Safe radius"),
-        Text("Cause", "Which limit decides"),
+        Text("Cause", "Which limit decides", words=tuple(_LIMITS)),
         *_LIMITS.values(),
         Sentence("Description", "The result in words"),
         Points("Points", "Where on the spine the radius is limited"),

@@ -7,6 +7,7 @@ from typing import Any
 import FreeCAD as App
 
 from ..errors import InputError
+from ..texts import tr
 from .fields import GAP, TOLERANCE
 from .make import home, one_undo_step
 
@@ -28,7 +29,7 @@ def to_sketch(shape: Any, *, body: App.DocumentObject | None = None, gap: float 
     from ..shapes.sources import owners
 
     if body is not None and not (isinstance(body, App.DocumentObject) and body.isDerivedFrom("PartDesign::Body")):
-        raise InputError(f"The body must be a PartDesign Body or None, not {body!r}.")
+        raise InputError(tr("The body must be a PartDesign Body or None, not {body!r}.", body=body))
     tracing = trace(shape, TOLERANCE.default, GAP.checked(gap))
     document = home([body] if body else owners(shape))
     with one_undo_step(document, TITLE):

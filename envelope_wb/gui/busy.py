@@ -17,7 +17,7 @@ import FreeCADGui as Gui
 from PySide import QtCore, QtGui
 
 from ..checkpoints import Cancelled, Progress, progress
-from .translation import marked, tr
+from ..texts import marked, tr
 from .widgets import text_label
 
 # In seconds. Events are handled at about the rate of a film.
@@ -50,9 +50,7 @@ class Gauge:
         self.bar.setTextVisible(False)
 
     def show(self, report: Progress) -> None:
-        self.caption.setText(
-            tr("{stage}… {seconds} s").format(stage=tr(STAGES[report.stage]), seconds=int(report.seconds))
-        )
+        self.caption.setText(tr("{stage}… {seconds} s", stage=tr(STAGES[report.stage]), seconds=int(report.seconds)))
         self.bar.setRange(0, 0 if report.fraction is None else 100)
         self.bar.setValue(round(100 * (report.fraction or 0)))
 
@@ -104,7 +102,7 @@ class _Dialog:
             self.box.setOption(QtGui.QMessageBox.Option.DontUseNativeDialog)
         self.box.setWindowTitle("Envelope")
         self.box.setTextFormat(QtCore.Qt.PlainText)
-        self.box.setText(tr("Recomputing '{label}'. If you cancel, it keeps its last result.").format(label=label))
+        self.box.setText(tr("Recomputing '{label}'. If you cancel, it keeps its last result.", label=label))
         self.box.setStandardButtons(QtGui.QMessageBox.Cancel)
         grid, buttons = self.box.layout(), self.box.findChild(QtGui.QDialogButtonBox)
         grid.removeWidget(buttons)

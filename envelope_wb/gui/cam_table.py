@@ -12,9 +12,9 @@ from ..api.cam_tables import LAWS, LEAST_ANGLE, Row, read_rows
 from ..errors import InputError
 from ..features.fields import Angle, Length, Number
 from ..features.mechanism_fields import CamTable
+from ..texts import marked, tr
 from .editors import editor
 from .quantities import quantity_box
-from .translation import marked, tr
 from .widgets import Editor, button, column, combo_box, row, set_quietly, text_label
 
 # For each kind that the panel offers: the row's kind, and whether it has a lift.
@@ -57,7 +57,7 @@ class _Table:
             step.show(each)
         rest = round(360 - sum(each.angle for each in rows if each), 4)
         self._rest.setText(
-            tr("Then a dwell of {angle}°").format(angle=QtCore.QLocale().toString(float(rest))) if rest > 0 else ""
+            tr("Then a dwell of {angle}°", angle=QtCore.QLocale().toString(float(rest))) if rest > 0 else ""
         )
 
     def box(self, index: int, cell: Number) -> Editor:

@@ -12,9 +12,9 @@ from ..api import notices
 from ..errors import EnvelopeError
 from ..features import links, sketch
 from ..features.feature import Feature, is_feature
+from ..texts import tr
 from . import busy, icon, macro, preferences
 from .selection import selected_geometry, shared_out
-from .translation import tr
 
 
 class Command(ABC):

@@ -8,9 +8,9 @@ from functools import singledispatch
 import FreeCAD as App
 
 from ..features import fields, outputs
+from ..texts import tr
 from .plot import PlotView
 from .quantities import legible
-from .translation import tr
 from .widgets import Editor, text_label
 
 
@@ -34,4 +34,6 @@ def _text(field: fields.Field, value: object) -> str:
         return "; ".join(_text(field.item, length) for length in value) or tr("none")
     if isinstance(value, bool):
         return tr("yes") if value else tr("no")
+    if isinstance(field, outputs.Text) and value in field.words:
+        return tr(str(value))
     return str(value) or tr("none")

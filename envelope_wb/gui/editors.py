@@ -9,9 +9,9 @@ import FreeCAD as App
 from PySide import QtCore, QtGui
 
 from ..features import expressions, fields, mechanism_fields, motion_fields
+from ..texts import tr
 from .pick_list import PickList
 from .quantities import quantity_box
-from .translation import tr
 from .widgets import Editor, button, column, combo_box, line_height, row, set_quietly
 
 # About one for each pixel of a slider, and a round number, so that the values are round too.

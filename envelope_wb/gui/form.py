@@ -16,11 +16,12 @@ from ..features.mechanism_fields import CamTable
 from ..features.motion_fields import is_motion
 from ..features.motions import is_playable
 from ..features.outputs import Plot, Points, Sentence
+from ..texts import tr
 from . import busy, cam_table, icon, point_list, preferences  # noqa: F401  (two of these register editors)
 from .displays import display
 from .editors import editor
 from .player import Player
-from .translation import PROPERTY_CONTEXT, tr
+from .translation import tip_of
 from .widgets import Editor, button, column, line_height, row, text_label
 
 # Dark text on its own pale ground reads the same under light and dark themes.
@@ -103,7 +104,7 @@ class Form:
         if self._swap:  # A motion object could not be the other input.
             self._swap.setVisible(not any(is_motion(owner) for each in tool.inputs[:2] for owner, _ in each.picks(obj)))
         is_news = failure != self._message.text()
-        if is_news and any(each.rare and each.noun in failure.lower() for each in tool.options):
+        if is_news and any(each.rare and tr(each.noun).lower() in failure.lower() for each in tool.options):
             self._fold.setChecked(True)  # The message says to change what is folded away.
         self._arrange()
         self._message.setText(failure or obj.Notice)
@@ -136,7 +137,7 @@ class Form:
         control.widget.setObjectName(field.name)
         widgets = table.add(control.widget, label)
         for widget in widgets:
-            widget.setToolTip(tr(field.tip, PROPERTY_CONTEXT))
+            widget.setToolTip(tip_of(field))
         self._rows.append((field, control, widgets))
 
     def _arrange(self) -> None:

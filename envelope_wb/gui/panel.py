@@ -15,14 +15,14 @@ from PySide import QtCore
 
 from ..checkpoints import Progress
 from ..errors import EnvelopeError, Point
-from ..features.feature import CANCELLED, Result
+from ..features.feature import Result
 from ..features.fields import Field
 from ..features.outputs import Points
+from ..texts import tr
 from . import busy, macro, preferences
 from .form import Form
 from .marks import Marks
 from .preview import Preview
-from .translation import tr
 
 
 class Panel:
@@ -30,7 +30,7 @@ class Panel:
         self._obj, self._tool, self._document = obj, obj.Proxy, obj.Document
         self._is_new = self._document.HasPendingTransaction  # A command has made the object, and left that open.
         if not self._is_new:
-            macro.call(self._document, "openTransaction", tr("Edit: {tool}").format(tool=tr(self._tool.title)))
+            macro.call(self._document, "openTransaction", tr("Edit: {tool}", tool=tr(self._tool.title)))
         self._was_current = _is_current(obj)
         self._changes = macro.Changes(obj)
         self._marks = Marks(self._document)
@@ -69,9 +69,12 @@ class Panel:
         """Why there is no current result. FreeCAD does not even try an object that depends on a failed one."""
         for source in self._obj.OutListRecursive:
             if not source.isValid():
-                text = tr("This waits for '{label}', which has failed: {message}")
-                return text.format(label=source.Label, message=source.getStatusString())
-        if self._refusal() is CANCELLED:
+                return tr(
+                    "This waits for '{label}', which has failed: {message}",
+                    label=source.Label,
+                    message=source.getStatusString(),
+                )
+        if (refusal := self._refusal()) and refusal.was_cancelled:
             return tr("Stopped. The shape is the last good result. Change an option, or press OK, to compute again.")
         return "" if self._obj.isValid() else self._obj.getStatusString()
 

@@ -11,8 +11,8 @@ from PySide import QtCore, QtGui
 
 from ..features.fields import Geometry
 from ..features.links import Pick
+from ..texts import tr
 from . import selection
-from .translation import tr
 from .widgets import button, row
 
 VISIBLE_ROWS = 4

@@ -10,8 +10,8 @@ from PySide import QtCore, QtGui
 
 from ..errors import EnvelopeError
 from ..features.motions import performance
+from ..texts import tr
 from .marks import Overlay
-from .translation import tr
 from .widgets import Editor, row
 
 STEPS = 1000

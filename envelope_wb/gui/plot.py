@@ -11,7 +11,7 @@ from PySide import QtCore, QtGui
 
 from ..features.fields import Number
 from ..features.outputs import Plot
-from .translation import tr
+from ..texts import tr
 
 Curves = dict[str, tuple[list[float], list[float]]]
 
@@ -78,7 +78,7 @@ class PlotView(QtGui.QWidget):
             self._paint_axes(painter, frame, line)
             painter.setRenderHint(QtGui.QPainter.Antialiasing)
             for number, (label, pen) in enumerate(zip(self._curves, cycle(pens))):
-                self._paint_key(painter, number, label, pen, line)
+                self._paint_key(painter, number, tr(label), pen, line)
             painter.setClipRect(frame)
             for curve, pen in zip(self._curves.values(), cycle(pens)):
                 painter.setPen(pen)

@@ -9,8 +9,8 @@ from PySide import QtGui
 from ..errors import describe
 from ..features import links
 from ..features.implicitization import PointList
+from ..texts import tr
 from .editors import Editor, editor
-from .translation import tr
 from .widgets import button, column, row
 
 

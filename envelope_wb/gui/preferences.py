@@ -19,8 +19,9 @@ from ..features import expressions
 from ..features.feature import Feature
 from ..features.fields import ARCS, GAP, TOLERANCE, Boolean, Choice, Field, GeometryOrRadius, Length, Number
 from ..features.mechanism_fields import CamTable
+from ..texts import marked, tr
 from .quantities import QuantityBox
-from .translation import PROPERTY_CONTEXT, marked, tr
+from .translation import tip_of
 from .widgets import button, text_label
 
 PATH = "User parameter:BaseApp/Preferences/Mod/Envelope"
@@ -134,7 +135,7 @@ class PreferencePage:
         for field in fields:
             widget = self._widget(field)
             widget.setObjectName(field.name)
-            widget.setToolTip(tr(field.tip, PROPERTY_CONTEXT))
+            widget.setToolTip(tip_of(field))
             rows.addRow(*([] if isinstance(field, Boolean) else [tr(field.label)]), widget)
         rows.addRow(foot)
         return group

@@ -15,7 +15,7 @@ import FreeCADGui as Gui
 from PySide import QtCore
 
 from ..checkpoints import Cancelled, Progress, progress
-from ..features.feature import CANCELLED, Result
+from ..features.feature import Result
 from . import busy
 
 # Changes within this time share one preview. Short enough that it follows a held arrow key.
@@ -89,7 +89,7 @@ class Preview:
                 result = self._tool.evaluate(self._obj)
         except Cancelled:
             if self._is_stopped and not self._is_stale and not self._is_closed:
-                self._recompute(CANCELLED)
+                self._recompute(Result.cancelled())
         except Exception as fault:  # Of Envelope's own, so FreeCAD may print it.
             self._recompute(Result(None, error=fault))
         else:

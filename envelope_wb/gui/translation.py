@@ -1,11 +1,13 @@
-"""Translates what the workbench shows.
+"""Connects `texts` to Qt's translators, which follow the language that is chosen in FreeCAD."""
 
-`scripts/translations.py` collects the texts: the literal arguments of these functions, and every tool's description.
-"""
-
+from functools import partial
 from pathlib import Path
 
+import FreeCADGui as Gui
 from PySide import QtCore
+
+from .. import texts
+from ..features.fields import Field
 
 FOLDER = Path(__file__).parent / "translations"
 CONTEXT = "Envelope"
@@ -13,10 +15,11 @@ CONTEXT = "Envelope"
 PROPERTY_CONTEXT = "App::Property"
 
 
-def tr(text: str, context: str = CONTEXT) -> str:
-    return str(QtCore.QCoreApplication.translate(context, text))
+def install() -> None:
+    Gui.addLanguagePath(str(FOLDER))
+    Gui.updateLocale()
+    texts.install(partial(QtCore.QCoreApplication.translate, CONTEXT))
 
 
-def marked(text: str) -> str:
-    """Marks a text that is translated later, where it is shown."""
-    return text
+def tip_of(field: Field) -> str:
+    return str(QtCore.QCoreApplication.translate(PROPERTY_CONTEXT, field.tip))

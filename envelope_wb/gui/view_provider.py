@@ -11,8 +11,8 @@ import FreeCAD as App
 import FreeCADGui as Gui
 
 from ..features.feature import Look, Stateless
+from ..texts import tr
 from . import icon
-from .translation import tr
 
 if TYPE_CHECKING:
     from .panel import Panel
@@ -75,7 +75,7 @@ class ViewProvider(Stateless):
         return True
 
     def setupContextMenu(self, view: Any, menu: Any) -> None:
-        action = menu.addAction(tr("Edit: {tool}").format(tool=tr(view.Object.Proxy.title)))
+        action = menu.addAction(tr("Edit: {tool}", tool=tr(view.Object.Proxy.title)))
         action.triggered.connect(lambda *_: self.doubleClicked(view))
 
     def setEdit(self, view: Any, mode: int) -> bool | None:

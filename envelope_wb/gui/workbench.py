@@ -36,8 +36,6 @@ class EnvelopeWorkbench(Gui.Workbench):
     Icon = icon("EnvelopeWorkbench")
 
     def Initialize(self) -> None:
-        Gui.addLanguagePath(str(translation.FOLDER))
-        Gui.updateLocale()
         Gui.addIconPath(str(Path(self.Icon).parent))  # For preferences-envelope.svg.
         Gui.addPreferencePage(PreferencePage, "Envelope")
         for title, members in commands().items():
@@ -66,6 +64,7 @@ class EnvelopeWorkbench(Gui.Workbench):
 def register() -> None:
     """Does nothing the second time, as when the addon is installed in two places."""
     if EnvelopeWorkbench.__name__ not in Gui.listWorkbenches():
+        translation.install()  # A document may be recomputed before the workbench is ever opened.
         Gui.addWorkbench(EnvelopeWorkbench())
         feature.on_attach.append(dress)
         feature.supervisors.append(RecomputeDialog())

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..errors import InputError
 from ..geometry.regions.region import Region
 from ..geometry.splines.curves import concatenate
+from ..texts import tr
 from .plane import Plane
 from .read import read_drawing
 from .regions import Operand, region_in
@@ -19,8 +20,11 @@ def read_blank(blank: Geometry, plane: Plane, tolerance: float, gap: float) -> R
     heights = (poles - plane.origin) @ plane.normal
     if (tilt := heights.max() - heights.min()) > tolerance:
         raise InputError(
-            f"The blank is not parallel to the profile: it strays by {tilt:.3g} mm, most of all near {{at}}. "
-            "Move it into the profile's plane.",
+            tr(
+                "The blank is not parallel to the profile: it strays by {tilt:.3g} mm, most of all near {at}. "
+                "Move it into the profile's plane.",
+                tilt=tilt,
+            ),
             [poles[abs(heights).argmax()]],
         )
     return Operand(region_in(drawing, curves, plane, tolerance), plane, drawing).closed_region("blank")

@@ -14,6 +14,7 @@ from ..geometry.arrays import Array
 from ..geometry.splines import bernstein
 from ..geometry.splines.curves import Chain, conic_spans, homogeneous
 from ..limits import FARTHEST, check_spans
+from ..texts import tr
 
 # Offset curves are not rational. They are interpolated with spans of this degree, to a hundredth of the
 # finest tolerance, and within this many halvings of a span.
@@ -30,7 +31,7 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
     except TypeError:
         curve = None  # a type that FreeCAD does not wrap
     if not max(abs(first), abs(last)) < FARTHEST:
-        raise InputError(f"{name} has no end. Trim it.")
+        raise InputError(tr("{name} has no end. Trim it.", name=name))
     centre = None
     if isinstance(curve, (Part.Line, Part.LineSegment)):
         spans = _unweighted([edge.valueAt(first), edge.valueAt(last)])[None]
@@ -51,7 +52,13 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
     if not (
         sqrt(np.vdot(spans, spans)) < FARTHEST * spans[0, 0, 3] or abs(spans).max() < FARTHEST * spans[..., 3].max()
     ):
-        raise InputError(f"{name} has coordinates that are not numbers below {FARTHEST:g} mm. Draw it again.")
+        raise InputError(
+            tr(
+                "{name} has coordinates that are not numbers below {most:g} mm. Draw it again.",
+                name=name,
+                most=FARTHEST,
+            )
+        )
     chain = Chain.of(spans, name, centre)
     return chain.reversed() if edge.Orientation == "Reversed" else chain
 
@@ -111,7 +118,7 @@ def _sampled_spans(edge: Part.Edge, basis: Part.Curve | None, name: str) -> Arra
         if error <= SAMPLED_ERROR:
             return [poles]
         if depth == SAMPLED_DEPTH:
-            raise InputError(f"{name} is not smooth at {{at}}. Split it there.", [samples[0]])
+            raise InputError(tr("{name} is not smooth at {at}. Split it there.", name=name), [samples[0]])
         middle = (low + high) / 2
         return spans_between(low, middle, depth + 1) + spans_between(middle, high, depth + 1)
 

@@ -9,9 +9,10 @@ from ..geometry.families.lofting import loft
 from ..geometry.splines.chaining import chain
 from ..geometry.splines.curves import Chain
 from ..geometry.splines.surfaces import Sheet
+from ..texts import tr
 from .read import faceless_parts, read_edges
 from .sheets import read_face
-from .sources import Geometry, Source, sources
+from .sources import Geometry, Source, part_of, sources
 
 
 def read_family(geometry: Geometry, role: str, gap: float) -> list[Sheet]:
@@ -21,7 +22,10 @@ def read_family(geometry: Geometry, role: str, gap: float) -> list[Sheet]:
     loose = [part for source in found for part in faceless_parts(source.shape) if part.Edges]
     if sheets and loose:
         raise InputError(
-            f"The {role} mixes faces with edges, such as the one at {{at}}. Select faces, or else edges.",
+            tr(
+                "The {role} mixes faces with edges, such as the one at {at}. Select faces, or else edges.",
+                role=tr(role),
+            ),
             [vertex.Point for vertex in loose[0].Vertexes[:1]],
         )
     if sheets:
@@ -30,17 +34,20 @@ def read_family(geometry: Geometry, role: str, gap: float) -> list[Sheet]:
     items = loose if len(found) == 1 else [source.shape for source in found]
     curves = [curve for item in items for curve in _curves(item, role, gap)]
     if len(curves) < 2:
-        raise InputError(f"The {role} needs a face, or at least two curves to pass through. Select them in order.")
+        raise InputError(
+            tr("The {role} needs a face, or at least two curves to pass through. Select them in order.", role=tr(role))
+        )
     return [loft(curves)]
 
 
 def _curves(shape: Part.Shape, role: str, gap: float) -> list[Chain]:
     curves = chain(read_edges(shape, role), gap)
     if not curves:
-        raise InputError(f"A curve of the {role} has no length, at {{at}}. Leave it out.", [shape.Vertexes[0].Point])
+        raise InputError(
+            tr("A curve of the {role} has no length, at {at}. Leave it out.", role=tr(role)), [shape.Vertexes[0].Point]
+        )
     return curves
 
 
 def face_name(source: Source, number: int) -> str:
-    name = source.element or f"Face{number + 1}"
-    return f"{name} of {source.owner}" if source.owner else name
+    return part_of(source.element or f"Face{number + 1}", source.owner)

@@ -14,6 +14,7 @@ import Part
 from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.motions.poses import blending
+from ..texts import tr
 from .sources import owners, placement
 
 # A time that was added up from steps may miss the end by this much.
@@ -33,7 +34,7 @@ class Motion:
     def __call__(self, time: float) -> App.Placement | App.Matrix:
         """A placement, or a matrix if the pose is scaled or sheared."""
         if not (isinstance(time, Real) and -TIME_ROUNDING <= float(time) <= 1 + TIME_ROUNDING):
-            raise InputError(f"The time must be a number from 0 to 1, not {time!r}.")
+            raise InputError(tr("The time must be a number from 0 to 1, not {time!r}.", time=time))
         (pose,) = self._matrices(np.array([time], float))
         matrix = App.Matrix(*pose.ravel().tolist(), 0, 0, 0, 1)
         linear = pose[:, :3]
@@ -48,7 +49,9 @@ def read_motion(motion: Any) -> tuple[Callable[[Array], Array], Array]:
     if isinstance(motion, Motion):
         return motion._matrices, motion._breaks
     if not callable(motion):
-        raise InputError(f"The motion must be a function of a time from 0 to 1, not {type(motion).__name__}.")
+        raise InputError(
+            tr("The motion must be a function of a time from 0 to 1, not {kind}.", kind=type(motion).__name__)
+        )
     return partial(_sampled, motion), np.array([0.0, 1.0])
 
 
@@ -65,13 +68,15 @@ def key_placement(key: Any) -> App.Placement:
         return key.getGlobalPlacement()  # It may have no shape, as a coordinate system has none.
     if isinstance(key, Part.Shape) or (not isinstance(key, list) and any(hasattr(o, "Placement") for o in owners(key))):
         return placement(key)
-    raise InputError(f"A key must be a placement, or a shape or an object that has one, not {type(key).__name__}.")
+    raise InputError(
+        tr("A key must be a placement, or a shape or an object that has one, not {kind}.", kind=type(key).__name__)
+    )
 
 
 def _of_object(owner: App.DocumentObject) -> Motion:
     build = getattr(getattr(owner, "Proxy", None), "motion", None)
     if not callable(build):
-        raise InputError(f"'{owner.Label}' is not a motion. Select a motion, or make one from it.")
+        raise InputError(tr("'{label}' is not a motion. Select a motion, or make one from it.", label=owner.Label))
     return build(owner)
 
 
@@ -83,9 +88,22 @@ def _pose(function: Callable[[float], Any], time: float) -> tuple[float, ...]:
     try:
         pose = function(time)
     except Exception as error:
-        raise InputError(f"The motion fails at time {time:.6g}: {type(error).__name__}: {error}") from error
+        raise InputError(
+            tr(
+                "The motion fails at time {time:.6g}: {kind}: {error}",
+                time=time,
+                kind=type(error).__name__,
+                error=error,
+            )
+        ) from error
     if not isinstance(pose, (App.Placement, App.Matrix)):
-        raise InputError(f"The motion must give a Placement or a Matrix, not {type(pose).__name__} at time {time:.6g}.")
+        raise InputError(
+            tr(
+                "The motion must give a Placement or a Matrix, not {kind} at time {time:.6g}.",
+                kind=type(pose).__name__,
+                time=time,
+            )
+        )
     return _entries(pose)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import EnvelopeError, InputError
 from ..geometry.arrays import Array
 from ..geometry.splines.curves import Chain
+from ..texts import tr
 
 # Below this, a component of a unit vector is rounding.
 ROUNDING = 1e-9
@@ -100,10 +101,24 @@ def _out_of_plane(operand: Chain, heights: Array, is_first: bool) -> InputError:
     worst = int(abs(heights - np.median(heights)).argmax())
     span, pole = divmod(worst, operand.degree + 1)
     place = operand.at(np.array([span]), np.array([pole / operand.degree]))
-    fault = "The curves do not lie in one plane" if is_first else "The two shapes do not lie in parallel planes"
+    distance, name = np.ptp(heights), operand.names[span]
+    if is_first:
+        return InputError(
+            tr(
+                "The curves do not lie in one plane: they stray by up to {distance:.3g} mm, most of all {name} near "
+                "{at}. Move or project them into a plane.",
+                distance=distance,
+                name=name,
+            ),
+            place,
+        )
     return InputError(
-        f"{fault}: they stray by up to {np.ptp(heights):.3g} mm, most of all {operand.names[span]} near {{at}}. "
-        "Move or project them into a plane.",
+        tr(
+            "The two shapes do not lie in parallel planes: they stray by up to {distance:.3g} mm, most of all {name} "
+            "near {at}. Move or project them into a plane.",
+            distance=distance,
+            name=name,
+        ),
         place,
     )
 

@@ -14,7 +14,8 @@ from ..errors import InputError
 from ..geometry.splines.chaining import Opening, chain, copy_reach, loop_in_order, narrowest_opening
 from ..geometry.splines.curves import CONIC_STEP, Chain
 from ..geometry.splines.doubles import without_retracings
-from ..limits import FARTHEST, check_spans
+from ..limits import FARTHEST, check_all_spans
+from ..texts import tr
 from .edges import SAMPLED_DEGREE, read_edge
 from .sources import Geometry, Source, sources
 
@@ -56,8 +57,13 @@ def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
     if len(chains) > 1:
         opening = narrowest_opening(chains, between_chains=True)
         raise InputError(
-            f"The {role} is in {len(chains)} pieces: {opening}, at {{at}}. "
-            "Select one piece, close the gap, or raise Gap tolerance.",
+            tr(
+                "The {role} is in {count} pieces: {opening}, at {at}. "
+                "Select one piece, close the gap, or raise Gap tolerance.",
+                role=tr(role),
+                count=len(chains),
+                opening=opening,
+            ),
             opening.places,
         )
     return chains[0]
@@ -84,7 +90,7 @@ def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
 
 def _readers(geometry: Geometry, role: str) -> list[_Reader]:
     """A reader for each source. Spans are counted beforehand, since reading as many as are allowed takes seconds."""
-    found, foreseen, read = sources(geometry, role), _Tally(f"The {role}"), _Tally(f"The {role}")
+    found, foreseen, read = sources(geometry, role), _Tally(role), _Tally(role)
     readers = [_Reader(source, read) for source in found]
     for reader in readers:
         for edge in reader.all_edges:
@@ -122,7 +128,7 @@ def _knot_spans(curve: Part.BSplineCurve, edge: Part.Edge) -> int:
 class _Tally:
     """Holds the spans of an argument to their limit."""
 
-    subject: str
+    role: str
     spans: int = 0
     degree: int = 1
 
@@ -130,7 +136,7 @@ class _Tally:
         self.spans += spans
         if degree > self.degree:
             self.degree = degree
-        check_spans(self.spans, self.degree, self.subject)
+        check_all_spans(self.spans, self.degree, self.role)
 
 
 class _Reader:
@@ -175,4 +181,4 @@ def faceless_parts(shape: Part.Shape) -> list[Part.Shape]:
 
 
 def _no_edges(role: str) -> InputError:
-    return InputError(f"The {role} has no edge of any length. Select edges, a sketch or a face.")
+    return InputError(tr("The {role} has no edge of any length. Select edges, a sketch or a face.", role=tr(role)))

@@ -13,6 +13,7 @@ from ..geometry.regions.region import Region
 from ..geometry.regions.spans import convex_spans
 from ..geometry.splines.curves import Chain, concatenate
 from ..limits import check_distance, check_size
+from ..texts import tr
 from .plane import Plane, planes_of
 from .read import Drawing, read_drawing
 from .sources import Geometry, placement
@@ -30,7 +31,12 @@ class Operand:
         """The region, for a tool that has no use for open curves."""
         if opening := self.drawing.opening:
             raise InputError(
-                f"The {role} must be closed, but {opening}, at {{at}}. Close it, leave it out, or raise Gap tolerance.",
+                tr(
+                    "The {role} must be closed, but {opening}, at {at}. "
+                    "Close it, leave it out, or raise Gap tolerance.",
+                    role=tr(role),
+                    opening=opening,
+                ),
                 opening.places,
             )
         return self.region

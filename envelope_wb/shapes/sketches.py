@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.curves import concatenate
+from ..texts import tr
 from .edges import points, read_edge
 from .markers import SHORTEST, vector
 from .plane import Plane, planes_of
@@ -58,7 +59,7 @@ def trace(geometry: Geometry, tolerance: float, gap: float) -> Tracing:
     on_edges = {vertex.hashCode() for edge in whole.Edges for vertex in edge.Vertexes}
     lone = [vertex.Point for vertex in whole.Vertexes if vertex.hashCode() not in on_edges]
     if stray := [frame.multVec(point) for point in lone if abs(point.z) > tolerance]:
-        raise InputError("The point at {at} does not lie in the plane of the curves. Leave it out.", stray)
+        raise InputError(tr("The point at {at} does not lie in the plane of the curves. Leave it out."), stray)
     return Tracing(frame, curves, _joints(curves, gap), [Part.Point(_flat(point)) for point in lone])
 
 
@@ -112,7 +113,7 @@ def _conic(conic: Part.Circle | Part.Ellipse, first: float, last: float) -> Part
 
 def _spline_of_spans(edge: Part.Edge) -> Part.BSplineCurve:
     """Any other curve as `read_edge` has it: exactly, if it is rational."""
-    chain = read_edge(edge, "An edge")
+    chain = read_edge(edge, tr("An edge"))
     count, degree, weights = len(chain.spans), chain.degree, chain.spans[..., 3]
     # Neighbouring spans share a pole, so each is scaled to start with the weight that the one before ends with.
     weights = weights / weights[:, :1] * np.cumprod([1.0, *(weights[:-1, -1] / weights[:-1, 0])])[:, None]

@@ -13,6 +13,7 @@ from ..geometry.arrays import Array
 from ..geometry.pipes.bands import CIRCLE, Ball, Cone, Conic, Curve, Frame, Line, Rational, Torus, Tube
 from ..geometry.pipes.shells import Edge, Face, Shell, Surface, Use, Vertex
 from ..geometry.pipes.vectors import cartesian, length
+from ..texts import tr
 from .brep import Brep, knot_row, row
 
 # STEP keeps 13 digits. Tolerances are at least this share of the size, or a solid of 50 m would not read back.
@@ -34,7 +35,8 @@ def solid(origin: Array, outside: Shell, inside: Shell | None = None) -> Part.So
     if not valid:
         culprit = next((face for face in counted(result.Faces) if not face.isValid()), result)
         raise ToleranceError(
-            "OCC rejects the solid near {at}. Change the radius or the tolerance slightly.", [culprit.Vertexes[0].Point]
+            tr("OCC rejects the solid near {at}. Change the radius or the tolerance slightly."),
+            [culprit.Vertexes[0].Point],
         )
     return result
 

@@ -12,6 +12,7 @@ import Part
 
 from ..errors import InputError
 from ..limits import check_depth, check_edges, check_items
+from ..texts import tr
 
 # A shape, a document object, a link (object, sub-names), or a list of these.
 Geometry = Any
@@ -29,19 +30,23 @@ class Source:
         """What to call the shape's edge `number`, counted from 0."""
         name = f"Edge{number + 1}"
         if self.element:
-            name = self.element if self.shape.ShapeType == "Edge" else f"{name} of {self.element}"
-        return f"{name} of {self.owner}" if self.owner else name
+            name = self.element if self.shape.ShapeType == "Edge" else part_of(name, self.element)
+        return part_of(name, self.owner)
+
+
+def part_of(part: str, whole: str) -> str:
+    return tr("{part} of {whole}", part=part, whole=whole) if whole else part
 
 
 def sources(geometry: Geometry, role: str) -> list[Source]:
-    """The shapes of an argument, in order. `role` is the argument's name in messages."""
+    """The shapes of an argument, in order. `role` is the argument's English name, which messages translate."""
     found, edges = [], 0
     for source in _resolve(geometry, role, count()):
         edges += source.shape.countElement("Edge")
         check_edges(edges, role)
         found.append(source)
     if not found:
-        raise InputError(f"The {role} is empty. Select edges, a sketch or a face.")
+        raise InputError(tr("The {role} is empty. Select edges, a sketch or a face.", role=tr(role)))
     return found
 
 
@@ -70,7 +75,7 @@ def _resolve(geometry: Geometry, role: str, visits: Iterator[int], owner: str = 
     check_items(next(visits), role)
     if isinstance(geometry, Part.Shape):
         if geometry.isNull():
-            raise InputError(f"The {role} is a null shape. Give it edges, a sketch or a face.")
+            raise InputError(tr("The {role} is a null shape. Give it edges, a sketch or a face.", role=tr(role)))
         yield Source(geometry, owner)
     elif _is_object(geometry):
         yield _linked(geometry, "", role)
@@ -80,14 +85,22 @@ def _resolve(geometry: Geometry, role: str, visits: Iterator[int], owner: str = 
     elif isinstance(geometry, (list, tuple)):
         check_items(len(geometry), role)
         for number, item in enumerate(geometry, 1):
-            yield from _resolve(item, role, visits, f"item {number}" if len(geometry) > 1 else "", depth + 1)
+            yield from _resolve(
+                item, role, visits, tr("item {number}", number=number) if len(geometry) > 1 else "", depth + 1
+            )
     else:
-        raise InputError(f"The {role} must be a shape, a document object or a list, not {type(geometry).__name__}.")
+        raise InputError(
+            tr(
+                "The {role} must be a shape, a document object or a list, not {kind}.",
+                role=tr(role),
+                kind=type(geometry).__name__,
+            )
+        )
 
 
 def _linked(owner: App.DocumentObject, name: str, role: str) -> Source:
     if not _exists(owner):
-        raise InputError(f"The {role} was deleted. Undo that, or select the {role} again.")
+        raise InputError(tr("The {role} was deleted. Undo that, or select the {role} again.", role=tr(role)))
     root, sub_name = _from_the_top(owner, name)
     path, element = _split(sub_name)
     label = f"'{((root.getSubObject(path, 1) if path else None) or root).Label}'"
@@ -96,8 +109,20 @@ def _linked(owner: App.DocumentObject, name: str, role: str) -> Source:
     except (App.Base.FreeCADError, Part.OCCError, IndexError, ValueError):
         shape = Part.Shape()
     if shape.isNull() or element.startswith("?"):
-        fault = f"has no {element.lstrip('?')}" if element else "has no shape"
-        raise InputError(f"The {role}, {label}, {fault}. Recompute it, or select the {role} again.")
+        raise InputError(
+            tr(
+                "The {role}, {label}, has no {element}. Recompute it, or select the {role} again.",
+                role=tr(role),
+                label=label,
+                element=element.lstrip("?"),
+            )
+            if element
+            else tr(
+                "The {role}, {label}, has no shape. Recompute it, or select the {role} again.",
+                role=tr(role),
+                label=label,
+            )
+        )
     return Source(shape, label, element)
 
 

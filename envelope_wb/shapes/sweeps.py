@@ -13,6 +13,7 @@ from ..geometry.arrays import Array
 from ..geometry.regions.region import Region
 from ..geometry.splines.curves import Chain, concatenate, homogeneous
 from ..geometry.sweeps.poses import Poses, follow
+from ..texts import tr
 from .edges import FARTHEST
 from .motions import read_motion
 from .plane import Plane, planes_of
@@ -41,12 +42,14 @@ def read_sweep(profile: Geometry, motion: Any, tolerance: float, gap: float) -> 
     def matrices(times: Array) -> Array:
         values = unchecked(times)
         if not (finite := abs(values).max(axis=(1, 2)) < FARTHEST).all():
-            raise InputError(f"The motion gives numbers that are not finite at time {times[~finite][0]:.6g}.")
+            raise InputError(
+                tr("The motion gives numbers that are not finite at time {time:.6g}.", time=times[~finite][0])
+            )
         return values
 
     glimpses = matrices(GLIMPSES)
     if abs(np.linalg.det(glimpses[0, :, :3])) < 1e-18:
-        raise InputError("The motion flattens the shape at time 0. Start it later.")
+        raise InputError(tr("The motion flattens the shape at time 0. Start it later."))
     own = planes_of([curves], placement(profile), tolerance, hint=_relative_places(curves, glimpses))[0]
     region, plane = region_in(drawing, curves, own, tolerance), _first_plane(own, glimpses[0])
     radius = float(abs(own.coordinates(curves.poles)).max())
@@ -80,8 +83,12 @@ def _in_plane(
         if lift.max() > tolerance / 2:
             k = lift.argmax()
             raise InputError(
-                f"The motion takes the profile {lift[k]:.3g} mm out of its plane at time {times[k]:.6g}, near {{at}}. "
-                "Move it within its plane.",
+                tr(
+                    "The motion takes the profile {lift:.3g} mm out of its plane at time {time:.6g}, near {at}. "
+                    "Move it within its plane.",
+                    lift=lift[k],
+                    time=times[k],
+                ),
                 [origin[k]],
             )
         x, y = (axis @ (plane.x + 1j * plane.y) for axis in (x, y))

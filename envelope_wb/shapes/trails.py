@@ -11,6 +11,7 @@ import Part
 from ..errors import InputError
 from ..geometry.arrays import Array, xy
 from ..geometry.splines.curves import Chain, concatenate, homogeneous
+from ..texts import tr
 from .edges import points, read_edge
 from .plane import Plane
 from .sources import Geometry, sources
@@ -36,13 +37,20 @@ def read_sized_poles(geometry: Geometry, role: str, plane: Plane, sizes: Array) 
     count = sum(curve.NbPoles for curve, _ in splines)
     if len(sizes) not in (1, count):
         raise InputError(
-            f"The {role} has {count} poles, and there are {len(sizes)} scales. Give one for all, or one for each pole."
+            tr(
+                "The {role} has {count} poles, and there are {given} scales. Give one for all, or one for each pole.",
+                role=tr(role),
+                count=count,
+                given=len(sizes),
+            )
         )
     heights = iter(np.broadcast_to(sizes, count).tolist())
     for curve, _ in splines:
         for number, place in enumerate(plane.coordinates(points(curve.getPoles())).tolist(), 1):
             curve.setPole(number, App.Vector(place.real, place.imag, next(heights)))
-    return concatenate([read_edge(curve.toShape(*bounds), f"the {role}") for curve, bounds in splines]).spans
+    return concatenate(
+        [read_edge(curve.toShape(*bounds), tr("the {role}", role=tr(role))) for curve, bounds in splines]
+    ).spans
 
 
 def _spline(edge: Part.Edge, name: str) -> tuple[Part.BSplineCurve | Part.BezierCurve, tuple[float, float]]:
@@ -57,7 +65,7 @@ def _spline(edge: Part.Edge, name: str) -> tuple[Part.BSplineCurve | Part.Bezier
         return line, (0.0, 1.0)
     if not isinstance(curve, (Part.BSplineCurve, Part.BezierCurve)):
         raise InputError(
-            f"{name}, at {{at}}, has no poles. Select only splines and lines, or convert it to a B-spline.",
+            tr("{name}, at {at}, has no poles. Select only splines and lines, or convert it to a B-spline.", name=name),
             [edge.valueAt(sum(edge.ParameterRange) / 2)],
         )
     return curve, edge.ParameterRange

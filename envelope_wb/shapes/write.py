@@ -17,6 +17,7 @@ from ..geometry.regions.boxes import BoxTree
 from ..geometry.splines.fitting import Fitted
 from ..geometry.splines.native import Arc, Curve, Edge, Line, Spline
 from ..limits import check_face
+from ..texts import tr
 from .plane import Plane
 
 # OCC checks a face on coarse polygons, and takes splines for crossing if they run within about 1e-4 of their length
@@ -91,7 +92,7 @@ class _Writer:
             if whole and all(map(_is_valid, parts)):
                 return face
         raise ToleranceError(
-            "OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly.",
+            tr("OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly."),
             [loops[0][0].start],
         )
 

@@ -234,6 +234,26 @@ def test_every_text_of_every_panel_and_command_is_extracted_and_translated(docum
             assert {(name, info["menuText"]), (name, info["toolTip"])} <= language.known
 
 
+def test_what_a_computation_says_is_translated_and_what_macros_compare_is_not(document, tmp_path):
+    runpy.run_path(str(SCRIPTS / "translations.py"))["main"]([path := tmp_path / "Envelope_de.ts"])
+    language, circle = Brackets(path), add_circle(document, 5)
+    QtCore.QCoreApplication.installTranslator(language)
+    try:
+        safe = run("Envelope_SafeRadius", circle)
+        assert text("Description").startswith("«The safe radius is 5 mm, limited by «the curvature of ««Edge1 of")
+        assert (text("Cause"), safe.Cause) == ("«curvature»", "curvature")
+        press("Ok")
+        run("Envelope_Offset", circle)
+        type_into("Distance", "-6 mm")
+        assert text("Message") == "«Nothing is left of the shape at an offset of -6 mm.»"
+        press("Cancel")
+        run("Envelope_RestMaterial", add_line(document))
+        assert re.fullmatch(r"«The «shape» must be closed, but «.*», at \([-\d., ]+\)\. Close it, .*»", text("Message"))
+        press("Cancel")
+    finally:
+        QtCore.QCoreApplication.removeTranslator(language)
+
+
 def test_a_cell_of_a_cams_table_takes_an_expression_that_stays_with_its_row(document):
     circle, start = add_circle(document, 8), len(console())
     cam = run("Envelope_DiscCam")

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...checkpoints import counted
 from ...errors import InputError
+from ...texts import tr
 from ..splines.arcs import Arcs
 from ..splines.exact import Batches, Paths
 from ..splines.surfaces import Sheet, extruded
@@ -63,8 +64,10 @@ def _family(sheet: Sheet, centre: complex) -> Family:
     cut = cut[family.edge_on[cut]]
     if len(cut):
         raise InputError(
-            "Seen along Z, the face is edge-on around {at}, and its trim runs through that part. "
-            "Split the face where that part ends, or tilt it slightly.",
+            tr(
+                "Seen along Z, the face is edge-on around {at}, and its trim runs through that part. "
+                "Split the face where that part ends, or tilt it slightly."
+            ),
             family.origin[cut],
         )
     return family

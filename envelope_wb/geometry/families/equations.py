@@ -15,6 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ...errors import InputError, ToleranceError
+from ...texts import tr
 from ..arrays import Array, cut_intervals, dot, unit
 from ..regions.arrangement import cluster
 from ..splines import bernstein, tensors
@@ -136,8 +137,11 @@ def _interpolated(equation: Equation, low: Array, high: Array) -> _Boxes:
         if len(boxes) * samples[0].size > MAX_COEFFICIENTS or (boxes.size < NARROWEST * (high - low)).any():
             break
     raise InputError(
-        f"The equation is not smooth near {{at}} at t = {boxes.corner[0, 2]:.6g}, or varies too quickly. "
-        "Write it without roots, poles and absolute values there, or take a smaller box or interval.",
+        tr(
+            "The equation is not smooth near {at} at t = {time:.6g}, or varies too quickly. "
+            "Write it without roots, poles and absolute values there, or take a smaller box or interval.",
+            time=boxes.corner[0, 2],
+        ),
         boxes.corner[:1, :2],
     )
 
@@ -155,7 +159,7 @@ def _may_vanish(samples: Array, error: Array) -> Array:
 def _in_bernstein_form(boxes: _Boxes, degrees: Array) -> _Boxes:
     """Boxes with Chebyshev series, as boxes with F and its rate in about the given degrees."""
     if len(boxes) and not degrees[2]:
-        raise InputError("The equation does not depend on t, so it is one curve and no family.")
+        raise InputError(tr("The equation does not depend on t, so it is one curve and no family."))
     values = boxes.values
     for axis, degree in zip(AXES, np.maximum(degrees, 1).tolist()):
         nodes, to_bernstein = bernstein.interpolation(degree)
@@ -192,8 +196,10 @@ def _graphs(boxes: _Boxes, speck: float) -> list[_Boxes]:
     strays = specks[abs(specks - specks[np.unique(place, return_index=True)[1]][place]) > 4 * speck]
     if len(boxes) or len(strays):
         raise ToleranceError(
-            "The envelope cannot be traced near {at}: the curves there osculate or stand still, or the equation has a "
-            "repeated factor. Leave that part out of the box or the interval.",
+            tr(
+                "The envelope cannot be traced near {at}: the curves there osculate or stand still, or the equation "
+                "has a repeated factor. Leave that part out of the box or the interval."
+            ),
             np.append(boxes.corner[:, :2] @ [1, 1j], strays)[:1],
         )
     return [_Boxes.joined(graphs) for graphs in found]

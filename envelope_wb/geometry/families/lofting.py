@@ -9,6 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array, run_starts, unit
 from ..splines import bernstein
 from ..splines.chaining import CONFUSION
@@ -40,7 +41,11 @@ def loft(curves: Sequence[Chain]) -> Sheet:
     if steps.min() <= CONFUSION:
         k = int(steps.argmin())
         raise InputError(
-            f"Seen along Z, curves {k + 1} and {k + 2} of the family are the same, at {{at}}. Leave one out.",
+            tr(
+                "Seen along Z, curves {first} and {second} of the family are the same, at {at}. Leave one out.",
+                first=k + 1,
+                second=k + 2,
+            ),
             [complex(probes[k, 0])],
         )
     closes = len(members) > 3 and abs(probes[0] - probes[-1]).max() <= CONFUSION
@@ -166,4 +171,6 @@ def _compatible(members: Sequence[_Member]) -> tuple[Array, Array]:
         if not rough.any():
             return poles, np.ones(poles.shape[1:])
         breaks = np.union1d(breaks, (low + width / 2)[rough])
-    raise InputError("A curve of the family has extreme weights near {at}. Make them more even.", values[0, rough, 0])
+    raise InputError(
+        tr("A curve of the family has extreme weights near {at}. Make them more even."), values[0, rough, 0]
+    )

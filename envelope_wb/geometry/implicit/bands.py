@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array, cross, dot, spread, turn, unit, xy
 from .parabolas import Parabolas
 from .piecewise import Piecewise
@@ -52,7 +53,7 @@ def banded(spans: Parabolas, closed: bool) -> Piecewise:
             return function
         width /= 2
     raise ToleranceError(
-        "The curve comes too close to itself near {at} to tell its sides. Lower the tolerance.", wrong[:1]
+        tr("The curve comes too close to itself near {at} to tell its sides. Lower the tolerance."), wrong[:1]
     )
 
 

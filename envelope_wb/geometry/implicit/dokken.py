@@ -13,6 +13,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint, counted
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array, cross, xy
 from ..splines import bernstein
 from .polynomials import Polynomials, barycentric, basis, dimension, exponents, multinomials, triangles_around
@@ -44,7 +45,9 @@ def candidates(
     they seem exact already. Any multiple of those would be as good, and would only add stray branches.
     """
     if len(poles) * (degree * (poles.shape[1] - 1) + 1) * dimension(degree) > MAX_ENTRIES:
-        raise InputError(f"The curve has too many spans for degree {degree}. Lower it, or use an implicit spline.")
+        raise InputError(
+            tr("The curve has too many spans for degree {degree}. Lower it, or use an implicit spline.", degree=degree)
+        )
     probes, triangles = _points(poles, weights, degree), _triangles_around(np.append(poles, through))
     for trial in counted(range(1, degree + 1)):
         noise = NOISE * trial * rounding

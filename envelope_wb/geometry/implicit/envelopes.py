@@ -10,6 +10,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint, counted
 from ...errors import InputError, ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array, dot, marked, unit, xy
 from ..families.clipping import clipped
 from ..families.jacobian import Family
@@ -85,7 +86,9 @@ def implicit_envelope(sheets: Sequence[Sheet], centre: complex, demands: Demands
     joined = _joined(families, folds, WELD * demands.tolerance)
     found = [pieces for family, arcs in zip(counted(families), joined) for pieces in _refined(family, *arcs, demands)]
     if not any(len(pieces.errors) for pieces in found):
-        raise InputError("This family has no envelope but points: seen along Z, it never folds over. Select another.")
+        raise InputError(
+            tr("This family has no envelope but points: seen along Z, it never folds over. Select another.")
+        )
     triangles, coefficients, domains, courses, errors = map(np.concatenate, zip(*found))
     return Piecewise(Polynomials(triangles, coefficients), domains, courses), float(errors.max())
 
@@ -93,8 +96,10 @@ def implicit_envelope(sheets: Sequence[Sheet], centre: complex, demands: Demands
 def _folds(family: Family, demands: Demands) -> Folds:
     if family.edge_on.any():
         raise InputError(
-            "Seen along Z, the family is edge-on around {at}, so that its envelope there has no side. "
-            "Leave that face out, or tilt it slightly.",
+            tr(
+                "Seen along Z, the family is edge-on around {at}, so that its envelope there has no side. "
+                "Leave that face out, or tilt it slightly."
+            ),
             family.origin[family.edge_on],
         )
     folds = isolated(family, demands.depth, SPECK * demands.tolerance)
@@ -160,8 +165,11 @@ def _refined(family: Family, folds: Folds, ends: Array, demands: Demands) -> Ite
         folds = folds.parts(rough.repeat(2), low, low + 0.5)
         ends = np.column_stack([ends[rough, 0], middle, middle, ends[rough, 1]]).reshape(-1, 2)
     raise ToleranceError(
-        f"The envelope needs more than {MAX_PIECES} pieces, or ever smaller ones near {{at}}. "
-        "Raise the tolerance or the degree.",
+        tr(
+            "The envelope needs more than {most} pieces, or ever smaller ones near {at}. "
+            "Raise the tolerance or the degree.",
+            most=MAX_PIECES,
+        ),
         middle[:1],
     )
 

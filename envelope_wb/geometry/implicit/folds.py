@@ -14,6 +14,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import marked, tr
 from ..arrays import TINY, Array, cross, cut_intervals, dot, unit
 from ..families.jacobian import Family, creases
 from ..splines import bernstein, tensors
@@ -38,8 +39,8 @@ CUSP_SAMPLES = 24
 # A cut that misses a cusp by ε in the parameter misses it by ε² in the plane, so few steps of regula falsi will do.
 CUSP_STEPS = 5
 
-TOO_DEEP = "The depth is too great for a family with so many folds, such as the one near {at}. Lower it."
-TOO_CLOSE = (
+TOO_DEEP = marked("The depth is too great for a family with so many folds, such as the one near {at}. Lower it.")
+TOO_CLOSE = marked(
     "The family's Jacobian has a repeated factor near {at}, or two branches there are too close to be told apart. "
     "Move a pole there slightly."
 )
@@ -152,7 +153,7 @@ def _within_patches(family: Family, h: Array, depth: int, speck: float) -> list[
         busy = (tensors.clearance(h) <= 0) & ((uphill == 0) | (count > 2)) & (speed[patch] * abs(size) > speck)
         if 4 * h[busy].size > budget:
             middle = np.flatnonzero(busy)[[busy.sum() // 2]]
-            fault = TOO_DEEP if depth > 0 else TOO_CLOSE
+            fault = tr(TOO_DEEP if depth > 0 else TOO_CLOSE)
             raise ToleranceError(fault, family.point(patch[middle], corner[middle]))
         patch, corner, size, h = _quarters(patch[busy], corner[busy], size[busy], h[busy])
         depth -= 1

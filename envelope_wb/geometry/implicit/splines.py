@@ -16,6 +16,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint, counted
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, marked, turn, unit
 from ..pipes.arclength import Arclength
 from ..regions.spans import NUMERATOR, WEIGHT, Spans
@@ -68,7 +69,10 @@ def implicit_spline(spans: Spans, closed: bool, tolerance: float) -> ImplicitSpl
         fits.append(fit)
         if (count := count + len(fit.parabolas)) > MAX_PIECES // 4:
             raise ToleranceError(
-                f"The curve needs over {MAX_PIECES // 4} conics up to {{at}}. Raise the tolerance, or split it.",
+                tr(
+                    "The curve needs over {most} conics up to {at}. Raise the tolerance, or split it.",
+                    most=MAX_PIECES // 4,
+                ),
                 fit.parabolas.point[1, -1:],
             )
     parabolas = Parabolas.joined([fit.parabolas for fit in fits])
@@ -168,7 +172,7 @@ def _fits(stretch: _Stretch, tolerance: float, depth: int = 0) -> Iterator[_Fit]
             yield from _fits(half, tolerance, depth + 1)
     else:
         raise ToleranceError(
-            "The curve bends too sharply at {at} for conics to follow. Split it there.", stretch.ends[:1]
+            tr("The curve bends too sharply at {at} for conics to follow. Split it there."), stretch.ends[:1]
         )
 
 

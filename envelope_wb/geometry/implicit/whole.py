@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import InputError, Point, ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array, cross, dot, unit, xy
 from ..splines import tensors
 from ..splines.roots import sign_changes
@@ -100,8 +101,13 @@ def implicitize(curve: PlaneCurve, degree: int, method: str, through: Array, rou
     )
     if not (best := _best(functions, curve, points, EXACT * rounding)):
         raise InputError(
-            f"No curve of degree {degree} passes through all {len(through)} points, such as {{at}}. "
-            f"Give at most {dimension(degree) - 1}, or raise the degree.",
+            tr(
+                "No curve of degree {degree} passes through all {count} points, such as {at}. "
+                "Give at most {most}, or raise the degree.",
+                degree=degree,
+                count=len(through),
+                most=dimension(degree) - 1,
+            ),
             through[::-1],
         )
     function, error, connected = best
@@ -134,7 +140,9 @@ def _best(
         if measured and measured[-1][1] <= exact:
             break
     if lost and not measured:
-        raise ToleranceError("At this degree rounding hides where the zero set runs, near {at}. Lower it.", lost[:1])
+        raise ToleranceError(
+            tr("At this degree rounding hides where the zero set runs, near {at}. Lower it."), lost[:1]
+        )
     return min(measured, key=lambda each: each[1] * BETTER ** each[0].polynomials.degree, default=None)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import dot, length
 from .tracks import Track
@@ -87,8 +88,16 @@ def _bearing(track: Track, distance: float) -> Array:
 
 
 def _not_touching(base: Track, nearest: float, apart: float, crossing: bool) -> InputError:
-    fault = "crosses its base near {at}" if crossing else f"is {apart:.3g} mm away from its base at {{at}}"
     return InputError(
-        f"The rolling curve {fault}, and touches it nowhere. Make the two tangent, or raise Gap tolerance.",
+        tr(
+            "The rolling curve crosses its base near {at}, and touches it nowhere. "
+            "Make the two tangent, or raise Gap tolerance."
+        )
+        if crossing
+        else tr(
+            "The rolling curve is {apart:.3g} mm away from its base at {at}, and touches it nowhere. "
+            "Make the two tangent, or raise Gap tolerance.",
+            apart=apart,
+        ),
         base.points(*base.locate(np.array([nearest]))),
     )

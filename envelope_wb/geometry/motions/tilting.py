@@ -9,6 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import dot, length, unit
 from .poses import Poses, carrying
@@ -48,7 +49,9 @@ def tilted(path: Poses, aim: Aim, breaks: Array, anchor: Array, axis: Array) -> 
     aims = unit(aim(times))
     if len(flips := np.flatnonzero(dot(aims[1:], aims[:-1]) < FLIP)):
         raise InputError(
-            "The tool axis vanishes or flips over at {at}. Keep the guide off the path, or add a direction between.",
+            tr(
+                "The tool axis vanishes or flips over at {at}. Keep the guide off the path, or add a direction between."
+            ),
             path(times[flips[:1]])[..., 3],
         )
     principal = np.linalg.eigh(aims.T @ aims)[1].T

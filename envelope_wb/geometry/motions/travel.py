@@ -12,6 +12,7 @@ from math import ceil, floor, pi
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import dot
 from .poses import carrying, rotations
@@ -128,7 +129,13 @@ def _legs(tracks: list[Track], starts: list[float], distance: float) -> tuple[li
     for track, start in zip(tracks, starts):
         laps = range(floor(start / track.length), ceil((start + distance) / track.length))
         if (laps.stop - laps.start) * len(track.joints) > MAX_LEGS and len(tracks) > 1:
-            raise InputError(f"Rolling for {distance:g} mm passes more than {MAX_LEGS} joints. Roll a shorter way.")
+            raise InputError(
+                tr(
+                    "Rolling for {distance:g} mm passes more than {most} joints. Roll a shorter way.",
+                    distance=distance,
+                    most=MAX_LEGS,
+                )
+            )
         joints.append((np.array(laps)[:, None] * track.length + track.joints - start).ravel())
     slack = SAME_JOINT * max(distance, *map(abs, starts))
     inner = np.sort(np.concatenate(joints))

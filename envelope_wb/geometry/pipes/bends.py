@@ -11,6 +11,7 @@ from math import pi
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array, spread
 from ..splines import bernstein
 from ..splines.curves import Chain, homogeneous
@@ -34,7 +35,7 @@ def with_bends(chain: Chain, radius: float) -> Chain:
     corners = _Corners(spine, radius)
     depths = corners.depths()
     legs, arcs = corners.trimmed(depths), _arcs(*corners.ends(depths))
-    names = [f"the bend after {name}" for name in spine.names[corners.before]]
+    names = [tr("the bend after {name}", name=name) for name in spine.names[corners.before]]
 
     degree = max(chain.degree, 2)
     spans = np.concatenate([bernstein.elevate(part, degree) for part in (legs.of(spine.spans), arcs[0])])
@@ -71,13 +72,15 @@ class _Corners:
             depths = depths - step * (lost / np.maximum(1, 2 * abs(step / depths).max(axis=1)))[:, None]
         lost = ~(abs(self._miss(depths)).max(axis=1) <= 1e-8 * depths.min(axis=1) + 16 * noise)
         if lost.any():
-            raise self._misfit(int(lost.argmax()), "its legs curve away from it")
+            raise self._misfit(int(lost.argmax()), tr("its legs curve away from it"))
         needed = np.append(depths[:, 0], 0) + np.append(0, depths[:, 1])
         if self.spine.closed:
             needed[[0, -1]] = needed[0] + needed[-1]
         leg = int((needed - self.room).argmax())
         if needed[leg] > self.room[leg] + self.spine.noise + SLIVER / 100:
-            reason = f"a leg of {self.room[leg]:.6g} mm would have to be {needed[leg]:.6g} mm long"
+            reason = tr(
+                "a leg of {room:.6g} mm would have to be {needed:.6g} mm long", room=self.room[leg], needed=needed[leg]
+            )
             raise self._misfit(min(leg, len(self.s) - 1), reason)
         return depths
 
@@ -114,8 +117,12 @@ class _Corners:
 
     def _misfit(self, corner: int, reason: str) -> InputError:
         return InputError(
-            f"A bend of {self.radius:.6g} mm does not fit the corner at {{at}}: {reason}. "
-            "Lower the bend radius, or use ball joints.",
+            tr(
+                "A bend of {radius:.6g} mm does not fit the corner at {at}: {reason}. "
+                "Lower the bend radius, or use ball joints.",
+                radius=self.radius,
+                reason=reason,
+            ),
             [cartesian(self.spine.spans[self.before[corner], -1]) + self.spine.origin],
         )
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import InputError, describe
+from ...texts import tr
 from ..arrays import TINY, Array, spread
 from ..splines import bernstein
 from ..splines.nearby import within
@@ -60,13 +61,23 @@ def _check_folds(spheres: Spheres) -> None:
     span, t = span.ravel()[[advance.argmin()]], t.ravel()[[advance.argmin()]]
     rings, rates = spheres.rings(span, t), spheres.rates(span, t)
     bend, flare = rings.spoke * length(rates.curvature), 1 - dot(rates.middle, rings.tangent)
-    cause = (
-        f"the spine bends with a radius of {1 / length(rates.curvature)[0]:.4g} mm. Lower the radii, or ease the bend"
-        if bend > flare
-        else "it flares out too quickly. Even out the radii"
-    )
+    if bend > flare:
+        raise InputError(
+            tr(
+                "The canal folds at {at}, where its radius is {radius:.4g} mm and the spine bends with a radius of "
+                "{bend:.4g} mm. Lower the radii, or ease the bend.",
+                radius=rings.radius[0],
+                bend=1 / length(rates.curvature)[0],
+            ),
+            spheres.place(span, t),
+        )
     raise InputError(
-        f"The canal folds at {{at}}, where its radius is {rings.radius[0]:.4g} mm and {cause}.", spheres.place(span, t)
+        tr(
+            "The canal folds at {at}, where its radius is {radius:.4g} mm and it flares out too quickly. "
+            "Even out the radii.",
+            radius=rings.radius[0],
+        ),
+        spheres.place(span, t),
     )
 
 
@@ -144,9 +155,13 @@ def _check_body(pieces: Spheres, clearance: float) -> None:
             spheres = pair.poles[0, :, 0, :4] / pair.poles[0, :, 0, 4:]
             places = spheres[:, :3] + pieces.origin
             raise InputError(
-                f"The canal touches itself between {{at}} and {describe(places[1])}: the spine is "
-                f"{length(places[1] - places[0]):.4g} mm from itself there, and the radii add up to "
-                f"{spheres[:, 3].sum():.4g} mm. Lower the radii, or move the spine apart.",
+                tr(
+                    "The canal touches itself between {at} and {place}: the spine is {distance:.4g} mm from itself "
+                    "there, and the radii add up to {total:.4g} mm. Lower the radii, or move the spine apart.",
+                    place=describe(places[1]),
+                    distance=length(places[1] - places[0]),
+                    total=spheres[:, 3].sum(),
+                ),
                 places,
             )
 
@@ -193,8 +208,10 @@ def _check_end(pieces: Spheres, end: int, clearance: float) -> None:
     if (cell := _survivor(cells, examine)) is not None:
         places = [cap.centre + pieces.origin, pieces.place(cell.span, cell.low)[0]]
         raise InputError(
-            f"The end of the canal at {{at}} touches the canal around {describe(places[1])}. "
-            "Lower the radii, or move the end.",
+            tr(
+                "The end of the canal at {at} touches the canal around {place}. Lower the radii, or move the end.",
+                place=describe(places[1]),
+            ),
             places,
         )
 

@@ -15,6 +15,7 @@ from scipy.interpolate import CubicSpline, make_interp_spline
 
 from ...checkpoints import checkpoint
 from ...errors import InputError, ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array
 from .bands import Ball, Band, Cone, Conic, Frame
 from .spheres import SLIVER, Spheres, transport
@@ -61,7 +62,7 @@ class Crease:
         crossing = slope * tan(turn / 2) / sqrt(1 - slope**2)
         if abs(crossing) > GRAZING:
             raise InputError(
-                "The corner at {at} is too sharp for a radius that changes so fast. Round the corner.", self._place
+                tr("The corner at {at} is too sharp for a radius that changes so fast. Round the corner."), self._place
             )
         self.tip_angle = acos(crossing)
         self.bounds = np.array([self.tip_angle, 2 * pi - self.tip_angle])
@@ -93,7 +94,8 @@ class Crease:
 
     def _lost(self) -> ToleranceError:
         return ToleranceError(
-            "The ball joint at {at} does not fit between its legs. Lower the radius, or round the corner.", self._place
+            tr("The ball joint at {at} does not fit between its legs. Lower the radius, or round the corner."),
+            self._place,
         )
 
     def _on_straight_legs(self, angle: Array) -> Array:

@@ -8,6 +8,7 @@ from math import pi
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array
 from ..splines import bernstein
 from .search import CHILDREN, Contact, Search, least_ratio
@@ -29,7 +30,10 @@ def corner_limit(spine: Spine) -> Contact | None:
 def refuse_cusps(spine: Spine) -> None:
     if (cusps := np.flatnonzero(spine.corners & (spine.turns > pi - SMOOTH_JOINT))).size:
         raise InputError(
-            f"The spine has a cusp on {spine.names[cusps[0]]} at {{at}}, where it turns back on itself. Round it off.",
+            tr(
+                "The spine has a cusp on {name} at {at}, where it turns back on itself. Round it off.",
+                name=spine.names[cusps[0]],
+            ),
             cartesian(spine.spans[cusps, -1]) + spine.origin,
         )
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array
 from ..splines import bernstein
 
@@ -65,7 +66,7 @@ class Parts(NamedTuple):
             if len(parts.span) > MAX_PARTS:
                 break
         raise ToleranceError(
-            "No surface follows the spine at {at}. Raise the tolerance, or simplify the spine there.",
+            tr("No surface follows the spine at {at}. Raise the tolerance, or simplify the spine there."),
             place(parts.span[:1], parts.low[:1]),
         )
 

@@ -10,7 +10,7 @@ proves that nothing collides on the way.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import inf, pi
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array, marked, spread
 from ..splines import bernstein
 from ..splines.chaining import CONFUSION
@@ -60,8 +61,6 @@ MAX_HALVINGS = 52
 # Arcs are bounded in batches of about this many coefficients, which bounds the memory.
 BATCH = 2**18
 
-_TOUCHES = "The spine crosses or touches itself at {at}, so it has no knot type to keep. Move its parts apart there."
-
 
 def isotopic_polyline(spine: Spine, tolerance: float) -> Array:
     """The vertices (n + 1, 3), in global coordinates. The spine's ends and corners are among them."""
@@ -85,8 +84,11 @@ def _room(spine: Spine) -> float:
     if spine.unbounded.any():
         span, end = np.argwhere(spine.unbounded)[0]
         raise InputError(
-            f"The spine has unbounded curvature from a doubled pole on {spine.names[span]} at {{at}}, so it has no "
-            "safe pipe. Move the poles apart.",
+            tr(
+                "The spine has unbounded curvature from a doubled pole on {name} at {at}, so it has no safe pipe. "
+                "Move the poles apart.",
+                name=spine.names[span],
+            ),
             [cartesian(spine.spans[span, -end]) + spine.origin],
         )
     if spine.corners.any():
@@ -95,7 +97,7 @@ def _room(spine: Spine) -> float:
         _, contact = first_contact(spine) or (None, None)
         room = contact.radius if contact else inf
     if contact and contact.radius <= 2 * spine.noise:
-        raise InputError(_TOUCHES, [contact.touch + spine.origin])
+        raise _touching([contact.touch + spine.origin])
     return room
 
 
@@ -197,7 +199,7 @@ class _Arcs:
             middles = (polygon.cuts[arcs] + polygon.cuts[arcs + 1]) / 2
             self._check_count(len(polygon.reach) + len(arcs), middles[0])
             polygon = self.recut(polygon, np.union1d(polygon.cuts, middles))
-        raise InputError(_TOUCHES, self.points(middles[:1]) + self.spine.origin)
+        raise _touching(self.points(middles[:1]) + self.spine.origin)
 
     def thinned(self, polygon: _Polygon, kept: Array) -> _Polygon:
         """Drops each cut, but for those `kept`, whose two chords can be one. Two neighbours never go at once."""
@@ -213,8 +215,11 @@ class _Arcs:
     def _check_count(self, count: float, u: float) -> None:
         if count > MOST_SEGMENTS:
             raise ToleranceError(
-                f"The polyline would need more than {MOST_SEGMENTS:,} segments, which crowd at {{at}}. Raise the "
-                "tolerance, or move the spine's parts apart if they almost touch.",
+                tr(
+                    "The polyline would need more than {most:,} segments, which crowd at {at}. "
+                    "Raise the tolerance, or move the spine's parts apart if they almost touch.",
+                    most=MOST_SEGMENTS,
+                ),
                 self.points(np.array([u])) + self.spine.origin,
             )
 
@@ -258,3 +263,10 @@ def _distances(p: Array, u: Array, q: Array, v: Array) -> Array:
     t = np.clip(dot(p + s[:, None] * u - q, v) / (dot(v, v) + TINY), 0, 1)
     s = np.clip(dot(q + t[:, None] * v - p, u) / (dot(u, u) + TINY), 0, 1)
     return length(p + s[:, None] * u - q - t[:, None] * v)
+
+
+def _touching(places: Iterable[Array]) -> InputError:
+    return InputError(
+        tr("The spine crosses or touches itself at {at}, so it has no knot type to keep. Move its parts apart there."),
+        places,
+    )

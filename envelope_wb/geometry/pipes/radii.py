@@ -6,6 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array, cut_intervals
 from ..splines import bernstein
 from .arclength import Arclength
@@ -38,8 +39,12 @@ class RadiusLaw:
         self.spine, self.arclength = spine, Arclength(spine.spans, spine.origin)
         if spine.closed and radii[0] != radii[-1]:
             raise InputError(
-                f"The spine is closed, so its radius cannot be both {radii[0]:g} and {radii[-1]:g} mm at {{at}}. "
-                "Repeat the first radius at the end.",
+                tr(
+                    "The spine is closed, so its radius cannot be both {first:g} and {last:g} mm at {at}. "
+                    "Repeat the first radius at the end.",
+                    first=radii[0],
+                    last=radii[-1],
+                ),
                 [self._place(0.0)],
             )
         steps = np.linspace(0, self.arclength.total, len(radii))
@@ -51,7 +56,9 @@ class RadiusLaw:
             return
         if self.least < thinnest * (1 - 1e-9):
             raise InputError(
-                f"The spline through the radii dips to {self.least:.4g} mm at {{at}}. Even out the radii.",
+                tr(
+                    "The spline through the radii dips to {least:.4g} mm at {at}. Even out the radii.", least=self.least
+                ),
                 [self._place(waist)],
             )
         self._check_real()
@@ -67,8 +74,13 @@ class RadiusLaw:
             start = bounds[bounds < steepest].max(initial=0.0)
             end = bounds[bounds > steepest].min(initial=self.arclength.total)
             raise InputError(
-                f"The canal has no real envelope from {start:.4g} to {end:.4g} mm along the spine: the radius changes "
-                f"by {slope:.4g} mm per mm at {{at}}, and must change by less than 1. Even out the radii.",
+                tr(
+                    "The canal has no real envelope from {start:.4g} to {end:.4g} mm along the spine: the radius "
+                    "changes by {slope:.4g} mm per mm at {at}, and must change by less than 1. Even out the radii.",
+                    start=start,
+                    end=end,
+                    slope=slope,
+                ),
                 map(self._place, (steepest, start, end)),
             )
 

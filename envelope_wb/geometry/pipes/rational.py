@@ -17,6 +17,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array
 from ..splines import bernstein
 from .bands import CIRCLE, Band, Tube
@@ -130,8 +131,12 @@ class _Builder:
     def _check_degree(self, degree: int, parts: Parts) -> None:
         if degree > MAX_DEGREE:
             raise InputError(
-                f"The exact surface would have degree {degree} at {{at}}, and OCC allows {MAX_DEGREE}. "
-                "Use the fitted method.",
+                tr(
+                    "The exact surface would have degree {degree} at {at}, and OCC allows {most}. "
+                    "Use the fitted method.",
+                    degree=degree,
+                    most=MAX_DEGREE,
+                ),
                 self.spheres.place(*parts.at(np.array([0.5])))[:1, 0],
             )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array
 
 # A limit lies this share below the contact that attains it. The promise is 1e-6; the rest is left for ties and noise.
@@ -125,7 +126,7 @@ class Search:
             self._batches_left -= 1
             if depth == MAX_DEPTH or self._batches_left < 0:
                 raise ToleranceError(
-                    "The safe radius cannot be certified near {at}. Simplify the spine there.",
+                    tr("The safe radius cannot be certified near {at}. Simplify the spine there."),
                     [cells.place(batch[0]) + self.spine.origin],
                 )
             self.explore(cells.split(batch), depth + 1)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, ToleranceError
+from ...texts import tr
 from ..arrays import Array
 from .analytic import analytic_bands, covered
 from .bands import Band
@@ -48,7 +49,10 @@ def skin(spheres: Spheres, tolerance: float, exact: bool) -> Shell:
     loosest = max(shell.edges, key=lambda edge: edge.gap)
     if not loosest.gap <= max(tolerance, SLIVER):
         raise ToleranceError(
-            f"Two faces are {loosest.gap:.2g} mm apart near {{at}}. Raise the tolerance, or smooth the spine there.",
+            tr(
+                "Two faces are {gap:.2g} mm apart near {at}. Raise the tolerance, or smooth the spine there.",
+                gap=loosest.gap,
+            ),
             [loosest.vertices[0].point + spheres.origin],
         )
     return shell
@@ -112,7 +116,7 @@ def _legs_and_creases(spheres: Spheres, corners: Array, bands: list[Band]) -> tu
     for leg, reach in zip(legs, taken):
         if reach and reach >= marks[leg.last + 1] - marks[leg.first]:
             raise InputError(
-                "The stretch that starts at {at} is too short for the ball joints at its ends. Lower the radius.",
+                tr("The stretch that starts at {at} is too short for the ball joints at its ends. Lower the radius."),
                 [spheres.ends[0].centre[leg.first] + spheres.origin],
             )
     return legs, creases

@@ -9,6 +9,7 @@ from math import radians
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array, best_of_each, cut_intervals
 from ..splines import bernstein
 from ..splines.curves import Chain, hodograph, homogeneous
@@ -56,7 +57,7 @@ class Spine:
         spans, source = _cut_at_stops(spans, noise)
         if not len(spans):
             raise InputError(
-                "The spine at {at} is too small for its distance from the origin. Move it closer.", [origin]
+                tr("The spine at {at} is too small for its distance from the origin. Move it closer."), [origin]
             )
         straight = _is_straight(spans, noise) & np.isnan(chain.centres[source, 0])
         spans[straight] = bernstein.elevate(homogeneous(cartesian(spans[straight][:, [0, -1]])), chain.degree)

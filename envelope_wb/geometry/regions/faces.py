@@ -10,6 +10,7 @@ import numpy as np
 
 from ...errors import ToleranceError
 from ...limits import check_size
+from ...texts import tr
 from ..arrays import Array, best_of_each, indices
 from ..splines.exact import Paths
 from ..splines.fitting import Fitted, fit
@@ -102,7 +103,7 @@ class _Inspector:
             misplaced = np.bincount(inner, np.sign(areas[outer]), len(areas)) != (areas <= 0)
             if misplaced.any():
                 raise ToleranceError(
-                    "The loops of the result do not nest at {at}. Change a size or the tolerance slightly.",
+                    tr("The loops of the result do not nest at {at}. Change a size or the tolerance slightly."),
                     self.region.anchors[misplaced],
                 )
             innermost = best_of_each(inner, -abs(areas[outer]))

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array, indices, marked, run_starts
 from .arrangement import PROBE, Arrangement, arrange
 from .hulls import plainly_apart
@@ -33,7 +34,10 @@ def united(drawn: Region, face: Array, names: Array, tolerance: float) -> Region
     region = with_retries(loops.united, tolerance)
     if not len(region.closed):
         raise InputError(
-            f"The outline through {loops.names[0]}, at {{at}}, encloses no area. Leave it out, or lower the tolerance.",
+            tr(
+                "The outline through {name}, at {at}, encloses no area. Leave it out, or lower the tolerance.",
+                name=loops.names[0],
+            ),
             drawn.anchors[:1],
         )
     if drawn.closed.all():
@@ -127,8 +131,18 @@ class _Loops:
         own = own[arrangement.node[0, own].argsort(kind="stable")]
         again = np.argmax(~run_starts(arrangement.node[0, own]))
         first, second = self.names[arrangement.index[own[[again - 1, again]]]]
-        fault = f"{first} crosses itself" if first == second else f"{first} crosses {second}"
         return InputError(
-            f"A closed outline crosses itself, so its inside is not clear: {fault} at {{at}}. Trim it there.",
+            tr(
+                "A closed outline crosses itself, so its inside is not clear: {name} crosses itself at {at}. "
+                "Trim it there.",
+                name=first,
+            )
+            if first == second
+            else tr(
+                "A closed outline crosses itself, so its inside is not clear: {first} crosses {second} at {at}. "
+                "Trim it there.",
+                first=first,
+                second=second,
+            ),
             arrangement.places[arrangement.node[0, own[[again]]]],
         )

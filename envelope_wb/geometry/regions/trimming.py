@@ -9,6 +9,7 @@ import numpy as np
 
 from ...checkpoints import stage
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, best_of_each, cyclic_next, dot, indices, marked, run_starts, turn
 from ..splines.exact import ExactCurves, Paths
 from ..splines.segments import Segments
@@ -177,4 +178,4 @@ def cycles(successor: Array) -> tuple[Array, Array]:
 
 
 def _tangle(places: Array) -> ToleranceError:
-    return ToleranceError("The boundary cannot be traced at {at}. Change a size or the tolerance slightly.", places)
+    return ToleranceError(tr("The boundary cannot be traced at {at}. Change a size or the tolerance slightly."), places)

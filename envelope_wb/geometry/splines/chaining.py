@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array
 from .curves import Chain, concatenate
 from .doubles import without_overlaps
@@ -37,7 +38,9 @@ class Opening:
     def __str__(self) -> str:
         first, second = self.names
         width = np.linalg.norm(self.places[1] - self.places[0])
-        return f"{first} ends {width:.3g} mm from {'its other end' if first == second else second}"
+        if first == second:
+            return tr("{name} ends {width:.3g} mm from its other end", name=first, width=width)
+        return tr("{first} ends {width:.3g} mm from {second}", first=first, width=width, second=second)
 
 
 def chain(edges: Sequence[Chain], gap: float, as_points: bool = False) -> list[Chain]:
@@ -170,7 +173,12 @@ def _pair_ends(edges: Sequence[Chain], gap: float) -> list[int]:
         if distance <= 2 * width[joint] + CONFUSION:
             names = [_name(edges, end) for end in (a, b, partner[joint])]
             raise InputError(
-                f"The curves branch: {names[0]}, {names[1]} and {names[2]} meet at {{at}}. Select one way through.",
+                tr(
+                    "The curves branch: {first}, {second} and {third} meet at {at}. Select one way through.",
+                    first=names[0],
+                    second=names[1],
+                    third=names[2],
+                ),
                 [ends[a]],
             )
     return partner

@@ -8,6 +8,7 @@ from math import ceil, pi
 
 import numpy as np
 
+from ...texts import tr
 from ..arrays import Array
 from . import bernstein
 
@@ -30,10 +31,10 @@ class Chain:
     closed: bool = False
 
     @classmethod
-    def of(cls, spans: Array, name: str = "the curve", centre: Array | None = None) -> Chain:
+    def of(cls, spans: Array, name: str = "", centre: Array | None = None) -> Chain:
         centres = np.empty((len(spans), 3))
         centres[:] = np.nan if centre is None else centre
-        return cls(spans, centres, (name,) * len(spans))
+        return cls(spans, centres, (name or tr("the curve"),) * len(spans))
 
     @property
     def degree(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...checkpoints import stage
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, turn
 from .exact import Paths
 from .native import Arc, Edge, Line
@@ -51,7 +52,9 @@ def fit(
         if not near.any():
             break
         fits = Fits.joined([fits[~near], ruler.fitted(*ruler.divided(fits.interval[:, near], fits.stretch[near], 2))])
-    raise ToleranceError("The result touches itself at {at}. Change a size slightly, or lower the tolerance.", places)
+    raise ToleranceError(
+        tr("The result touches itself at {at}. Change a size slightly, or lower the tolerance."), places
+    )
 
 
 @stage("fitting")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, components, marked, xy
 from . import tensors
 from .arcs import Arcs
@@ -79,7 +80,9 @@ def _clusters(patch: Array, end: Array, blurs: Blurs, locate: Locate) -> tuple[A
     vague = np.flatnonzero(reach[cluster[len(end) :]] > WIDEST_CLUSTER)[:1]
     if len(vague):
         raise ToleranceError(
-            "The shape is so flat around {at} that rounding hides where the curves run. Move a pole there slightly.",
+            tr(
+                "The shape is so flat around {at} that rounding hides where the curves run. Move a pole there slightly."
+            ),
             locate(blurs.patch[vague], blurs.centre[vague]),
         )
     return cluster[: len(end)], middle, reach

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, indices, run_ends, run_starts, spread, turn
 from . import biarcs, cubics
 from .exact import Jet
@@ -168,7 +169,7 @@ class Ruler:
             missed = fits[~good]
             need = CAUTION * np.fmin(missed.error, 1e6) ** (1 / self.form.order)
             interval, stretch = self._shared_out(missed.interval, missed.stretch, need)
-        raise ToleranceError("No fit follows the curve at {at}. Raise the tolerance.", missed.poles[:, 0])
+        raise ToleranceError(tr("No fit follows the curve at {at}. Raise the tolerance."), missed.poles[:, 0])
 
     def attempt(self, interval: Array, stretch: Array, samples: Jet, fitter: Fitter) -> Fits:
         """One span for each interval, accurate or not."""

@@ -18,6 +18,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, cut_intervals, marked, run_ends, run_starts
 from . import bernstein, tensors
 from .arcs import Arcs
@@ -150,7 +151,7 @@ def _subdivide(cells: _Cells, locate: Locate) -> tuple[Arcs, Blurs]:
         if 4 * cells.values.size > budget:
             middle = cells[np.array([len(cells) // 2])]
             raise ToleranceError(
-                "Two branches run too close together near {at} to be told apart. Move a pole there slightly.",
+                tr("Two branches run too close together near {at} to be told apart. Move a pole there slightly."),
                 locate(middle.patch, middle.corner),
             )
         cells = cells.quarters()

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError, ToleranceError
+from ...texts import tr
 from ..arrays import Array, cut_intervals, dot
 from ..regions.spans import HEADING, NUMERATOR, WEIGHT, Spans
 from ..splines import bernstein
@@ -47,8 +48,12 @@ class Advance:
     def of(cls, profile: Spans, poses: Poses) -> Advance:
         if len(profile) * len(poses) > MAX_PATCHES:
             raise InputError(
-                f"A profile of {len(profile)} spans under a motion of {len(poses)} is too much at once. "
-                "Sweep it in parts."
+                tr(
+                    "A profile of {profile_spans} spans under a motion of {motion_spans} is too much at once. "
+                    "Sweep it in parts.",
+                    profile_spans=len(profile),
+                    motion_spans=len(poses),
+                )
             )
         numerator, weight, heading = (profile.table[..., column] for column in (NUMERATOR, WEIGHT, HEADING))
         heading = heading / (abs(heading).max(axis=1) * abs(weight).max(axis=1))[:, None]
@@ -71,8 +76,10 @@ class Advance:
             except ToleranceError as error:
                 failure = error
         raise ToleranceError(
-            "The profile all but slides along itself near {at}, and rounding hides where it touches its envelope. "
-            "Move it slightly.",
+            tr(
+                "The profile all but slides along itself near {at}, and rounding hides where it touches its envelope. "
+                "Move it slightly."
+            ),
             failure.points if failure else (),
         )
 

@@ -12,6 +12,7 @@ from functools import cache
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array
 from ..splines import bernstein
 
@@ -124,8 +125,15 @@ class Follower:
                 break
             low, high, middle = low[~done], high[~done], (low + high)[~done] / 2
             low, high, before = np.append(low, middle), np.append(middle, high), np.tile(error[~done], 2)
-        fault = "is too rough or too long to follow" if samples > MAX_SAMPLES else "jumps"
-        raise InputError(f"The motion {fault} near time {low[0]:.6g}. Give a continuous, piecewise smooth function.")
+        raise InputError(
+            tr(
+                "The motion is too rough or too long to follow near time {time:.6g}. "
+                "Give a continuous, piecewise smooth function.",
+                time=low[0],
+            )
+            if samples > MAX_SAMPLES
+            else tr("The motion jumps near time {time:.6g}. Give a continuous, piecewise smooth function.", time=low[0])
+        )
 
     def merged(self, times: Array, poses: Poses) -> tuple[Array, Poses]:
         """Neighbours joined wherever one span follows both. That undoes the cascade of halves round each kink."""
@@ -157,7 +165,10 @@ class Follower:
         sound = self.sound(values)
         if not sound.all():
             raise InputError(
-                f"The motion flattens or mirrors the shape at time {times[~sound][0]:.6g}. Stop it sooner."
+                tr(
+                    "The motion flattens or mirrors the shape at time {time:.6g}. Stop it sooner.",
+                    time=times[~sound][0],
+                )
             )
         return values.reshape(len(low), -1, len(self.lever))
 

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array, cross, dot, turn, unit
 from ..minkowski.tracing import RoundTrip, tracing
 from ..regions.region import Region
@@ -95,7 +96,7 @@ def _check_convex(region: Region, tolerance: float) -> None:
     """Dents that are far shallower than the tolerance pass, since files round their joints."""
     if len(region.closed) > 1:
         raise InputError(
-            "The zone must be one convex outline, but a second starts at {at}. Leave it out.", region.anchors[1:]
+            tr("The zone must be one convex outline, but a second starts at {at}. Leave it out."), region.anchors[1:]
         )
     spans, trip = region.curves, RoundTrip.of(region)
     dent = -np.minimum(trip.angle, turn(*spans.end_headings)) * abs(spans.ends[1] - spans.ends[0])
@@ -103,6 +104,6 @@ def _check_convex(region: Region, tolerance: float) -> None:
     if dent[worst] > tolerance / 100:
         at_corner = trip.angle[worst] < turn(*spans.end_headings)[worst]
         raise InputError(
-            "The zone must be convex, but it is hollow at {at}. Draw its convex hull instead.",
+            tr("The zone must be convex, but it is hollow at {at}. Draw its convex hull instead."),
             spans.jet(worst, np.where(at_corner, 1.0, 0.5)).point,
         )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....errors import InputError, ToleranceError
+from ....texts import tr
 from ...arrays import Array
 from ...splines.ruler import Accuracy
 from .beziers import Beziers
@@ -92,7 +93,10 @@ def refined(jobs: Jobs, method: Method, ends: Array, accuracy: Accuracy, budget:
         missed = ~(error <= 1)
         jobs = jobs[missed].cut(np.clip(worst[missed], LEAST_SHARE, 1 - LEAST_SHARE))
     raise ToleranceError(
-        "This method does not reach the tolerance at {at}. Raise the tolerance or the angle, or choose another method.",
+        tr(
+            "This method does not reach the tolerance at {at}. "
+            "Raise the tolerance or the angle, or choose another method."
+        ),
         jobs.pairs[np.array([0])].points(np.zeros(1))[0],
     )
 
@@ -103,8 +107,12 @@ def _degree(method: Method, pairs: Pairs) -> int:
         degree = method.approximate(sample, 1).degree
     if degree > MAX_DEGREE:
         raise InputError(
-            f"The method gives a spline of degree {degree} at {{at}}, and FreeCAD allows {MAX_DEGREE}. "
-            "Choose another method.",
+            tr(
+                "The method gives a spline of degree {degree} at {at}, and FreeCAD allows {most}. "
+                "Choose another method.",
+                degree=degree,
+                most=MAX_DEGREE,
+            ),
             sample.points(np.zeros(1))[0],
         )
     return degree
