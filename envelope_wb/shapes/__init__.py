@@ -12,4 +12,4 @@ def _vector(x: float, y: float, z: float) -> App.Vector:
 
 # Reports hold vectors. FreeCAD 0.20 cannot pickle one, because its class names a module that cannot be imported.
 if App.Vector.__module__ not in sys.modules:
-    copyreg.pickle(App.Vector, lambda vector: (_vector, tuple(vector)))
+    copyreg.dispatch_table[App.Vector] = lambda vector: (_vector, tuple(vector))

@@ -149,4 +149,4 @@ def test_a_spine_without_a_knot_type_or_a_safe_pipe_is_refused(spine, message, p
 
 def test_too_many_segments_are_refused():
     with pytest.raises(env.ToleranceError, match="more than 500,000 segments"):
-        env.isotopic_polyline(Part.makeCircle(1e5), tolerance=1e-6)
+        env.isotopic_polyline(Part.makeHelix(1e3, 3e3, 3e4), tolerance=1e-6)
