@@ -83,8 +83,9 @@ class Box:
 
     def _part_within(self, surface: Surface, ranges: Array) -> Figure:
         """Lines in either parameter may cut it into cells. Those that give fewer are tried first."""
-        spans = [np.union1d(ends, knots.clip(*ends)) for ends, knots in zip(ranges, surface.knots)]
-        depths = self.depths(surface.grid(*(divided(each, 8) for each in spans))) / self.tolerance
+        u, v = (divided(np.union1d(ends, knots.clip(*ends)), 8) for ends, knots in zip(ranges, surface.knots))
+        depths = self.depths(surface.grid(u, v)) / self.tolerance
+        # A part that only borders on the box, at a wall that it lies beyond, adds nothing.
         if (depths.max(axis=(0, 1)) < np.where(depths.min(axis=(0, 1)) < -GROWTH, GROWTH, -np.inf)).any():
             return Figure()
         leaves = [self._leaf(surface, ranges, swapped) for swapped in (True, False)]

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....errors import EnvelopeError, ToleranceError
-from ...arrays import Array
+from ...arrays import TINY, Array
 from ...pipes.vectors import length, unit
 from ..figures import Figure, Strand
 from ..fitting import fit_surface
@@ -28,6 +28,9 @@ POWERS = (6, 24, 96)
 
 # The search for events starts again this often, each time from where the curves were seen to change.
 SEARCHES = 6
+
+# Edges of regression are looked for from this many places, those that seem nearest to one.
+CUSP_SEEDS = 300
 
 # A singular point with a weaker Jacobian than this is a flat spot of the member, and no cusp.
 SIMPLE = 0.03
@@ -61,7 +64,7 @@ def _traced(family: Family, box: Box, regression: bool) -> Envelope:
     try:
         return _envelope(family, box, regression)
     except Lost as lost:
-        *point, time = family.located(lost.place)
+        point, time = family.located(lost.place)[:TIME], family.moment(lost.place)
         raise ToleranceError(
             f"The envelope cannot be traced near {{at}} at t = {time:.6g}: the surfaces there osculate or stand still, "
             "or the equation has a kink or a repeated factor. Leave that part out of the box or the interval.",
@@ -91,7 +94,7 @@ def _envelope(family: Family, box: Box, regression: bool) -> Envelope:
     for event in singular.events:
         if event.still:
             result.figure.extend(_member(family, box, event.places[0]))
-            result.standstills.append(family.located(event.places[0])[TIME])
+            result.standstills.append(family.moment(event.places[0]))
         elif not ribbons:
             points = family.located(event.places)[:, :TIME]
             result.figure.points += list(points[box.room(points) > 0])
@@ -138,7 +141,9 @@ def _member(family: Family, box: Box, place: Array) -> Figure:
 
 def _regression(family: Family, box: Box, witnesses: Array) -> Figure:
     settle = partial(solved, family.regression, precision=1e-7)
-    seeds, found = settle(witnesses, steps=20)
+    values, jacobian = family.regression(witnesses)
+    nearest = np.argsort(abs(values[:, 2]) / (length(jacobian[:, 2]) + TINY))[:CUSP_SEEDS]
+    seeds, found = settle(witnesses[nearest])
     seeds = seeds[found]
     return _curves(family, box, family.regression, settle, seeds[strength(family.regression, seeds) > REGULAR])
 

@@ -110,9 +110,8 @@ def _standstills(family: Family, places: Array) -> list[Event]:
             second, third = family.jets(gentle)[0, 2:, 0]
             gentle[0, TIME] -= np.clip(second * third / (third**2 + TINY), -PROBE, PROBE)
         times = _snapped(np.array([gentle[0, TIME], place[0, TIME]])).clip(0, 1).tolist()
-        found += [Event(time, at_time(place, time), place[:0], True) for time in times if _stands_still(family, time)][
-            :1
-        ]
+        if still := [time for time in times if _stands_still(family, time)]:
+            found.append(Event(still[0], at_time(place, still[0]), place[:0], still=True))
     return found
 
 

@@ -98,7 +98,9 @@ class Family:
         """For (x, y, z, t) from `low` to `high`."""
         half = (high - low)[:TIME] / 2
         origin, radius = np.append(low[:TIME] + half, low[TIME]), length(half)
-        return cls(equation, origin, np.array([radius] * 3 + [(high - low)[TIME]]), Fence(half / radius, power))
+        # Rounded down, so that no time is beyond the interval.
+        duration = np.nextafter(high[TIME] - low[TIME], 0)
+        return cls(equation, origin, np.array([radius] * 3 + [duration]), Fence(half / radius, power))
 
     @property
     def size(self) -> float:
@@ -107,6 +109,10 @@ class Family:
     def located(self, places: Array) -> Array:
         """As the user's (x, y, z, t)."""
         return self.origin + self.units * places
+
+    def moment(self, place: Array) -> float:
+        """The user's t for a message, without the noise."""
+        return float(self.origin[TIME] + self.units[TIME] * round(place[TIME], 9))
 
     def room(self, places: Array) -> Array:
         """Positive within both the fence and the interval."""
@@ -138,7 +144,7 @@ class Family:
         rates = np.array([self._rates(zeros, _CROSS[:1], step)[:, 0, 1] for step in TIME_STEPS]) / slopes
         # Long steps lose to truncation, and short ones to rounding.
         best = 1 + (abs(np.diff(rates, axis=0)).max(axis=1) + 1e-17 / TIME_STEPS[1:]).argmin()
-        if abs(rates[best]).max() < STILL:
+        if abs(rates[best]).max() < STILL and abs(jets[:, 2, 0] / slopes).max() < STILL**0.5:
             raise InputError("The equation does not depend on t, so it is one surface and no family.")
         speed, acceleration = np.quantile(length(jets[:, 1:3]) / slopes[:, None], 0.75, axis=0) + STILL
         return replace(self, time_step=TIME_STEPS[best], scales=(1.0, speed, max(speed, acceleration)))
@@ -168,7 +174,7 @@ class Family:
         """At places on the envelope. Differences would blur a kink in time, and so make up a surface there."""
         rate = self._rates(places, _CROSS[:1], self.time_step / 2)[:, 0, 1] / self._sizes(self.jets(places))[:, 1]
         if len(rough := places[abs(rate) > ROUGH]):
-            *point, time = self.located(rough[0])
+            point, time = self.located(rough[0])[:TIME], self.moment(rough[0])
             raise InputError(
                 f"The equation is not smooth near {{at}} at t = {time:.6g}, or varies too quickly. "
                 "Write it without roots, poles and absolute values there, or take a smaller box or interval.",

@@ -14,11 +14,11 @@ from scipy.interpolate import BarycentricInterpolator
 
 from ...arrays import Array
 from ...pipes.vectors import length
-from .events import Event
+from .events import EXACT, Event
 from .family import Family
 from .marching import ON_CURVE, Curve, interpolant
 from .slices import GAP, Epoch, Track
-from .solving import TIME, Lost, at_time, in_slice, relaxed, solved
+from .solving import TIME, Lost, at_time, in_slice, relaxed, shortest_step, solved
 
 # Newton's method fails at an event. Between it and the first slice, points are extrapolated from these values of v.
 RUNGS = GAP * np.arange(1.0, 7.0)
@@ -41,7 +41,7 @@ SHARES = np.arange(64) / 64
 
 class Ribbon:
     def __init__(self, family: Family, epoch: Epoch, track: Track, tolerance: float) -> None:
-        self.family, self.epoch, self.precision = family, epoch, min(PRECISION, tolerance / family.size)
+        self.family, self.epoch, self.tolerance = family, epoch, tolerance / family.size
         self.v, self.curves = np.array([v for v, _ in track]), [curve for _, curve in track]
         self.shifts, self.senses = _aligned(self.curves)
         reached = self.v[0] == epoch.ends[0], self.v[-1] == epoch.ends[1]
@@ -100,7 +100,9 @@ class Ribbon:
         return places
 
     def _settled(self, guide: Array) -> tuple[Array, Array]:
-        places, found = solved(in_slice(self.family.contact), guide.reshape(-1, 4), steps=20, precision=self.precision)
+        places, found = solved(
+            in_slice(self.family.contact), guide.reshape(-1, 4), steps=20, precision=min(PRECISION, self.tolerance)
+        )
         return places.reshape(guide.shape), found.reshape(guide.shape[:-1])
 
     def _is_singular(self, u: Array, v: Array) -> Array:
@@ -117,7 +119,16 @@ class Ribbon:
         if outline := self._outlines[end]:
             limit = _lagrange(self._ladder, np.zeros(1)) @ rungs
             places += (outline(u)[:, None] - limit) * (1 - distances[:, None] / GAP) ** 3
-        return relaxed(self.family.contact, places.reshape(-1, 4), DAMPING, 3)[0].reshape(places.shape)
+        places = relaxed(self.family.contact, places.reshape(-1, 4), DAMPING, 3)[0].reshape(places.shape)
+        self._check_limit(at_time(places[:, distances == 0], self.epoch.times(np.array(float(end)))).reshape(-1, 4))
+        return places
+
+    def _check_limit(self, places: Array) -> None:
+        """At a flatter event than a square root allows for, extrapolation falls short, and would leave a hole."""
+        values, jacobian = in_slice(self.family.contact)(places)
+        short = (length(values) > EXACT) & (length(shortest_step(values, jacobian, 1e-9)) > self.tolerance / 4)
+        if short.any():
+            raise Lost(places[short][0])
 
     @cached_property
     def _ladder(self) -> Array:
@@ -177,8 +188,8 @@ def visits(family: Family, track: Track) -> list[Track]:
     curves = [curve for _, curve in track]
     u = np.linspace(0, 1, 2 * len(SHARES))
     grid = np.array([c.at(shift + sense * u)[:, :TIME] for c, shift, sense in zip(curves, *_aligned(curves))])
-    corners = np.lib.stride_tricks.sliding_window_view(grid, (2, 2), axis=(0, 1))
-    low, high = corners.min(axis=(3, 4)), corners.max(axis=(3, 4))
+    corners = np.array([grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]])
+    low, high = corners.min(axis=0), corners.max(axis=0)
     bulge = BULGE * length(high - low)[..., None] + ON_CURVE
     near = (np.maximum(low, -high) < family.fence.half + bulge).all(axis=2).any(axis=1)
     ends = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2)

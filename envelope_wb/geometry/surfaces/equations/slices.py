@@ -21,8 +21,11 @@ from .family import Family
 from .marching import ON_CURVE, Curve, Tracer
 from .solving import REGULAR, TIME, Lost, at_time, in_slice, shortest_step, solved, strength
 
-# An epoch starts with this many slices. Those next to an event are this far from it, in the eased parameter.
-FIRST_SLICES, GAP = 24, 0.005
+# The interval starts with this many slices, and an epoch with half as many at least.
+FIRST_SLICES = 24
+
+# Slices close in on an event by this ratio, and stop this far from it, in the eased parameter.
+RATIO, GAP = 1.45, 0.005
 
 # Slices are no closer than this, in that parameter, and no more.
 NARROWEST, MOST_SLICES = 1e-7, 4000
@@ -84,7 +87,8 @@ Track = list[tuple[float, Curve]]
 
 def tracks(family: Family, epoch: Epoch, witnesses: Array, crossings: bool) -> list[Track]:
     """Of all curves that come near the box. The `witnesses` are places on the envelope that must not be missed."""
-    slices, fresh = [], _first_parameters(epoch)
+    slices: list[Slice] = []
+    fresh = _first_parameters(epoch)
     times = epoch.times(np.array(epoch.ends))
     during = witnesses[(witnesses[:, TIME] > times[0]) & (witnesses[:, TIME] < times[1])]
     seeds: dict[Slice, list[Array]] = defaultdict(list)
@@ -112,8 +116,8 @@ def tracks(family: Family, epoch: Epoch, witnesses: Array, crossings: bool) -> l
 
 def _first_parameters(epoch: Epoch) -> Array:
     """Even, but closing in on each event in proportion, as the curves do."""
-    even = np.linspace(0, 1, FIRST_SLICES + 1)
-    ladder = np.geomspace(GAP, even[3], 13)
+    even = np.linspace(0, 1, 1 + max(FIRST_SLICES // 2, round(FIRST_SLICES * (epoch.last - epoch.first))))
+    ladder = np.geomspace(GAP, even[3], 2 + int(np.log(even[3] / GAP) / np.log(RATIO)))
     low, high = (ladder if event else even[:4] for event in epoch.events)
     return np.concatenate([low, even[4:-4], 1 - high[::-1]])
 
