@@ -17,6 +17,7 @@ from time import monotonic
 from typing import Literal, ParamSpec, TypeVar
 
 from .errors import InputError
+from .limits import shown
 from .texts import tr
 
 Item = TypeVar("Item")
@@ -87,7 +88,7 @@ def progress(callback: Callable[[Progress], object], *, interval: float = 0.1) -
     if not callable(callback):
         raise InputError(tr("The progress callback must be a function, not {kind}.", kind=type(callback).__name__))
     if not (isinstance(interval, Real) and interval >= 0):
-        raise InputError(tr("The interval must be a number of seconds, not {interval!r}.", interval=interval))
+        raise InputError(tr("The interval must be a number of seconds, not {interval}.", interval=shown(interval)))
     with _set(_watchers, (*_watchers.get(), _Watcher(callback, interval))):
         yield
 

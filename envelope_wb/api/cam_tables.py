@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import FreeCAD as App
 
 from ..errors import InputError
+from ..limits import shown
 from ..texts import marked, tr
+from .options import listed
 
 KINDS = ("rise", "dwell", "return")
 LAWS = ("cycloidal", "harmonic", "modified sine", "modified trapezoid", "3-4-5", "4-5-6-7", "parabolic", "uniform")
@@ -45,9 +47,9 @@ def read_rows(table: Any) -> list[Row]:
         table = [line for line in table.splitlines() if line.strip()]
     if not isinstance(table, Iterable):
         raise InputError(
-            tr("The table must be a list of rows, not {table!r}. A row is {forms}.", table=table, forms=tr(_FORMS))
+            tr("The table must be a list of rows, not {table}. A row is {forms}.", table=shown(table), forms=tr(_FORMS))
         )
-    return [_row(row, number) for number, row in enumerate(table, 1)]
+    return [_row(row, number) for number, row in enumerate(listed(table, "table"), 1)]
 
 
 def steps(table: Any) -> list[tuple[float, float, str]]:
@@ -89,7 +91,7 @@ def steps(table: Any) -> list[tuple[float, float, str]]:
 
 def _row(given: Any, number: int) -> Row:
     def refusal(template: str, /, **values: Any) -> InputError:
-        row = repr(str(given) if isinstance(given, Row) else given)
+        row = repr(str(given)) if isinstance(given, (Row, str)) else shown(given)
         return InputError(tr(template, number=number, row=row, **values))
 
     cells = [cell.Value if isinstance(cell, App.Units.Quantity) else cell for cell in _cells(given)]
@@ -122,4 +124,4 @@ def _cells(row: Any) -> list[Any]:
 
 
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300

@@ -7,6 +7,7 @@ from typing import Any
 import FreeCAD as App
 
 from ..errors import InputError
+from ..limits import shown
 from ..texts import tr
 from .fields import GAP, TOLERANCE
 from .make import home, one_undo_step
@@ -26,10 +27,12 @@ def to_sketch(shape: Any, *, body: App.DocumentObject | None = None, gap: float 
     import Sketcher
 
     from ..shapes.sketches import trace
-    from ..shapes.sources import owners
+    from ..shapes.sources import exists, owners
 
-    if body is not None and not (isinstance(body, App.DocumentObject) and body.isDerivedFrom("PartDesign::Body")):
-        raise InputError(tr("The body must be a PartDesign Body or None, not {body!r}.", body=body))
+    if body is not None and not (
+        isinstance(body, App.DocumentObject) and exists(body) and body.isDerivedFrom("PartDesign::Body")
+    ):
+        raise InputError(tr("The body must be a PartDesign Body or None, not {body}.", body=shown(body)))
     tracing = trace(shape, TOLERANCE.default, GAP.checked(gap))
     document = home([body] if body else owners(shape))
     with one_undo_step(document, TITLE):

@@ -14,8 +14,9 @@ import Part
 from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.motions.poses import blending
+from ..limits import shown
 from ..texts import tr
-from .sources import owners, placement
+from .sources import exists, owners, placement
 
 # A time that was added up from steps may miss the end by this much.
 TIME_ROUNDING = 1e-9
@@ -33,8 +34,8 @@ class Motion:
 
     def __call__(self, time: float) -> App.Placement | App.Matrix:
         """A placement, or a matrix if the pose is scaled or sheared."""
-        if not (isinstance(time, Real) and -TIME_ROUNDING <= float(time) <= 1 + TIME_ROUNDING):
-            raise InputError(tr("The time must be a number from 0 to 1, not {time!r}.", time=time))
+        if not (isinstance(time, Real) and -TIME_ROUNDING <= time <= 1 + TIME_ROUNDING):
+            raise InputError(tr("The time must be a number from 0 to 1, not {time}.", time=shown(time)))
         (pose,) = self._matrices(np.array([time], float))
         matrix = App.Matrix(*pose.ravel().tolist(), 0, 0, 0, 1)
         linear = pose[:, :3]
@@ -74,6 +75,8 @@ def key_placement(key: Any) -> App.Placement:
 
 
 def _of_object(owner: App.DocumentObject) -> Motion:
+    if not exists(owner):
+        raise InputError(tr("The motion was deleted. Undo that, or select the motion again."))
     build = getattr(getattr(owner, "Proxy", None), "motion", None)
     if not callable(build):
         raise InputError(tr("'{label}' is not a motion. Select a motion, or make one from it.", label=owner.Label))

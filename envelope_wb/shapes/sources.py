@@ -99,7 +99,7 @@ def _resolve(geometry: Geometry, role: str, visits: Iterator[int], owner: str = 
 
 
 def _linked(owner: App.DocumentObject, name: str, role: str) -> Source:
-    if not _exists(owner):
+    if not exists(owner):
         raise InputError(tr("The {role} was deleted. Undo that, or select the {role} again.", role=tr(role)))
     root, sub_name = _from_the_top(owner, name)
     path, element = _split(sub_name)
@@ -146,7 +146,8 @@ def _is_object(value: Geometry) -> bool:
     return isinstance(value, App.DocumentObject)
 
 
-def _exists(obj: App.DocumentObject) -> bool:
+def exists(obj: App.DocumentObject) -> bool:
+    """False once the object was deleted, or its document closed."""
     try:
         return obj.Name is not None
     except ReferenceError:

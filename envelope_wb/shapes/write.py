@@ -32,14 +32,14 @@ LOT = 300
 def curves(fitted: Sequence[Sequence[Curve]], plane: Plane) -> Part.Compound:
     """A compound of edges."""
     writer = _Writer(plane)
-    return Part.Compound([writer.edge(edge) for path in fitted for edge in path])
+    return Part.Compound([writer.edge(edge) for path in counted(fitted) for edge in path])
 
 
 @stage("writing")
 def wires(fitted: Fitted, plane: Plane) -> Part.Compound:
     """A compound with a wire for each path."""
     writer = _Writer(plane)
-    return Part.Compound([writer.wire(path) for path in fitted if path])
+    return Part.Compound([writer.wire(path) for path in counted(fitted) if path])
 
 
 def vertices(points: Iterable[complex], plane: Plane) -> list[Part.Vertex]:
@@ -89,7 +89,7 @@ class _Writer:
             face = self._face(outline, holes)
             whole = all(wire.isClosed() for wire in wires) and face.countElement("Edge") >= sum(map(len, loops))
             parts = [self._face(outline, lot) for lot in self._lots(outline, holes)] or [face]
-            if whole and all(map(_is_valid, parts)):
+            if whole and all(part.isValid() for part in counted(parts)):
                 return face
         raise ToleranceError(
             tr("OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly."),
@@ -117,11 +117,6 @@ class _Writer:
         start = cmath.rect(1, angle)
         circle.XAxis = self.x * start.real + self.y * start.imag
         return Part.Edge(circle, 0, abs(arc.sweep))
-
-
-def _is_valid(face: Part.Face) -> bool:
-    checkpoint()
-    return bool(face.isValid())
 
 
 def _cut(edge: Part.Edge, longest: float) -> list[Part.Edge]:
