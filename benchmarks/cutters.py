@@ -17,7 +17,7 @@ import envelope_wb as env
 COPIES = 100
 
 # Fusing is stopped when it has had this many times our processor time.
-PATIENCE = 30
+PATIENCE = 15
 
 
 def fusing_over(ours: float, tool: Part.Shape) -> str:

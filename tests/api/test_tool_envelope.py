@@ -79,23 +79,37 @@ def crosses(tool, motion):
     return bool(notices)
 
 
+def misses(tool, motion, excess, tolerance):
+    """For probes on the envelope, how far `excess` (r, z) is from zero at the best time when it is stationary."""
+    with collected():
+        faces = env.tool_envelope(tool, motion, ends=False, tolerance=tolerance)
+    undone = np.array([np.reshape(motion(t).inverse().Matrix.A[:12], (3, 4)) for t in np.linspace(-0.02, 1, 5001)])
+    x, y, z = np.moveaxis(undone @ np.array([[*p, 1] for p in probes(faces)]).T, 1, 0)
+    values = excess(np.hypot(x, y), z)
+    before, here, after = values[:-2], values[1:-1], values[2:]
+    with np.errstate(all="ignore"):
+        peaks = abs(here - (after - before) ** 2 / (8 * (after - 2 * here + before)))
+    return np.where((after - here) * (here - before) < 0, peaks, np.inf).min(axis=0)
+
+
 @pytest.mark.parametrize("lean", [0, 2])
 def test_a_toroidal_end_dives_from_level_to_the_finest_tolerance(lean):
     def dive(t):
         return App.Placement(Vector(30 * t, 0, -9 * t * t), App.Rotation(Vector(1, 0, 0), lean * t))
 
-    with collected():
-        faces = env.tool_envelope(bull(3, 1, 12), dive, ends=False, tolerance=1e-6)
-    # Each point below the shank is 1 mm from the tool's core, a disc, at a time when that distance is stationary.
-    undone = np.array([np.reshape(dive(t).inverse().Matrix.A[:12], (3, 4)) for t in np.linspace(-0.02, 1, 5001)])
-    x, y, z = np.moveaxis(undone @ np.array([[*p, 1] for p in probes(faces)]).T, 1, 0)
-    excess = np.hypot(np.maximum(np.hypot(x, y) - 2, 0), z - 1) - 1
-    before, here, after = excess[:-2], excess[1:-1], excess[2:]
-    with np.errstate(all="ignore"):
-        peaks = abs(here - (after - before) ** 2 / (8 * (after - 2 * here + before)))
-    misses = np.where(((after - here) * (here - before) <= 0) & (z[1:-1] < 1), peaks, np.inf).min(axis=0)
-    rounded = [k // 2 for k, miss in enumerate(misses) if miss < 0.01]
-    assert len(set(rounded)) >= 4 and misses[misses < 0.01].max() < 1e-6
+    def from_end(r, z):
+        return np.where(z < 1, np.hypot(np.maximum(r - 2, 0), z - 1) - 1, np.nan)
+
+    found = misses(bull(3, 1, 12), dive, from_end, 1e-6)
+    assert (found < 1e-6).sum() == (found < 1e-2).sum() >= 6
+
+
+def test_a_cylinder_may_pivot_about_a_point_of_its_axis_for_an_instant():
+    def tumble(t):
+        return App.Placement(Vector(0, 4 * (t - 0.4) ** 2, 0), App.Rotation(Vector(0, 1, 0), 40 * t), Vector(0, 0, 3))
+
+    found = misses(bull(3, 0, 12), tumble, lambda r, z: np.where((z > 0) & (z < 12), r - 3, np.nan), 1e-3)
+    assert (found < 1e-3).sum() == (found < 1e-2).sum() >= 32
 
 
 def test_exact_faces_and_edges_come_as_such():

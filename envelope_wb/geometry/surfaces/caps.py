@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .contacts import Contact, Regime
+from .contacts import CLIMB, Contact, Regime
 from .meridians import Zone, revolved
 from .movement import Movement, moved
 from .scanning import eased, paced, phases
@@ -48,6 +48,13 @@ class Arcs:
     contact: Contact | None = None
     twist: Array | None = None
     retreating: bool = False
+
+    @classmethod
+    def at_limit(cls, contact: Contact, twist: Array, retreating: bool = False) -> Arcs:
+        """At the end of a stage. If that is level there, so are the arcs, which may then flip."""
+        if contact.regime is Regime.GENERAL and twist[0, CLIMB] == 0:
+            contact = Contact.during(contact.cutting, contact.zone, twist)
+        return cls(contact, twist, retreating)
 
     def __call__(self, s: Array) -> tuple[Array, Array]:
         """Their middles and half-widths."""

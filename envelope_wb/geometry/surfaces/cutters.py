@@ -80,9 +80,9 @@ def _ends(first: Stage, last: Stage) -> Iterator[Cap]:
     start, finish = (Position.at(first.cutting.movement, time) for time in (first.first, last.last))
     for k, zone in enumerate(first.cutting.tool.zones):
         if not zone.rim:
-            behind = Arcs(first.contacts[k], first.limit(k, at_start=True), retreating=True)
+            behind = Arcs.at_limit(first.contacts[k], first.limit(k, at_start=True), retreating=True)
             yield from caps(zone, start, behind, Arcs())
-            yield from caps(zone, finish, Arcs(last.contacts[k], last.limit(k, at_start=False)), Arcs())
+            yield from caps(zone, finish, Arcs.at_limit(last.contacts[k], last.limit(k, at_start=False)), Arcs())
 
 
 def _turnarounds(before: Stage, after: Stage, hidden: bool) -> Iterator[Cap]:
@@ -93,5 +93,5 @@ def _turnarounds(before: Stage, after: Stage, hidden: bool) -> Iterator[Cap]:
         old, new = before.limit(k, at_start=False), after.limit(k, at_start=True) * [spin, spin, 1]
         alike = before.contacts[k].regime is after.contacts[k].regime and before.cutting.speeds(new - old) <= SAME_TWIST
         if not (zone.rim or alike):
-            arcs = Arcs(before.contacts[k], old, hidden), Arcs(after.contacts[k], new, not hidden)
+            arcs = Arcs.at_limit(before.contacts[k], old, hidden), Arcs.at_limit(after.contacts[k], new, not hidden)
             yield from caps(zone, Position(before.last, pose), *arcs)

@@ -18,8 +18,8 @@ import numpy as np
 from ...errors import ToleranceError
 from ..arrays import TINY, Array
 from ..splines.roots import solve_rising
-from .charts import EXTRAPOLATION
-from .contacts import Regime
+from .charts import EXTRAPOLATION, LIMIT_STEP
+from .contacts import NOISE, Contact, Regime
 from .meridians import revolved
 from .movement import moved
 from .scanning import eased, paced
@@ -28,11 +28,11 @@ from .strips import EASED_STEP, Strip
 # An end of an epoch is looked at from this share of it away.
 NEAR = 1e-9
 
-# A limit is extrapolated from this long after the saddle at least, since the time of that has its own error.
-LEAST_TIME = 1e-11
-
 # There W has vanished if it is below the first share of its usual size, and marks have met within the second number.
 VANISHED, MET = 1e-6, 1e-3
+
+# A limit is extrapolated from this long after the saddle at least, since the time of that has its own error.
+LEAST_TIME = 1e-11
 
 # Wings last until the twist, of unit speed, has changed by this much, and for this share of their epoch at most.
 MOST_CHANGE, MOST_SHARE = 0.1, 0.4
@@ -40,10 +40,13 @@ MOST_CHANGE, MOST_SHARE = 0.1, 0.4
 # Meanwhile the border that starts at the saddle may move by this many radians.
 MOST_DRIFT = 0.2
 
-# The projection measures in the extent of the wing. It prefers a change of age, which alone helps at a saddle.
+# An elbow is looked for at these shares of a wing.
+ELBOW_SEARCH = np.geomspace(1e-5, 0.6, 64)
+
+# The projection measures in the extent of the wing, but prefers a change of age, which alone helps at a saddle.
 AGE_UNIT = 4.0
 
-# Beside a flat face W is small, and so is the reach of a saddle. A wing is at most this many times |W| wide, as a share.
+# Beside a flat face W is small, and so is the reach of a saddle. A wing is this many times that share of |W| wide.
 WIDTH = 4.0
 
 # The projection starts with about two digits, and takes its direction from differences over this step.
@@ -74,7 +77,9 @@ class Wing:
 
     def __call__(self, u: Array, v: Array) -> Array:
         u, v = u.ravel(), v.ravel()
-        blended = any(cut.at_saddle for cut in self.cuts)
+        first, last = self.cuts
+        triangle = first.at_saddle and last.at_saddle and first.share == last.share and not first.drift * last.drift
+        blended = (first.at_saddle or last.at_saddle) and not triangle
         places = self._blended(u, v) if blended else _polar(self._exact(u, v))
         return self._points(places.reshape(-1, 3)).reshape(places.shape)
 
@@ -96,6 +101,21 @@ class Wing:
         """The places on the first cut, as `_exact` gives them."""
         return self._exact(np.zeros(1), roots)[0]
 
+    def elbows(self) -> Iterator[Cut]:
+        """Cuts through the sharp bend of a curve that leaves the saddle along a parallel, and then turns off it."""
+        for own, other in (self.cuts, self.cuts[::-1]):
+            if own.at_saddle and not own.drift and own.share != other.share:
+                offsets = (other.share - own.share) * ELBOW_SEARCH
+                twists, bounds = self.strip.epoch.bounds(self.time + self.duration * np.array([1, 1 / 16]))
+                low, high = bounds[:, self.strip.number : self.strip.number + 2].T[..., None]
+                s = (low + (high - low) * (own.share + offsets)).ravel()
+                point, middle, half = self.strip.epoch.contact.arcs(s, twists.repeat(len(offsets), axis=0))
+                point, angle = point.reshape(2, -1), np.unwrap((middle + self.strip.side * half).reshape(2, -1))
+                across = abs(np.diff(point)) > point.real[:, 1:] * abs(np.diff(angle))
+                late, early = offsets[across.argmax(axis=1)]
+                if across.any(axis=1).all() and late / early > 2:
+                    yield Cut(own.share, float(late), True)
+
     def _points(self, places: Array) -> Array:
         (progress, angle, age), contact = places.T, self.strip.epoch.contact
         poses = contact.cutting.movement.poses(self.time + self.duration * age)
@@ -103,12 +123,12 @@ class Wing:
 
     def _exact(self, u: Array, roots: Array) -> Array:
         """(progress, cos θ, sin θ, age) on the curves whose ages, as shares of the duration, have the given `roots`."""
-        step = max(EASED_STEP, np.sqrt(LEAST_TIME / abs(self.duration)))
+        on_parallel = self.cuts[0].share == self.cuts[1].share
+        step = max(LIMIT_STEP if on_parallel else EASED_STEP, np.sqrt(LEAST_TIME / abs(self.duration)))
         asked = np.r_[step * np.arange(1, 4), np.where(roots > 0, roots, 1)]
         twists, bounds = self.strip.epoch.bounds(self.time + self.duration * asked**2)
         low, high = bounds[:, self.strip.number : self.strip.number + 2].T
         first, last = (low + (high - low) * (cut.share + cut.drift * asked) for cut in self.cuts)
-        on_parallel = self.cuts[0].share == self.cuts[1].share
         s, angle = (self._by_angle if on_parallel else self._by_distance)(u, twists, first, last)
         progress = self.strip.epoch.contact.zone.progress(s.ravel()).reshape(s.shape)
         places = np.stack(np.broadcast_arrays(progress, np.cos(angle), np.sin(angle), asked**2), axis=2)
@@ -138,7 +158,15 @@ class Wing:
         """For a curve that hugs a parallel, where s tells little about θ."""
         every = np.ones(len(twists), bool)
         start, stop = self._angles(first, twists, (every, ~every)), self._angles(last, twists, (~every, every))
-        angle = (start + np.angle(np.exp(1j * (stop - start))) * u[:, None]).ravel()
+        # It may turn by half a circle, so the way round is taken from the parallel itself.
+        between = (
+            self._angles(np.full(len(twists), self.cuts[0].share), twists, (~every, ~every))
+            if self.cuts[0].drift * self.cuts[1].drift
+            else start
+        )
+        angle = (
+            start + np.angle(np.exp(1j * np.array([between - start, stop - between]))).sum(axis=0) * u[:, None]
+        ).ravel()
         row, share = np.tile(np.arange(len(twists)), len(u)), u.repeat(len(twists))
 
         def velocity(k: Array, t: Array) -> Array:
@@ -197,13 +225,29 @@ def around_saddles(strip: Strip) -> Iterator[Strip | Wing]:
     """The same surface, with wings at each end of the strip that has a saddle."""
     epoch, contact = strip.epoch, strip.epoch.contact
     ends, easing = [epoch.first, epoch.last], list(epoch.easing)
-    if strip.side and contact.regime is Regime.GENERAL and not contact.zone.rim:
+    if strip.side and contact.regime in (Regime.GENERAL, Regime.SKEW) and not contact.zone.rim:
         for end, (time, other) in enumerate(((epoch.first, epoch.last), (epoch.last, epoch.first))):
             if any(cut.at_saddle for cut in _cuts(strip, time, other - time)):
                 duration = _duration(strip, time, other)
-                yield from (Wing(strip, time, duration, pair) for pair in pairwise(_cuts(strip, time, duration)))
+                time = _polished(strip, time, duration)
+                cuts = _cuts(strip, time, duration)
+                for pair in list(pairwise(cuts)):
+                    cuts += Wing(strip, time, duration, pair).elbows()
+                yield from (Wing(strip, time, duration, pair) for pair in pairwise(sorted(cuts)))
                 ends[end], easing[end] = time + duration, False
     yield replace(strip, epoch=replace(epoch, first=ends[0], last=ends[1], easing=(easing[0], easing[1])))
+
+
+def _polished(strip: Strip, time: float, duration: float) -> float:
+    """The time at which two marks meet, by a step of Newton's method. Counting them gives only some 12 digits of it."""
+    contact = strip.epoch.contact
+    twists = contact.cutting.twists(time + duration * np.array([0, DIFFERENCE * 100]))
+    if not len(s := contact.pinches(twists[:1], VANISHED)):
+        return time
+    _, w, a = contact.advance(s[[0, 0]], twists)
+    now, later = abs(w) * np.sqrt(1 + NOISE) - abs(a)
+    shift = duration * DIFFERENCE * 100 * now / (now - later + TINY)
+    return float(time + shift) if abs(shift) < LEAST_TIME / 2 else time
 
 
 def _duration(strip: Strip, time: float, other: float) -> float:
@@ -224,6 +268,8 @@ def _duration(strip: Strip, time: float, other: float) -> float:
 def _cuts(strip: Strip, time: float, duration: float) -> list[Cut]:
     """The strip's own borders, and between them one from each saddle at that time."""
     epoch, number = strip.epoch, strip.number
+    if epoch.contact.regime is Regime.SKEW and epoch.contact.zone.spans.straight.all():
+        return _pivot_cuts(epoch.contact, time, duration)
     twists = epoch.contact.cutting.twists(time + duration * np.array([NEAR, MOST_SHARE]))
     row, marks = epoch.contact.marks(twists)
     if (np.bincount(row, minlength=2) != epoch.marks).any():
@@ -254,3 +300,19 @@ def _cuts(strip: Strip, time: float, duration: float) -> list[Cut]:
             if room.max() > 0 and room[room > 0].min() > 3 * width:
                 cuts.append(Cut(cut.share + way * width, 0, False))
     return sorted(cuts)
+
+
+def _pivot_cuts(contact: Contact, time: float, duration: float) -> list[Cut]:
+    """Along a cylinder W is linear. Where it vanishes, the curve runs along half a parallel between two saddles."""
+    twists = contact.cutting.twists(np.array([np.nextafter(time, time + duration), time + duration]))
+    start, stop = contact.advance(np.repeat([0.0, 1.0], 2), np.tile(twists, (2, 1)))[1].reshape(2, 2)
+    if abs(stop - start).min() <= NOISE:
+        return []
+    now, later = start / (start - stop)
+    if abs(later - now) <= VANISHED or abs(now.imag) > VANISHED or abs(now.real - 0.5) > 0.5 + VANISHED:
+        return []
+    share = float(contact.zone.parameters(np.array([now.real]))[0])
+    share = share if VANISHED < share < 1 - VANISHED else round(share)
+    drift = np.sqrt(abs(later - now))
+    drifts = [float(np.clip(MOST_SHARE * (end - share), -drift, drift)) for end in (0, 1) if end != share]
+    return [Cut(0, 0, False), *(Cut(share, each, True) for each in drifts), Cut(1, 0, False)]

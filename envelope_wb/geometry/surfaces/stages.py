@@ -60,7 +60,7 @@ def stages(cutting: Cutting) -> list[Stage]:
         samples = _samples(cutting, start, end)
         if cutting.speeds(cutting.velocities(samples)).max() * (end - start) <= 10 * RATE_ERROR * movement.error.max():
             continue
-        cuts = np.sort([start, *_reversals(cutting, samples), end])
+        cuts = np.sort([start, *_reversals(cutting, samples), *_pivots(cutting, samples), end])
         for first, last in pairwise(cuts[np.diff(cuts, prepend=-1) > SAME_TIME]):
             samples = _samples(cutting, first, last)
             twists = cutting.velocities(samples)
@@ -97,6 +97,24 @@ def _reversals(cutting: Cutting, samples: Array) -> list[float]:
             time = brentq(part, at[k], at[k + 1], (column, values[k]), xtol=1e-15)
             if abs(parts(np.array([time]))[0, column]) <= VANISHING * speed:
                 times.append(time)
+    return times
+
+
+def _pivots(cutting: Cutting, samples: Array) -> list[float]:
+    """The times at which a cylinder of the tool turns about a point of its own axis, for an instant."""
+
+    def skew(times: Array) -> Array:
+        twists = cutting.twists(np.atleast_1d(times))
+        return cross(twists[:, DRIFT], twists[:, TILT]) * cutting.tool.size
+
+    ends = [zone.at(np.array([0.0, 1.0])) for zone in cutting.tool.zones]
+    ranges = [np.sort(point.imag) for point, normal in ends if abs(normal.imag).max() <= NOISE]
+    at, times = samples[abs(skew(samples)) > NOISE], []
+    for k in np.flatnonzero(np.diff(np.sign(skew(at)))) if ranges else ():
+        time = brentq(lambda time: skew(time)[0], at[k], at[k + 1], xtol=1e-15)
+        drift, tilt, _ = cutting.twists(np.array([time]))[0]
+        if abs(tilt) > NOISE and any(low < -(drift / tilt).real < high for low, high in ranges):
+            times.append(time)
     return times
 
 
