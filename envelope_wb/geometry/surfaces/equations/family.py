@@ -112,7 +112,7 @@ class Family:
 
     def moment(self, place: Array) -> float:
         """The user's t for a message, without the noise."""
-        return float(self.origin[TIME] + self.units[TIME] * round(place[TIME], 9))
+        return round(float(self.located(place)[TIME]), 8 - int(np.log10(self.units[TIME]))) + 0.0
 
     def room(self, places: Array) -> Array:
         """Positive within both the fence and the interval."""
