@@ -7,7 +7,8 @@ budgets, which are checked where the work is made and before its arrays are.
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import Any
 
 from .errors import InputError
@@ -60,6 +61,18 @@ def shown(value: Any) -> str:
     except ValueError:  # Python refuses to print an integer of thousands of digits.
         return "..."
     return text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "..."
+
+
+def listed(value: Any, name: str, most: int = MOST_VALUES) -> list[Any]:
+    """The items of any iterable, even an endless one, up to a limit. Anything else, text too, is a list of one."""
+    if getattr(value, "ndim", None) == 0:
+        return [value.item()]
+    if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
+        return [value]
+    items = list(islice(value, most + 1))
+    if len(items) > most:
+        raise InputError(tr("The {name} must be a list of at most {most:,}.", name=tr(name), most=most))
+    return items
 
 
 def foreseen_size(value: Any) -> int:

@@ -25,12 +25,12 @@ from ..geometry.pipes.spine import Spine
 from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import chain
 from ..geometry.splines.curves import Chain
-from ..limits import MOST_VALUES, shown
+from ..limits import MOST_VALUES, listed, shown
 from ..shapes.markers import SHORTEST, vector
 from ..shapes.read import read_chain, read_edges
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
-from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, listed
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance
 from .pipes import LOCAL_CAUSES, THINNEST, SafeRadius
 
 _REASONS = {

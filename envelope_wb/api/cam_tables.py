@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import FreeCAD as App
 
 from ..errors import InputError
-from ..limits import shown
+from ..limits import listed, shown
 from ..texts import marked, tr
-from .options import listed
 
 KINDS = ("rise", "dwell", "return")
 LAWS = ("cycloidal", "harmonic", "modified sine", "modified trapezoid", "3-4-5", "4-5-6-7", "parabolic", "uniform")

@@ -23,13 +23,13 @@ from ..geometry.motions.contact import touching
 from ..geometry.motions.tracks import Track
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.curves import concatenate
-from ..limits import MOST_VALUES, foreseen_size, shown
+from ..limits import MOST_VALUES, foreseen_size, listed, shown
 from ..shapes.motions import Motion, at_rest, key_placement, read_motion
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
 from ..texts import marked, tr
-from .options import GAP, at_least, checked_gap, flag, listed, number, point
+from .options import GAP, at_least, checked_gap, flag, number, point
 
 __all__ = [
     "Motion",

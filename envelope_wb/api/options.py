@@ -1,10 +1,9 @@
-"""Checks the numbers and lists that a macro passes. A `name` is an English noun, which only a refusal translates."""
+"""Checks the numbers that a macro passes. A `name` is an English noun, which only a refusal translates."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
-from itertools import islice
+from collections.abc import Collection
 from numbers import Real
 from typing import Any
 
@@ -14,7 +13,7 @@ import Part
 
 from ..errors import InputError
 from ..geometry.arrays import Array
-from ..limits import FARTHEST, FINEST_TOLERANCE, MOST_VALUES, check_distance, check_size, shown
+from ..limits import FARTHEST, FINEST_TOLERANCE, check_distance, check_size, shown
 from ..shapes.sources import Geometry, sources
 from ..texts import tr
 
@@ -68,18 +67,6 @@ def point(value: Any, name: str) -> Array:
     if not isinstance(value, (App.Vector, tuple, list)) or len(value) not in (2, 3):
         raise InputError(tr("The {name} must be a vector, not {value}.", name=tr(name), value=shown(value)))
     return np.array([number(x, name) for x in (*value, 0.0)[:3]])
-
-
-def listed(value: Any, name: str, most: int = MOST_VALUES) -> list[Any]:
-    """The items of any iterable, even an endless one, up to a limit. Anything else, text too, is a list of one."""
-    if isinstance(value, np.ndarray) and not value.ndim:
-        return [value.item()]
-    if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
-        return [value]
-    items = list(islice(value, most + 1))
-    if len(items) > most:
-        raise InputError(tr("The {name} must be a list of at most {most:,}.", name=tr(name), most=most))
-    return items
 
 
 def between(value: Any, least: float, greatest: float, name: str) -> float:

@@ -24,13 +24,13 @@ from ..geometry.pipes.skins import skin
 from ..geometry.pipes.spheres import Spheres
 from ..geometry.pipes.spine import SMOOTH_JOINT, Spine
 from ..geometry.pipes.vectors import angle, unit
-from ..limits import check_size, shown
+from ..limits import check_size, listed, shown
 from ..shapes.markers import spoked_circle, vector
 from ..shapes.read import read_chain
 from ..shapes.solids import solid
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
-from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, choice, listed, number
+from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, choice, number
 
 CAUSES = ("curvature", "body-body", "end-body", "end-end", "corner")
 LOCAL_CAUSES = ("curvature", "corner")
