@@ -20,7 +20,7 @@ from ..geometry.implicit import conics, contours, expressions, storage
 from ..geometry.implicit.piecewise import SAME_POINT, Piecewise
 from ..geometry.splines.curves import Chain
 from ..geometry.splines.native import Line
-from ..limits import FARTHEST, foreseen_size, shown
+from ..limits import FARTHEST, foreseen_size, listed, shown
 from ..shapes import write
 from ..shapes.plane import ROUNDING, Plane, planes_of
 from ..shapes.read import read_chain
@@ -123,7 +123,7 @@ class ImplicitForm:
         """The edges, within the domains, on which the function has one of these values."""
         if isinstance(levels, str) or not isinstance(levels, Iterable):
             raise InputError(tr("The levels must be a list of numbers, not {value}.", value=shown(levels)))
-        values = [options.number(level, "level") for level in options.listed(levels, "levels", MAX_LEVELS)]
+        values = [options.number(level, "level") for level in listed(levels, "levels", MAX_LEVELS)]
         within = [level for level in values if abs(level) <= self._function.reach]
         if len(within) < len(values):
             tell(tr("Levels beyond ±{reach:.3g} are left out: the pieces hold no further.", reach=self._function.reach))

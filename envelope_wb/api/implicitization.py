@@ -14,7 +14,7 @@ from ..geometry.families.jacobian import ROUNDING
 from ..geometry.implicit import envelopes, whole
 from ..geometry.implicit.dokken import METHODS
 from ..geometry.implicit.storage import MAX_DEGREE
-from ..limits import shown
+from ..limits import listed, shown
 from ..shapes.families import read_family
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
@@ -124,7 +124,7 @@ def _in_plane(through: Any, plane: Plane, tolerance: float) -> Array:
     """The points in the centred frame. Two numbers are the x and y that the function takes."""
     if isinstance(through, str) or not isinstance(through, Iterable):
         raise InputError(tr("The points to pass through must be a list of points, not {value}.", value=shown(through)))
-    given = options.listed(through, "points to pass through", MAX_POINTS)
+    given = listed(through, "points to pass through", MAX_POINTS)
     points = np.array([options.point(point, "point to pass through") for point in given]).reshape(-1, 3)
     level = plane.normal * (plane.origin @ plane.normal)
     in_space = np.array([len(point) == 3 for point in given], bool)

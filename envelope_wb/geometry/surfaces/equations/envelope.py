@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....errors import EnvelopeError, ToleranceError
+from ....texts import tr
 from ...arrays import TINY, Array
 from ...pipes.vectors import length, unit
 from ..figures import Figure, Strand
@@ -66,8 +67,12 @@ def _traced(family: Family, box: Box, regression: bool) -> Envelope:
     except Lost as lost:
         point, time = family.located(lost.place)[:TIME], family.moment(lost.place)
         raise ToleranceError(
-            f"The envelope cannot be traced near {{at}} at t = {time:.6g}: the surfaces there osculate or stand still, "
-            "or the equation has a kink or a repeated factor. Leave that part out of the box or the interval.",
+            tr(
+                "The envelope cannot be traced near {at} at t = {time:.6g}: the surfaces there osculate or stand "
+                "still, or the equation has a kink or a repeated factor. "
+                "Leave that part out of the box or the interval.",
+                time=time,
+            ),
             [point],
         ) from None
 

@@ -11,6 +11,7 @@ from numpy.polynomial import polynomial
 
 from ....checkpoints import checkpoint
 from ....errors import InputError
+from ....texts import tr
 from ...arrays import TINY, Array
 from ...pipes.vectors import length
 from .solving import TIME, System, in_slice, solved
@@ -145,7 +146,7 @@ class Family:
         # Long steps lose to truncation, and short ones to rounding.
         best = 1 + (abs(np.diff(rates, axis=0)).max(axis=1) + 1e-17 / TIME_STEPS[1:]).argmin()
         if abs(rates[best]).max() < STILL and abs(jets[:, 2, 0] / slopes).max() < STILL**0.5:
-            raise InputError("The equation does not depend on t, so it is one surface and no family.")
+            raise InputError(tr("The equation does not depend on t, so it is one surface and no family."))
         speed, acceleration = np.quantile(length(jets[:, 1:3]) / slopes[:, None], 0.75, axis=0) + STILL
         return replace(self, time_step=TIME_STEPS[best], scales=(1.0, speed, max(speed, acceleration)))
 
@@ -176,8 +177,11 @@ class Family:
         if len(rough := places[abs(rate) > ROUGH]):
             point, time = self.located(rough[0])[:TIME], self.moment(rough[0])
             raise InputError(
-                f"The equation is not smooth near {{at}} at t = {time:.6g}, or varies too quickly. "
-                "Write it without roots, poles and absolute values there, or take a smaller box or interval.",
+                tr(
+                    "The equation is not smooth near {at} at t = {time:.6g}, or varies too quickly. "
+                    "Write it without roots, poles and absolute values there, or take a smaller box or interval.",
+                    time=time,
+                ),
                 [point],
             )
 
