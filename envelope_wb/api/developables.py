@@ -28,6 +28,7 @@ from ..shapes.developables import feet_on, flat_sector, flat_sheet, pattern, rea
 from ..shapes.markers import vector
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from . import notices
 from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, count, flag
 
@@ -48,10 +49,11 @@ def developable(
     ruling, `fill` closes the strip with cones whose tips lie on a rail. Without it, such ends are left out, and such a
     place in the middle is an error. One rail may be a vertex, which gives the cone over the other.
     """
-    fill, tolerance, gap = flag(fill, "fill"), checked_tolerance(tolerance), checked_gap(gap)
+    fill, gap = flag(fill, "fill"), checked_gap(gap)
+    tolerance = checked_tolerance(tolerance, first_rail=rail_a, second_rail=rail_b)
     tips = read_tip(rail_a, "first rail"), read_tip(rail_b, "second rail")
     if tips[0] is not None and tips[1] is not None:
-        raise InputError("Both rails are points. Select edges for one of them.", np.array(tips))
+        raise InputError(tr("Both rails are points. Select edges for one of them."), np.array(tips))
     for tip, other, role in zip(tips, (rail_b, rail_a), ("second rail", "first rail")):
         if tip is not None:
             return _cone(read_chain(other, role, gap), tip, tolerance)
@@ -74,7 +76,7 @@ def developable_from_planes(
     points, normals = read_planes(planes, "control planes")
     cuts = [read_planes(first_cut, "first cutting plane"), read_planes(second_cut, "second cutting plane")]
     if len(points) < 3 or any(len(cut) != 1 for cut, _ in cuts):
-        raise InputError("Select three or more flat faces as control planes, and one for each cutting plane.")
+        raise InputError(tr("Select three or more flat faces as control planes, and one for each cutting plane."))
     normals[1:] *= np.cumprod(np.where(dot(normals[1:], normals[:-1]) < OPPOSED, -1, 1))[:, None]
     origin = points.mean(axis=0)
 
@@ -99,7 +101,7 @@ def developable_from_guides(
     The points start and arrive together, and follow the parameters of their splines. A guide runs the way of its first
     edge, unless it is reversed.
     """
-    roles = {"first guide": guide_a, "second guide": guide_b, "third guide": guide_c}
+    roles = {marked("first guide"): guide_a, marked("second guide"): guide_b, marked("third guide"): guide_c}
     backwards = False, flag(reverse_b, "reverse_b"), flag(reverse_c, "reverse_c")
     guides = [read_chain(guide, role, checked_gap(gap)) for role, guide in roles.items()]
     return _written(from_guides([guide.reversed() if back else guide for guide, back in zip(guides, backwards)]))
@@ -119,15 +121,17 @@ def tangent_developable(
     The curve is smooth, and lies on the face within `gap`. The strip reaches `left` and `right` along its rulings, as
     seen from the front of the face. A width that would pass the edge of regression is refused.
     """
-    tolerance, gap = checked_tolerance(tolerance), checked_gap(gap)
+    tolerance, gap = checked_tolerance(tolerance, face=face), checked_gap(gap)
     left, right = at_least(left, 0.0, "left width"), at_least(right, 0.0, "right width")
     at_least(left + right, tolerance, "sum of both widths")
     faces, chain = read_faces(face, "face"), read_chain(curve, "curve", gap)
     if len(faces.charts) > 1:
-        raise InputError(f"The face is {len(faces.charts)} faces. Select the one that the curve lies on.")
+        raise InputError(
+            tr("The face is {count} faces. Select the one that the curve lies on.", count=len(faces.charts))
+        )
     if (corners := (spine := Spine.of(chain)).corners).any():
         place = spine.origin + cartesian(spine.spans[corners, -1])
-        raise InputError("The curve has a corner at {at}. Round it, or take each side by itself.", place)
+        raise InputError(tr("The curve has a corner at {at}. Round it, or take each side by itself."), place)
     feet = feet_on(faces.shapes[0], faces.charts[0], max(gap, tolerance))
     return _written(
         [Contact(Rail.of(chain, np.zeros(3)), faces.charts[0], feet).strip(left, right, tolerance)], tolerance
@@ -140,7 +144,7 @@ def edge_of_regression(shape: Geometry, *, reach: float = 100.0, tolerance: floa
     A cone gives its apex, and planes and cylinders give nothing. The curve can run to infinity, so it is kept only
     within `reach` of the faces, measured along the rulings.
     """
-    reach, tolerance = at_least(reach, 0.0, "reach"), checked_tolerance(tolerance)
+    reach, tolerance = at_least(reach, 0.0, "reach"), checked_tolerance(tolerance, surface=shape)
     found: list[Part.Shape] = []
     for chart in read_faces(shape, "surface").charts:
         if plane_of(chart.sheet.poles.reshape(-1, 3), tolerance) is not None:
@@ -155,7 +159,12 @@ def edge_of_regression(shape: Geometry, *, reach: float = 100.0, tolerance: floa
         elif ruled.distance(apex) <= reach + tolerance:
             found.append(Part.Vertex(vector(apex)))
     if not found:
-        notices.tell(f"There is no edge of regression within {reach:g} mm. Planes and cylinders have none at all.")
+        notices.tell(
+            tr(
+                "There is no edge of regression within {reach:g} mm. Planes and cylinders have none at all.",
+                reach=reach,
+            )
+        )
     return Part.Compound(found)
 
 
@@ -164,24 +173,33 @@ def unroll(shape: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound:
 
     There is one flat face for each, in order. They hang together along the straight edges that they share.
     """
-    tolerance = checked_tolerance(tolerance)
+    tolerance = checked_tolerance(tolerance, surface=shape)
     outlines = [Outline(chart, tolerance) for chart in read_faces(shape, "surface").charts]
     poses = lay_out(outlines, tolerance)
     if len(outlines) > 1 and (place := overlap(outlines, poses, 4 * tolerance)) is not None:
-        notices.tell(f"Faces overlap in the pattern, as the one at {describe(place)} does. Unroll them in parts.")
+        notices.tell(
+            tr("Faces overlap in the pattern, as the one at {place} does. Unroll them in parts.", place=describe(place))
+        )
     return Part.Compound([pattern(*pair) for pair in zip(outlines, poses)])
 
 
 def _written(panels: Sequence[Panel], tolerance: float = TOLERANCE) -> Part.Compound:
     result = sheet(panels)
     if len(place := piercing(panels, tolerance)):
-        notices.tell(f"The surface passes through itself near {describe(place[0])}. Make it in parts that do not.")
+        notices.tell(
+            tr(
+                "The surface passes through itself near {place}. Make it in parts that do not.",
+                place=describe(place[0]),
+            )
+        )
     return result
 
 
 def _cone(rail: Chain, tip: Array, tolerance: float) -> Part.Compound:
     if not (panels := cone(rail, tip, tolerance)):
-        raise InputError("The rail is a line through the tip at {at}, so they span no surface. Move the tip.", [tip])
+        raise InputError(
+            tr("The rail is a line through the tip at {at}, so they span no surface. Move the tip."), [tip]
+        )
     if plane_of(np.vstack([*rail.poles, tip]), tolerance / 4) is not None:
         return flat_sector(rail, tip, tolerance / 2)
     return _written(panels, tolerance)
@@ -190,11 +208,18 @@ def _cone(rail: Chain, tip: Array, tolerance: float) -> Part.Compound:
 def _filled(found: Strip) -> list[Panel]:
     fans = ~np.isnan(found.apexes[:, 0])
     if len(apexes := found.apexes[fans]):
-        places = ", ".join(map(describe, apexes[:3])) + (" and more" if len(apexes) > 3 else "")
-        notices.tell(f"Where the rails share no ruling, the strip is a cone with its tip on a rail: at {places}.")
+        places = ", ".join(map(describe, apexes[:3])) + (", …" if len(apexes) > 3 else "")
+        notices.tell(
+            tr(
+                "Where the rails share no ruling, the strip is a cone with its tip on a rail: at {places}.",
+                places=places,
+            )
+        )
     for k in np.flatnonzero(fans[:-1] & fans[1:]):
         if length(found.apexes[k] - found.apexes[k + 1]) > CONFUSION:
-            notices.tell(f"Two cones meet in a crease, from {describe(found.apexes[k])} to the other rail.")
+            notices.tell(
+                tr("Two cones meet in a crease, from {place} to the other rail.", place=describe(found.apexes[k]))
+            )
     return found.panels
 
 
@@ -204,8 +229,10 @@ def _unfilled(found: Strip, closed: bool) -> list[Panel]:
     kept = slice(first, last + 1)
     if not proper[kept].all():
         raise InputError(
-            "The edge of regression reaches a rail at {at}, where the rulings turn back. "
-            "Bend the rails more alike there, or switch on Fill with cones.",
+            tr(
+                "The edge of regression reaches a rail at {at}, where the rulings turn back. "
+                "Bend the rails more alike there, or switch on Fill with cones."
+            ),
             found.apexes[kept][~proper[kept]],
         )
     return found.panels[kept]

@@ -17,6 +17,7 @@ from ..geometry.surfaces.quilts import quilt
 from ..shapes import patches, quilts
 from ..shapes.cutters import read_movement, read_tool
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .motions import along
 from .notices import tell
 from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, flag
@@ -39,7 +40,7 @@ def tool_envelope(
     the result is a compound of the untrimmed faces instead, and the report view says so. In place of a motion,
     the shape of a path will do, whose edges are chained across `gap`.
     """
-    tolerance, ends = checked_tolerance(tolerance), flag(ends, "ends")
+    tolerance, ends = checked_tolerance(tolerance, tool=tool), flag(ends, "ends")
     meridian, frame = read_tool(tool)
     gap = checked_gap(gap)
     motion = along(motion, gap=gap) if isinstance(motion, Part.Shape) else motion
@@ -48,12 +49,15 @@ def tool_envelope(
     pieces = [Piece(patch, tolerance) for patch in hull.patches(ends)]
     if len(crossing := hull.crossing(tolerance)):
         tell(
-            f"The envelope crosses itself near {describe(crossing[0])}, so these are its untrimmed faces, and no solid."
+            tr(
+                "The envelope crosses itself near {place}, so these are its untrimmed faces, and no solid.",
+                place=describe(crossing[0]),
+            )
         )
     elif ends:
         return _joined(pieces, tolerance)
     faces = [_face(piece) for piece in pieces if piece.is_wider(tolerance)]
-    return notice(Part.Compound(faces), "The tool only slides along itself, so it has no envelope.")
+    return notice(Part.Compound(faces), marked("The tool only slides along itself, so it has no envelope."))
 
 
 def _face(piece: Piece) -> Part.Face:
@@ -82,5 +86,11 @@ def _joined(pieces: list[Piece], tolerance: float) -> Part.Solid:
 def _reported(solid: Part.Solid) -> Part.Solid:
     widest = max(solid.Vertexes, key=lambda vertex: vertex.Tolerance)
     if widest.Tolerance > WIDEST_GAP:
-        tell(f"The faces meet only to {widest.Tolerance:.1g} mm near {describe(widest.Point)}, and the edges say so.")
+        tell(
+            tr(
+                "The faces meet only to {tolerance:.1g} mm near {place}, and the edges say so.",
+                tolerance=widest.Tolerance,
+                place=describe(widest.Point),
+            )
+        )
     return solid

@@ -18,6 +18,7 @@ from ..geometry.splines.chaining import chain
 from ..geometry.splines.curves import Chain, homogeneous
 from ..geometry.surfaces.meridians import Meridian
 from ..geometry.surfaces.movement import Movement
+from ..texts import tr
 from .edges import FARTHEST, points, read_edge
 from .markers import vector
 from .motions import read_motion
@@ -39,7 +40,9 @@ def read_tool(tool: Geometry) -> tuple[Meridian, Array]:
     """The meridian, and the frame (3, 4) that it turns in, whose origin is half-way up the tool."""
     solids = [solid for source in sources(tool, "tool") for solid in source.shape.Solids]
     if len(solids) != 1:
-        raise InputError(f"The tool must be one solid of revolution, and this has {len(solids)} solids. Select one.")
+        raise InputError(
+            tr("The tool must be one solid of revolution, and this has {count} solids. Select one.", count=len(solids))
+        )
     failures = []
     for frame in _frames(tool, solids[0]):
         try:
@@ -56,12 +59,17 @@ def read_movement(motion: object, frame: Array, radius: float, tolerance: float,
     def poses(times: Array) -> Array:
         values = product(matrices(times), frame)
         if not (finite := abs(values).max(axis=(1, 2)) < FARTHEST).all():
-            raise InputError(f"The motion gives numbers that are not finite at time {times[~finite][0]:.6g}.")
+            raise InputError(
+                tr("The motion gives numbers that are not finite at time {time:.6g}.", time=times[~finite][0])
+            )
         strain = radius * abs(values[..., :3].swapaxes(1, 2) @ values[..., :3] - np.eye(3)).max(axis=(1, 2))
         if rigid and strain.max() > tolerance / 100:
             raise InputError(
-                f"The motion scales or shears the tool at time {times[strain.argmax()]:.6g}. Move it rigidly, or take "
-                "the envelope of its faces."
+                tr(
+                    "The motion scales or shears the tool at time {times:.6g}. "
+                    "Move it rigidly, or take the envelope of its faces.",
+                    times=times[strain.argmax()],
+                )
             )
         return values
 
@@ -86,15 +94,20 @@ def _frames(tool: Geometry, solid: Part.Solid) -> Iterator[Array]:
 
 def _meridian(solid: Part.Solid, frame: Array) -> Chain:
     """With r for x and z for y. Faces that share a stretch of it, as the halves of a cylinder do, count once."""
-    edges = [_face_meridian(face, frame, f"Face{number} of the tool") for number, face in enumerate(solid.Faces, 1)]
+    edges = [
+        _face_meridian(face, frame, tr("Face{number} of the tool", number=number))
+        for number, face in enumerate(solid.Faces, 1)
+    ]
     meridian, *others = chain(edges, 10 * ROUND)
     ends = meridian.poles[[0, -1], [0, -1]]
     if others:
-        raise InputError("The tool has a cavity, or is not a full turn of one outline. Fill it, or revolve it by 360°.")
+        raise InputError(
+            tr("The tool has a cavity, or is not a full turn of one outline. Fill it, or revolve it by 360°.")
+        )
     trail = _trail(meridian)
     area = np.pi * (trail[1:, 0] + trail[:-1, 0]) @ length(np.diff(trail, axis=0))
     if (not meridian.closed and ends[:, 0].max() > 10 * ROUND) or abs(area - solid.Area) > FULL * area:
-        raise InputError("The tool is not a full turn of one outline about its Z axis. Revolve it by 360°.")
+        raise InputError(tr("The tool is not a full turn of one outline about its Z axis. Revolve it by 360°."))
     return meridian
 
 
@@ -123,7 +136,10 @@ def _face_meridian(face: Part.Face, frame: Array, name: str) -> Chain:
                 poles = np.stack([across.real, up, 0 * up], axis=-1)
                 return Chain.of(homogeneous(poles, curve.spans[..., 3]), name)
     raise InputError(
-        f"{name} is not turned about the tool's Z axis, near {{at}}. Give a solid of revolution, with no flutes.",
+        tr(
+            "{name} is not turned about the tool's Z axis, near {at}. Give a solid of revolution, with no flutes.",
+            name=name,
+        ),
         [face.Vertexes[0].Point if face.Vertexes else App.Vector()],
     )
 

@@ -22,6 +22,7 @@ from ..geometry.regions.spans import convex_spans
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.curves import Chain, concatenate, homogeneous
 from ..geometry.surfaces.charts import Chart
+from ..texts import tr
 from . import write
 from .charts import read_faces
 from .edges import FARTHEST
@@ -39,7 +40,9 @@ def read_planes(geometry: Geometry, role: str) -> tuple[Array, Array]:
     for chart in read_faces(geometry, role).charts:
         jet = chart.jet(*chart.box.mean(axis=1)[:, None])
         if plane_of(chart.sheet.poles.reshape(-1, 3), 10 * CONFUSION) is None:
-            raise InputError(f"The {role} must be flat, but the face at {{at}} is curved. Select planes.", jet.value)
+            raise InputError(
+                tr("The {role} must be flat, but the face at {at} is curved. Select planes.", role=tr(role)), jet.value
+            )
         points.append(jet.value[0])
         normals.append(chart.normal(jet)[0])
     return np.array(points), np.array(normals)
@@ -51,7 +54,12 @@ def read_tip(geometry: Geometry, role: str) -> Array | None:
     if len(shapes) > 1 or shapes[0].countElement("Edge") or shapes[0].countElement("Vertex") != 1:
         return None
     if not abs(tip := np.array(shapes[0].Vertexes[0].Point)).max() < FARTHEST:
-        raise InputError(f"The {role} is a point that is not finite, or too far away. Move it nearer to the origin.")
+        raise InputError(
+            tr(
+                "The {role} is a point that is not finite, or too far away. Move it nearer to the origin.",
+                role=tr(role),
+            )
+        )
     return tip
 
 
@@ -69,7 +77,10 @@ def feet_on(face: Part.Face, chart: Chart, reach: float) -> Callable[[Array], Ar
         gaps = length(chart.jet(*uv.T).value - points)
         if gaps.max() > reach:
             raise InputError(
-                f"The curve is {gaps.max():.3g} mm off the face at {{at}}. Project it, or raise Gap tolerance.",
+                tr(
+                    "The curve is {gap:.3g} mm off the face at {at}. Project it, or raise Gap tolerance.",
+                    gap=gaps.max(),
+                ),
                 [points[gaps.argmax()]],
             )
         return uv
@@ -93,8 +104,10 @@ def flat_sheet(rail_a: Chain, rail_b: Chain, tolerance: float) -> Part.Compound:
     if face := _enclosed(_closings(rail_a, rail_b), tolerance):
         return face
     raise InputError(
-        "The rails lie in one plane, but enclose no strip from {at} on. "
-        "Make both open, or one closed around the other, and keep them from crossing.",
+        tr(
+            "The rails lie in one plane, but enclose no strip from {at} on. "
+            "Make both open, or one closed around the other, and keep them from crossing."
+        ),
         [rail_a.poles[0, 0], rail_b.poles[0, 0]],
     )
 
@@ -106,7 +119,7 @@ def flat_sector(rail: Chain, tip: Array, tolerance: float) -> Part.Compound:
     sides = [Chain.of(homogeneous(ends[None])) for ends in lines if length(ends[1] - ends[0]) > CONFUSION]
     if face := _enclosed([[concatenate([rail, *sides]) if sides else rail]], tolerance):
         return face
-    raise InputError("The rail winds about the tip at {at}, in its plane, and overlaps itself. Shorten it.", [tip])
+    raise InputError(tr("The rail winds about the tip at {at}, in its plane, and overlaps itself. Shorten it."), [tip])
 
 
 def _enclosed(choices: list[list[Chain]], tolerance: float) -> Part.Compound | None:
@@ -133,7 +146,7 @@ def pattern(outline: Outline, pose: Pose) -> Part.Face:
         return write.faces([loops], Plane(origin, x - origin, y - origin, -Z if pose.mirrored else Z)).Faces[0]
     except ToleranceError:
         raise InputError(
-            "The flat pattern of the face that starts at {at} runs over itself. Split that face along a ruling.",
+            tr("The flat pattern of the face that starts at {at} runs over itself. Split that face along a ruling."),
             [outline.points[0, 0]],
         ) from None
 
@@ -183,5 +196,5 @@ def _smoothed(surface: Part.BSplineSurface) -> Part.BSplineSurface:
 
 def _valid(shape: Part.Shape, place: Array) -> Part.Shape:
     if not shape.isValid():
-        raise ToleranceError("OCC rejects the surface that starts at {at}. Change the tolerance slightly.", [place])
+        raise ToleranceError(tr("OCC rejects the surface that starts at {at}. Change the tolerance slightly."), [place])
     return shape

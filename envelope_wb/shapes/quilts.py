@@ -20,6 +20,7 @@ from ..geometry.surfaces.facings import Facing
 from ..geometry.surfaces.fitting import Surface
 from ..geometry.surfaces.primitives import Kind, simple_curve
 from ..geometry.surfaces.quilts import Hem, Quilt, Seam
+from ..texts import tr
 from .brep import Brep, Child, row
 
 # Two images that meet in a node end this many radians apart at least if that is a pole, which needs an edge of its own.
@@ -37,7 +38,7 @@ def solid(quilt: Quilt, facings: Sequence[Facing | None]) -> Part.Solid:
         rejected = {k: each for k, each in zip(order.tolist(), result.Faces) if not each.isValid()}
         if not any(facings[k] for k in rejected):
             raise ToleranceError(
-                "OCC rejects the solid near {at}. Change the motion or the tolerance slightly.",
+                tr("OCC rejects the solid near {at}. Change the motion or the tolerance slightly."),
                 [next(iter(rejected.values()), result).Vertexes[0].Point],
             )
         facings = [None if k in rejected else facing for k, facing in enumerate(facings)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array
 from ..pipes.spine import Spine
 from ..pipes.vectors import cartesian, dot, length, unit
@@ -55,6 +56,9 @@ def _check_unfolded(rail: Rail, apex: Array, tolerance: float) -> None:
     folds = (dot(normals[1:], normals[:-1]) < -1 + 1e-2) | (dot(unit(points[1:]), unit(points[:-1])) < -1 + 1e-2)
     if folds.any():
         raise InputError(
-            "The rail heads straight for the tip near {at}, so the cone folds there. Move the tip, or split the rail.",
+            tr(
+                "The rail heads straight for the tip near {at}, so the cone folds there. "
+                "Move the tip, or split the rail."
+            ),
             [apex + points[folds.argmax()]],
         )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from .. import arrays
 from ..arrays import Array, cut_intervals, run_ends, run_starts, unit_intervals
 from ..pipes.vectors import cartesian, dot, length, unit
@@ -160,8 +161,12 @@ class Outline:
         worst = np.bincount(self.edge, abs(loss) @ WEIGHTS).max()
         if worst > STRETCH_SHARE * self.tolerance:
             raise InputError(
-                f"The face is twisted, most of all near {{at}}: laid flat, an edge would be {worst:.3g} mm too short. "
-                f"Make it developable, or raise the tolerance above {worst / STRETCH_SHARE:.3g} mm.",
+                tr(
+                    "The face is twisted, most of all near {at}: laid flat, an edge would be {worst:.3g} mm too "
+                    "short. Make it developable, or raise the tolerance above {stretch:.3g} mm.",
+                    worst=worst,
+                    stretch=worst / STRETCH_SHARE,
+                ),
                 [self.points[(abs(loss) @ WEIGHTS).argmax(), len(NODES) // 2]],
             )
 

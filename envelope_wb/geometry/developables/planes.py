@@ -11,6 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array, cut_intervals
 from ..pipes.vectors import cartesian, cross_product, dot_product, length, relative_to, subdivide
 from ..splines import bernstein
@@ -42,8 +43,10 @@ def from_control_planes(planes: Array, cuts: Array, degree: int, origin: Array) 
     spans = np.stack([_wedge(family[:, :-1], family[:, 1:], cut[None, None]) for cut in cuts], axis=2)
     if abs(spans[..., 3]).max(axis=1).min() <= ROUNDING:
         raise InputError(
-            "The rulings do not meet both cutting planes, near {at}. "
-            "Tilt neighbouring control planes against each other, and put the cutting planes across them.",
+            tr(
+                "The rulings do not meet both cutting planes, near {at}. "
+                "Tilt neighbouring control planes against each other, and put the cutting planes across them."
+            ),
             [origin],
         )
     return _panels(spans, origin)
@@ -56,7 +59,13 @@ def from_guides(guides: Sequence[Chain]) -> list[Panel]:
     differ. So it cuts off the corner whose sign is the odd one.
     """
     if (degree := max(guide.degree for guide in guides)) > HIGHEST_GUIDE_DEGREE:
-        raise InputError(f"A guide has degree {degree}. Redraw it with a degree of {HIGHEST_GUIDE_DEGREE} at most.")
+        raise InputError(
+            tr(
+                "A guide has degree {degree}. Redraw it with a degree of {highest_guide_degree} at most.",
+                degree=degree,
+                highest_guide_degree=HIGHEST_GUIDE_DEGREE,
+            )
+        )
     origin = np.mean([guide.poles.mean(axis=(0, 1)) for guide in guides], axis=0)
     corners = _in_step(guides, origin)
     rates = _rates(corners)
@@ -71,8 +80,10 @@ def from_guides(guides: Sequence[Chain]) -> list[Panel]:
     rows = np.flatnonzero(odd.any(axis=1))
     if not len(rows):
         raise InputError(
-            "The plane through the guides has no envelope between them, from {at} on. "
-            "It must tilt about a line across their triangle: let one guide fall as the others rise, or reverse one.",
+            tr(
+                "The plane through the guides has no envelope between them, from {at} on. It must tilt about a line "
+                "across their triangle: let one guide fall as the others rise, or reverse one."
+            ),
             cartesian(corners[0, 0]) + origin,
         )
     tip = odd[rows].argmax(axis=1)
@@ -149,8 +160,10 @@ def _with_positive_weights(spans: Array, origin: Array) -> Array:
     tips = spans[:, 0].reshape(-1, 4)
     nearest = cartesian(tips[[np.argmax(tips[:, 3] / length(tips))]])
     raise InputError(
-        "A ruling has no definite ends, so the surface that passes {at} runs off to infinity. "
-        "Let the plane keep turning one way, about lines that cross both borders.",
+        tr(
+            "A ruling has no definite ends, so the surface that passes {at} runs off to infinity. "
+            "Let the plane keep turning one way, about lines that cross both borders."
+        ),
         nearest + origin,
     )
 
@@ -165,7 +178,9 @@ def _check_regular(spans: Array, origin: Array) -> None:
     extent = np.maximum(*(length(normal).max(axis=1) for normal in normals))
     if (extent <= ROUNDING * scale).any():
         place = cartesian(spans[(extent - ROUNDING * scale).argmin(), 0])
-        raise InputError("The envelope is only a line, through {at}. Move a plane or a guide off it.", place + origin)
+        raise InputError(
+            tr("The envelope is only a line, through {at}. Move a plane or a guide off it."), place + origin
+        )
     agreement, noise = dot_product(*normals), ROUNDING * extent**2
     span, low, high = cut_intervals(len(spans), *sign_changes(agreement, noise))
     folded = np.flatnonzero(bernstein.evaluate(agreement[span], (low + high) / 2) < -noise[span])
@@ -178,7 +193,9 @@ def _check_regular(spans: Array, origin: Array) -> None:
             for n, w in zip(normals, weights)
         ]
         raise InputError(
-            "The edge of regression crosses the surface at {at}, where it would fold. "
-            "Move the borders to one side of that point, or let the planes turn more evenly.",
+            tr(
+                "The edge of regression crosses the surface at {at}, where it would fold. "
+                "Move the borders to one side of that point, or let the planes turn more evenly."
+            ),
             [origin + np.average(tips, axis=0, weights=speeds[::-1])],
         )

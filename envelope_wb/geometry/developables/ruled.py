@@ -10,6 +10,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array, cut_intervals, run_starts
 from ..pipes.vectors import across, dot, length, unit
 from ..splines.roots import smooth_sign_changes
@@ -56,8 +57,10 @@ class Ruled:
         bow, axis, place = min(faults)
         if bow > STRAIGHT_SHARE * tolerance:
             raise InputError(
-                "The face bends along both of its parameters, as at {at}. "
-                "Select planes, cylinders, cones, extrusions or other ruled faces.",
+                tr(
+                    "The face bends along both of its parameters, as at {at}. "
+                    "Select planes, cylinders, cones, extrusions or other ruled faces."
+                ),
                 [place],
             )
         return cls(chart, axis)

@@ -17,6 +17,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array, best_of_each, components, cut_intervals, marked
 from ..pipes.vectors import cartesian, dot, length, unit
 from ..splines import tensors
@@ -102,11 +103,11 @@ def cheapest_route(candidates: list[Rails]) -> Route:
     stuck = _dead_ends(rails, steps)
     if not len(stuck):
         raise InputError(
-            "No plane touches both rails from the same side, starting at {at}. Twist them less against each other.",
+            tr("No plane touches both rails from the same side, starting at {at}. Twist them less against each other."),
             rails.rulings(np.zeros(1, complex)).reshape(2, 3),
         )
     raise InputError(
-        "The rulings between the rails turn back or end at {at}. Bend the rails more alike there, or split them.",
+        tr("The rulings between the rails turn back or end at {at}. Bend the rails more alike there, or split them."),
         rails.rulings(stuck[:1]).reshape(2, 3),
     )
 
@@ -115,7 +116,13 @@ def _zero_set(rails: Rails) -> Arcs:
     """Two lines meet where the product of their Plücker coordinates is zero. Coplanar spans may go any way."""
     a, b = rails.a, rails.b
     if len(a) * len(b) > MOST_SPAN_PAIRS:
-        raise InputError(f"Rails of {len(a)} and {len(b)} spans are too intricate. Take them in parts.")
+        raise InputError(
+            tr(
+                "Rails of {count} and {other_count} spans are too intricate. Take them in parts.",
+                count=len(a),
+                other_count=len(b),
+            )
+        )
     products = np.einsum("aik,bjk->abij", a.lines, np.roll(b.lines, 3, axis=2))
     products = products.reshape(-1, *products.shape[2:])
     corners = (np.arange(len(a))[:, None] + 1j * np.arange(len(b))).ravel()

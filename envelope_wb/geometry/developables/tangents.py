@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array
 from ..pipes.vectors import across, dot, length, unit
 from ..splines.roots import solve_rising
@@ -110,8 +111,10 @@ class Contact:
         steep[1:] |= dot(directions[1:], directions[:-1]) < SWUNG
         if steep.any():
             raise InputError(
-                "The ruling runs along the curve near {at}, where the face does not bend that way. "
-                "End the curve before that place, or let it cross there in another direction.",
+                tr(
+                    "The ruling runs along the curve near {at}, where the face does not bend that way. "
+                    "End the curve before that place, or let it cross there in another direction."
+                ),
                 self.curve.point(s[steep][:1]),
             )
 
@@ -128,7 +131,11 @@ def _check_clear(borders: Array, rates: Array, left: float, right: float) -> Non
         k = (sign * nearness).argmax()
         if sign * nearness[k] * extent > 1 + 1e-6:
             raise InputError(
-                f"The edge of regression crosses the surface at {{at}}, where it would fold. "
-                f"Keep the width to the {side} below {sign / nearness[k]:.4g} mm.",
+                tr(
+                    "The edge of regression crosses the surface at {at}, where it would fold. "
+                    "Keep the width to the {side} below {width:.4g} mm.",
+                    side=side,
+                    width=sign / nearness[k],
+                ),
                 [borders[k, 0] + (right + 1 / nearness[k]) * direction[k]],
             )
