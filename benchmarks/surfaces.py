@@ -28,6 +28,9 @@ def row(name: str, call: Callable[[], Part.Shape]) -> list[object]:
 def main() -> None:
     spline, torus, sphere = waves(), Part.makeTorus(10, 3), Part.makeSphere(10)
     pierced = spline.cut(Part.makeCylinder(3, 40, App.Vector(2, 1, -20)))
+    path = Part.BSplineCurve()
+    path.interpolate([App.Vector(*p) for p in ((0, 0, 0), (15, 8, 3), (30, -4, 10), (45, 5, 4), (60, 0, -5))])
+    carried = partial(env.face_envelope, motion=path.toShape())
     cases = {
         "Silhouette of a torus": partial(env.silhouette, torus, (1, 0, 0.4)),
         "Circle family of a torus": partial(env.circle_family_envelope, torus),
@@ -35,6 +38,10 @@ def main() -> None:
         "The same with a hole": partial(env.sphere_envelope, pierced, 1),
         "Caustic of a sphere": partial(env.caustic_surface, sphere, direction=(0, 0, -1), side="back"),
         "Focal surface of the spline, clipped": partial(env.focal_surface, spline, reach=15),
+        "Caustic of the spline, clipped": partial(env.caustic_surface, spline, direction=(0.3, 0.1, -1)),
+        "A sphere carried along a spline": partial(carried, Part.makeSphere(3)),
+        "The same to 1e-6": partial(carried, Part.makeSphere(3), tolerance=1e-6),
+        "A cylinder with its ends, likewise": partial(carried, Part.makeCylinder(2, 5)),
     }
     harness.print_table(["Case", "Time", "Faces and edges"], (row(*case) for case in cases.items()))
 

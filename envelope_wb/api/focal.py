@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..geometry.pipes.vectors import length
 from ..geometry.surfaces.congruences import Congruence
 from ..geometry.surfaces.figures import Figure, add_leaf
-from ..geometry.surfaces.wavefronts import Front, Light
+from ..geometry.surfaces.wavefronts import Front, Light, usual_reach
 from ..shapes.charts import read_faces
 from ..shapes.sources import Geometry, placement
 from .notices import tell
@@ -114,7 +114,7 @@ def _lit(mirror: Geometry, source: Any, direction: Any, index: Any, side: Any, a
 
 def _foci(fronts: Sequence[Front], signs: Sequence[int], reach: Any, tolerance: Any, if_empty: str) -> Part.Compound:
     tolerance, found = checked_tolerance(tolerance), Figure()
-    limit = max(front.usual_reach() for front in fronts) if reach is None else at_least(reach, tolerance, "reach")
+    limit = usual_reach(fronts) if reach is None else at_least(reach, tolerance, "reach")
     for front in fronts:
         for leaf in front.focal_sheets(signs, limit):
             add_leaf(found, leaf, tolerance)

@@ -3,6 +3,7 @@
 import math
 
 import FreeCAD as App
+import numpy as np
 import Part
 import pytest
 from faced import SPHERE, TORUS, drilled, farthest, focal_points, kinds, places, points_on, quadric, waves
@@ -60,6 +61,18 @@ def test_only_sheets_that_run_to_infinity_are_clipped_by_default():
         with collected() as told:
             env.focal_surface(face)
         assert any("infinity" in text for text in told) == clipped
+
+
+def test_one_distant_sheet_does_not_set_the_reach():
+    """One centre of curvature of the trough is near, and the other thousands of its sizes away."""
+    trough = Part.BezierSurface()
+    trough.increase(2, 3)
+    for i, j in np.ndindex(3, 4):
+        trough.setPole(i + 1, j + 1, App.Vector(i, j, 0.5 * (i != 1) + 2e-4 * (j == 3)))
+    with collected() as told:
+        result = env.focal_surface([trough.toShape(), Part.makeSphere(1)], tolerance=0.01)
+    assert result.Faces and max(vertex.Point.Length for vertex in result.Vertexes) < 30
+    assert any("infinity" in text for text in told)
 
 
 def test_a_paraboloid_has_a_focus_and_its_directrix_for_a_front():

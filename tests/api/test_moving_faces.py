@@ -1,5 +1,6 @@
 """Envelopes of moving faces and of trivariate solids, against closed forms and brute force."""
 
+from itertools import product
 from math import pi
 
 import FreeCAD as App
@@ -7,7 +8,10 @@ import numpy as np
 import Part
 import pytest
 from api.tools_of_revolution import bilinear, bump, cusped_layers, probes
+from faced import drilled, farthest, places, quadric
 from pytest import approx
+from scipy.interpolate import BSpline
+from scipy.optimize import brentq
 
 import envelope_wb as env
 from envelope_wb import motions
@@ -23,6 +27,93 @@ def test_a_sphere_sweeps_a_cylinder_once_whatever_its_seam_and_poles(vector):
     result, way = env.face_envelope(Part.makeSphere(3), motions.translation(vector)), App.Vector(*vector)
     assert result.isValid() and result.Area == approx(6 * pi * way.Length, rel=1e-4) and not lone_edges(result)
     assert max(abs(p.distanceToLine(App.Vector(), way) - 3) for p in probes(result)) < 1e-3
+
+
+def spline(*points):
+    curve = Part.BSplineCurve()
+    curve.interpolate([App.Vector(*point) for point in points])
+    return curve.toShape()
+
+
+PATH = spline((0, 0, 0), (15, 8, 3), (30, -4, 10), (45, 5, 4))
+
+
+def contacts(face, path, count):
+    """Points of a face that is carried along a path, where OCC's normal is at right angles to OCC's tangent."""
+    random, box, found = np.random.default_rng(0), np.reshape(face.ParameterRange, (2, 2)), []
+    while len(found) < count:
+        t, (start, end) = random.uniform(*path.ParameterRange), random.uniform(*box.T, (2, 2))
+
+        def advance(share, t=t, start=start, end=end):
+            return face.normalAt(*start + share * (end - start)).dot(path.tangentAt(t))
+
+        if advance(0) * advance(1) < 0 and face.isPartOfDomain(*(at := start + brentq(advance, 0, 1) * (end - start))):
+            found.append(face.valueAt(*at) + path.valueAt(t))
+    return found
+
+
+@pytest.mark.parametrize("path", [PATH, spline((0, 0, 0), (15, 8, 0), (30, -4, 0))], ids=["spatial", "over the poles"])
+def test_a_sphere_on_a_spline_sweeps_one_tube_that_faces_outwards(path):
+    (tube,) = env.face_envelope(Part.makeSphere(3), path, tolerance=1e-6).childShapes()
+    assert tube.isValid() and tube.Area == approx(6 * pi * path.Length, rel=1e-4)
+    for at in places(tube):
+        point = tube.valueAt(*at)
+        spoke = point - path.valueAt(path.Curve.parameter(point))
+        assert (spoke.Length, spoke.dot(tube.normalAt(*at))) == (approx(3, abs=1e-6), approx(3, abs=1e-3))
+
+
+def test_a_tube_folds_where_neighbouring_circles_meet():
+    path = Part.Parabola(App.Vector(1, 0), App.Vector(), App.Vector(0, 0, 1)).toShape(-4, 4)
+    result = env.face_envelope(Part.makeSphere(3), path)
+    # On the parabola's evolute, which is 27y² = 4(x - 2)³, and 3 from the point whose centre of curvature that is.
+    points = [point + path.valueAt(-4) for edge in lone_edges(result) for point in edge.discretize(9)]
+    assert len(result.Faces) == 1 and max(point.z for point in points) > 2
+    for x, y, z in points:
+        t = np.cbrt(-4 * y)
+        assert (x, np.hypot(2 * (1 + t * t / 4) ** 1.5, z)) == approx((2 + 0.75 * t * t, 3), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "face",
+    [drilled(Part.makeSphere(3).Faces[0], (0, 1, 0.4), (0, 0, 0), 1), drilled(quadric(0.05, -0.03))],
+    ids=["pierced sphere", "pierced saddle"],
+)
+def test_curves_that_part_and_join_sweep_few_faces_and_lose_nothing(face):
+    result = env.face_envelope(face, PATH, regression=False, tolerance=0.01)
+    assert result.isValid() and 1 < len(result.Faces) < 20
+    assert farthest(result, contacts(face, PATH, 5)) < 0.01
+
+
+def test_a_flat_face_that_slides_for_an_instant_keeps_its_trim():
+    disc = Part.Face(Part.Wire(Part.makeCircle(2)))
+    (face,) = env.face_envelope(
+        disc, lambda t: App.Placement(App.Vector(9 * t, 0, 8 * t * (1 - t)), App.Rotation())
+    ).Faces
+    assert [(p - App.Vector(4.5, 0, 2)).Length for p in face.OuterWire.discretize(9)] == approx([2] * 9, abs=1e-5)
+
+
+def test_a_border_with_doubled_poles_sweeps_nothing():
+    face = Part.BezierSurface()
+    face.increase(2, 1)
+    for i, j in np.ndindex(3, 2):
+        face.setPole(i + 1, j + 1, App.Vector(5 * (i == 2), 5 * j))
+    assert not env.face_envelope(face.toShape(), motions.translation((1, 2, 3))).childShapes()
+
+
+def test_a_spline_solid_folds_in_one_face():
+    poles = np.stack(np.meshgrid(*[np.linspace(0, 20, 5)] * 3, indexing="ij"), axis=3)
+    poles[..., 0] *= (20 - poles[..., 0]) / 5
+    poles += np.random.default_rng(0).normal(0, 0.5, poles.shape)
+    (face,) = env.solid_envelope(poles).childShapes()
+    basis = BSpline([0, 0, 0, 0, 0.5, 1, 1, 1, 1], np.eye(5), 3)
+
+    def solid(place, axis=None):
+        return np.einsum("i,j,k,ijkc", *(basis(t, int(k == axis)) for k, t in enumerate(place)), poles)
+
+    def fold(v, w):
+        return brentq(lambda u: np.linalg.det([solid((u, v, w), axis) for axis in range(3)]), 0.2, 0.8), v, w
+
+    assert farthest(face, [App.Vector(*solid(fold(*at))) for at in product((0, 0.4, 1), repeat=2)]) < 1e-3
 
 
 def test_a_growing_sphere_sweeps_a_cone():

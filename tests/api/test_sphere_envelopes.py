@@ -8,6 +8,7 @@ import Part
 import pytest
 from faced import SPHERE, TORUS, distance, drilled, farthest, kinds, places, points_on, quadric, waves
 from pytest import approx
+from scipy.interpolate import BSpline
 from scipy.optimize import minimize
 
 import envelope_wb as env
@@ -108,6 +109,16 @@ def test_the_safe_offset_of_a_spline_bounds_every_sample_and_tells_a_fold():
         assert any("folds" in text for text in told) == (factor > 1)
 
 
+def test_the_safe_offset_finds_a_peak_between_any_even_samples():
+    """Two parabolas, with the least radii 2 and 1. The weights squeeze the second into a thousandth of its span."""
+    curve = Part.BSplineCurve()
+    poles = [App.Vector(x, 0, z) for x, z in ((-4, 4), (0, -4), (4, 4))]
+    turn = App.Rotation(App.Vector(2, 0, -4), App.Vector(1, 0, 2))
+    poles += [poles[2] + turn.multVec(App.Vector(x, 0, z)) for x, z in ((2, -4), (4, 0))]
+    curve.buildFromPolesMultsKnots(poles, [3, 2, 3], [0, 1, 2], False, 2, [1, 1, 1, 1e3, 1e6])
+    assert env.safe_offset(curve.toShape().extrude(App.Vector(0, 4, 0))).distance == approx(1)
+
+
 def test_a_crease_parts_the_sheets_and_allows_no_offset_on_its_hollow_side():
     roof = Part.BSplineCurve([App.Vector(-5, 0, 5), App.Vector(), App.Vector(5, 0, 5)], None, None, False, 1)
     face = roof.toShape().extrude(App.Vector(0, 4, 0)).Faces[0]
@@ -160,14 +171,31 @@ def test_circles_touch_their_envelope_where_a_trimmed_face_slopes_by_45_degrees(
         assert (distance(curves, contact) < 1e-3) == (math.hypot(x - 6, y) > 3)
 
 
-def test_three_parameters_of_spheres_touch_a_sphere():
-    """With r = 20 - 0.16 |m|², those centred 3.125 from the origin touch, 3.125 + r from it. One octant."""
-    steps, squares = np.array([0, 2.5, 5]), np.array([0, 0, 25])
-    poles = [
-        [[(x, y, z, 20 - 0.16 * (a + b + c)) for z, c in zip(steps, squares)] for y, b in zip(steps, squares)]
-        for x, a in zip(steps, squares)
-    ]
-    result, radius = env.sphere_family_envelope(poles), 3.125 + 20 - 0.16 * 3.125**2
-    assert result.isValid()
-    assert [point.Length for point in points_on(result, 3)] == approx([radius] * len(points_on(result, 3)), abs=1e-3)
+def bowl_of_radii(degree):
+    """The Bézier poles of the spheres with r = 20 - 0.16 |m|², for centres m from 0 to 5 each way."""
+    k = np.arange(degree + 1)
+    squares = np.meshgrid(*[25 * k * (k - 1) / (degree * (degree - 1))] * 3, indexing="ij")
+    return np.stack([*np.meshgrid(*[5 * k / degree] * 3, indexing="ij"), 20 - 0.16 * sum(squares)], axis=3)
+
+
+@pytest.mark.parametrize("degree", [2, 6])
+def test_three_parameters_of_spheres_touch_a_sphere(degree):
+    """Those centred 3.125 from the origin touch, 3.125 + r from it. One octant."""
+    result, radius = env.sphere_family_envelope(bowl_of_radii(degree)), 3.125 + 20 - 0.16 * 3.125**2
+    assert result.isValid() and kinds(result) == ["Face"]
+    assert [point.Length for point in points_on(result)] == approx([radius] * 12, abs=1e-3)
     assert result.Area == approx(math.pi / 2 * radius**2, rel=1e-3)
+
+
+def test_a_spline_family_of_spheres_reaches_its_envelope_and_no_farther():
+    poles = bowl_of_radii(4) + np.random.default_rng(0).normal(0, 0.03, (5, 5, 5, 4))
+    basis = BSpline([0, 0, 0, 0, 0.5, 1, 1, 1, 1], np.eye(5), 3)
+
+    def clearance(place, point):
+        *centre, radius = np.einsum("i,j,k,ijkc", *basis(place), poles)
+        return (point - App.Vector(*centre)).Length - radius
+
+    for point in points_on(env.sphere_family_envelope(poles, degree=3, tolerance=0.01), 3):
+        assert minimize(clearance, [0.4] * 3, (point,), bounds=[(0, 1)] * 3).fun == approx(0, abs=0.01)
+    with pytest.raises(env.InputError, match="Give a degree"):
+        env.sphere_family_envelope(bowl_of_radii(10))

@@ -51,7 +51,7 @@ def test_a_hemisphere_is_fitted_right_down_to_its_rim(radius, joints, faces):
 
 
 def test_a_peak_is_found_on_a_curved_bound():
-    value, place = with_cells(dome(0.5).extent, lambda cells: peak(cells, lambda u, v: (3 * u + 4 * v)[:, None]))
+    value, *place = with_cells(dome(0.5).extent, lambda cells: peak(cells, lambda u, v: (3 * u + 4 * v)[:, None]))
     assert (value, *place) == approx((2.88, 0.4, 0.42), abs=1e-4)
 
 

@@ -248,7 +248,7 @@ class MovingFace(Body):
         self.times = self._joints(TWIST_SHARE * tolerance / (self.scale * self.radius))
 
     def jacobians(self, span: int) -> tuple[Array, Array]:
-        twists = self._twists(*self.times[span : span + 2], bernstein.interpolation(TWIST_DEGREE)[0])
+        twists = self._twists(self.times[span], self.times[span + 1], bernstein.interpolation(TWIST_DEGREE)[0])
         speed = length(twists).max()
         rounding = 1e-14 * abs(self.movement.spans).max() * self.scale**2 / np.diff(self.movement.times).min()
         series = volumes.to_chebyshev(TWIST_DEGREE) @ twists / (speed + TINY)
@@ -268,7 +268,7 @@ class MovingFace(Body):
 
     def velocities(self, patch: int, span: int, places: Array) -> Array:
         points, slopes = _with_slopes(self.nets[patch, :, :, None], places)
-        times = self._within(*self.times[span : span + 2], places[:, 2])
+        times = self._within(self.times[span], self.times[span + 1], places[:, 2])
         velocities = slopes @ self.movement.poses(times)[..., :3].swapaxes(1, 2)
         velocities[:, 2] = moved(self.movement.rates(times), points) * (self.times[span + 1] - self.times[span])
         return velocities
@@ -360,8 +360,8 @@ def _sampled(net: Array, degrees: list[int]) -> list[Array]:
     bases = []
     for count, degree in zip(net.shape, degrees):
         nodes, _ = bernstein.interpolation(degree)
-        slopes = bernstein.basis(count - 2, nodes) @ tensors.partial(np.eye(count), tensors.U).T
-        bases.append((bernstein.basis(count - 1, nodes), slopes))
+        rates = bernstein.basis(count - 2, nodes) @ tensors.partial(np.eye(count), tensors.U).T
+        bases.append((bernstein.basis(count - 1, nodes), rates))
     value, *slopes = (
         volumes.applied([basis[int(k == axis)] for k, basis in enumerate(bases)], net)
         for axis in range(-1, len(degrees))

@@ -5,30 +5,27 @@ infinity there. So the bounds become parameter lines. A line sweeps across the d
 passages covers while it ends on the same two curves: the vertical decomposition of computational geometry.
 
 Where a bound turns parallel to the line, its v goes like a square root of u. So does an envelope at the *rim* where it
-stops being real. A cell comes to rest at such a side, like a cosine, which makes the root smooth.
+stops being real. A cell comes to rest at such a side, which makes the root smooth.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from ...errors import ToleranceError
-from ..arrays import Array, run_ends, run_starts
+from ..arrays import Array
 from .passages import BORDER, LOOSE, Domain, Margins, Passages, divided, passages
+from .scanning import eased, phases, uneased
 
-# Lengths here are shares of a parameter's range. Events are found to the first, by cutting each interval in doubt
-# into so many parts. A strip narrower than the third is noise.
+# Lengths here are shares of a parameter's range. Events are found to the first, and a strip below the second is noise.
 RESOLUTION = 1e-12
-PARTS = 16
 THIN = 1e-8
-
-# An event takes about 130 lines.
-MOST_LINES = 100_000
 
 # Each sweep sees all that surprised the one before.
 SWEEPS = 5
@@ -85,6 +82,7 @@ class Cell:
     kinds: tuple[int, int]
     spans: tuple[int, int]
     resting: tuple[bool, bool] = (False, False)
+    known_ends: dict[float, Array] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def fills_domain(self) -> bool:
@@ -105,7 +103,7 @@ class Cell:
         first, last = self.events[0], self.events[-1]
         shares = (np.union1d(self.extent.domain.joints[0], self.events) - first) / (last - first)
         inner = shares[(np.diff(shares, prepend=-1) > PROBE) & (shares > PROBE) & (shares < 1 - PROBE)]
-        return np.r_[0, _uneased(inner, *self.resting), 1], np.arange(self.spans[1] - self.spans[0] + 2.0)
+        return np.r_[0, uneased(inner, *self.resting), 1], np.arange(self.spans[1] - self.spans[0] + 2.0)
 
     def image(self, function: Field, s: Array, t: Array) -> Array:
         """(m, n, ·): a function of u and v, for all pairs of the m values of s and the n of t."""
@@ -113,43 +111,51 @@ class Cell:
 
     def places(self, s: Array, t: Array) -> tuple[Array, Array]:
         """u and v, both (m, n), for all pairs of s (m,) and t (n,)."""
-        u = self.events[0] + (self.events[-1] - self.events[0]) * _eased(s, *self.resting)
+        u = self.lines(s)
         ends, inner = self.ends(u), self.extent.domain.joints[1][self.spans[0] + 1 : self.spans[1] + 1]
         stations = np.column_stack([ends[:, 0], np.tile(inner, (len(u), 1)), ends[:, 1]])
         piece = np.minimum(t.astype(int), len(inner))
         low_rim, high_rim = (self.extent.has_rim and kind == RIM for kind in self.kinds)
-        share = _eased(t - piece, low_rim & (piece == 0), high_rim & (piece == len(inner)))
+        share = eased(t - piece, low_rim & (piece == 0), high_rim & (piece == len(inner)))
         v = stations[:, piece] * (1 - share) + stations[:, piece + 1] * share
         return np.broadcast_to(u[:, None], v.shape), v
+
+    def lines(self, s: Array) -> Array:
+        return self.events[0] + (self.events[-1] - self.events[0]) * eased(s, *self.resting)
 
     def ends(self, u: Array) -> Array:
         """(m, 2): the v between which the cell lies."""
         if self.fills_domain:
             return np.tile(self.extent.domain.box[1], (len(u), 1))
-        # The fitter comes back to the same lines while it refines t.
-        new = np.setdiff1d(u, list(self._known_ends))
-        if len(new):
-            self._known_ends.update(zip(new.tolist(), self._sought_ends(new)))
-        return np.array([self._known_ends[line] for line in u.tolist()])
+        seek_ends([(self, u)])
+        return np.array([self.known_ends[line] for line in u.tolist()])
 
-    @cached_property
-    def _known_ends(self) -> dict[float, Array]:
-        return {}
 
-    def _sought_ends(self, u: Array) -> Array:
-        """Right at an event, where noise decides, a line moves inwards."""
-        events, ends, unknown = np.array(self.events), np.zeros((len(u), 2)), np.arange(len(u))
-        strip = np.searchsorted(events[1:-1], u)
-        for inset in np.array([0, 10 * RESOLUTION, THIN / 10, LOOSE]) * self.extent.domain.ranges[0]:
-            own = strip[unknown]
-            found = self.extent.passages(np.clip(u[unknown], events[own] + inset, events[own + 1] - inset))
-            mine = _ranks(found.line) == np.array(self.ranks)[own[found.line]]
-            mine &= (found.kinds == self.kinds).all(axis=1) & (found.spans == self.spans).all(axis=1)
-            ends[unknown[found.line[mine]]] = found.ends[mine]
-            unknown = np.delete(unknown, found.line[mine])
-            if not len(unknown):
-                return ends
-        raise _Surprise(u[unknown])
+def seek_ends(wanted: Sequence[tuple[Cell, Array]]) -> None:
+    """Makes the ends of cells of one extent known on lines u. Many lines cost little more than a few."""
+    rows = [
+        (cell, line, bisect_left(cell.events, line, 1, len(cell.events) - 1) - 1)
+        for cell, u in wanted
+        if not cell.fills_domain
+        for line in sorted(set(u.tolist()) - cell.known_ends.keys())
+    ]
+    if not rows:
+        return
+    extent, unknown = wanted[0][0].extent, np.arange(len(rows))
+    u, first, last = np.array([(line, *cell.events[strip : strip + 2]) for cell, line, strip in rows]).T
+    marks = np.array([(cell.ranks[strip], *cell.kinds, *cell.spans) for cell, _, strip in rows])
+    # Right at an event, where noise decides, a line moves inwards.
+    for inset in np.array([0, 10 * RESOLUTION, THIN / 10, LOOSE]) * extent.domain.ranges[0]:
+        found = extent.passages(np.clip(u, first + inset, last - inset)[unknown])
+        own = (np.column_stack([_ranks(found.line), found.kinds, found.spans]) == marks[unknown[found.line]]).all(
+            axis=1
+        )
+        for row, ends in zip(unknown[found.line[own]].tolist(), found.ends[own]):
+            rows[row][0].known_ends[rows[row][1]] = ends
+        unknown = np.delete(unknown, found.line[own])
+        if not len(unknown):
+            return
+    raise _Surprise(u[unknown])
 
 
 class _Surprise(Exception):
@@ -190,6 +196,7 @@ def _cells(extent: Extent, lines: Array) -> list[Cell]:
                 k = len(result)
                 result.append(cell)
             open_ends[k] = found.ends[end]
+    seek_ends([(cell, _probes(cell)) for cell in result])
     return [replace(cell, resting=_resting(cell)) for cell in result]
 
 
@@ -202,25 +209,10 @@ def on_grid(function: Field, u: Array, v: Array) -> Array:
 
 def _strips(extent: Extent, u: Array) -> Array:
     """(n, 2): the intervals of u between events, in which all lines have passages of the same kinds."""
-    domain, scale = extent.domain, extent.domain.ranges[0]
-    if domain.outline:
-        u = np.union1d(u, np.clip(divided(domain.outline.levels, 2)[1::2], *domain.box[0]))
-    signature = _signatures(extent, u)
-    while True:
-        first, last = run_starts(signature), run_ends(signature)
-        wide = u[last] - u[first] > THIN * scale
-        before = np.flatnonzero(last[:-1])
-        gap = u[before + 1] - u[before]
-        unsure = before[
-            gap > np.where(wide[:-1] | wide[1:], RESOLUTION, THIN) * scale + PARTS * np.spacing(abs(u).max())
-        ]
-        if not len(unsure):
-            return np.column_stack([u[first], u[last]])[wide]
-        if len(u) > MOST_LINES:
-            raise extent.unclear(u[unsure[len(unsure) // 2]])
-        more = (u[unsure, None] + (u[unsure + 1] - u[unsure])[:, None] * np.arange(1, PARTS) / PARTS).ravel()
-        order = np.argsort(np.append(u, more))
-        u, signature = np.append(u, more)[order], np.append(signature, _signatures(extent, more))[order]
+    if outline := extent.domain.outline:
+        u = np.union1d(u, np.clip(divided(outline.levels, 2)[1::2], *extent.domain.box[0]))
+    found = phases(partial(_signatures, extent), u, RESOLUTION, THIN, extent.unclear)
+    return np.array([phase[:2] for phase in found]).reshape(-1, 2)
 
 
 def _signatures(extent: Extent, u: Array) -> Array:
@@ -234,23 +226,20 @@ def _ranks(line: Array) -> Array:
     return np.arange(len(line)) - np.searchsorted(line, line)
 
 
+def _probes(cell: Cell) -> Array:
+    """The first line of a cell and its last, and two just within each."""
+    u = np.array([cell.events[0], cell.events[-1]])
+    step = min(PROBE * cell.extent.domain.ranges[0], np.ptp(u) / 2)
+    return (u + np.outer([0, 1, 0.01], [step, -step])).ravel()
+
+
 def _resting(cell: Cell) -> tuple[bool, bool]:
-    domain, u = cell.extent.domain, np.array([cell.events[0], cell.events[-1]])
-    step = min(PROBE * domain.ranges[0], np.ptp(u) / 2)
-    here, inside = cell.ends(np.append(u, u + [step, -step])).reshape(2, 2, 2) / domain.ranges[1]
-    resting = abs(inside - here).max(axis=1) > STEEP * step / domain.ranges[0]
+    domain, probes = cell.extent.domain, _probes(cell)
+    u, step = probes[:2], probes[2] - probes[0]
+    here, inside, nearer = cell.ends(probes).reshape(3, 2, 2) / domain.ranges[1]
+    far, near = abs(inside - here), abs(nearer - here)
+    # A root has gone a tenth of its way after a hundredth of the step, however gentle it is.
+    resting = ((far > STEEP * step / domain.ranges[0]) | ((near > far / 30) & (near > THIN))).any(axis=1)
     if cell.extent.has_rim:
         resting |= (RIM in cell.kinds) | (abs(u - domain.box[0]) > THIN * domain.ranges[0])
     return bool(resting[0]), bool(resting[1])
-
-
-def _eased(x: Array, at_start: Array | bool, at_end: Array | bool) -> Array:
-    """Takes [0, 1] to itself, and comes to rest at the ends that are marked."""
-    one_end = np.where(at_start, 1 - np.cos(np.pi / 2 * x), np.where(at_end, np.sin(np.pi / 2 * x), x))
-    return np.where(at_start & at_end, (1 - np.cos(np.pi * x)) / 2, one_end)
-
-
-def _uneased(y: Array, at_start: bool, at_end: bool) -> Array:
-    if at_start:
-        return np.arccos(1 - 2 * y) / np.pi if at_end else np.arccos(1 - y) * 2 / np.pi
-    return np.arcsin(y) * 2 / np.pi if at_end else y

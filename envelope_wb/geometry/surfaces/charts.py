@@ -15,7 +15,6 @@ from ..pipes.vectors import length, unit
 from ..splines import bernstein
 from ..splines.curves import Chain
 from ..splines.surfaces import Scale, Sheet
-from ..splines.tensors import BLOCK
 
 # A place is singular, as a pole is, where the area element is below this share of that in the middle of its patch.
 # A curvature has nine digits left there. For a sign, which needs fewer, the second share will do.
@@ -26,6 +25,9 @@ COLLAPSED = 1e-5
 # the step, and rounding grows with its inverse square: both come to about 1e-9.
 LIMIT_STEP = 1e-3
 EXTRAPOLATION = np.array([3.0, -3.0, 1.0])
+
+# Places are evaluated in lots of this size, which stay in the cache.
+LOT = 2000
 
 
 class Jet(NamedTuple):
@@ -65,13 +67,12 @@ class Chart:
 
     def normal(self, jet: Jet) -> Array:
         """Unit vectors to the front."""
-        return self.sense * unit(np.cross(jet.u, jet.v))
+        return self.sense * unit(cross(jet.u, jet.v))
 
     def jet(self, u: Array, v: Array) -> Jet:
         """For flat arrays of one length."""
-        step = max(1, BLOCK // self.sheet.patches[0, 0].size)
-        blocks = [self._jet(u[k : k + step], v[k : k + step]) for k in range(0, len(u) or 1, step)]
-        return Jet(*np.concatenate(blocks, axis=1))
+        blocks = [self._jet(u[k : k + LOT], v[k : k + LOT]) for k in range(0, len(u) or 1, LOT)]
+        return Jet(*(blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=2)).swapaxes(1, 2))
 
     def measure(self, quantity: Quantity, u: Array, v: Array, share: float = SINGULAR) -> Array:
         """A quantity that needs a tangent plane. At a singular place it gets its limit, from within the patch."""
@@ -96,33 +97,51 @@ class Chart:
 
     def _is_singular(self, jet: Jet, u: Array, v: Array, share: float) -> Array:
         usual = self._usual_areas[_span(self.scales[0], u), _span(self.scales[1], v)]
-        return length(np.cross(jet.u, jet.v)) <= share * usual
+        return length(cross(jet.u, jet.v)) <= share * usual
 
     @cached_property
     def _usual_areas(self) -> Array:
         u, v = np.meshgrid(*((scale.breaks[1:] + scale.breaks[:-1]) / 2 for scale in self.scales), indexing="ij")
         jet = self.jet(u.ravel(), v.ravel())
-        return length(np.cross(jet.u, jet.v)).reshape(u.shape)
+        return length(cross(jet.u, jet.v)).reshape(u.shape)
 
     @cached_property
     def _centred(self) -> tuple[Array, Array]:
-        """An origin for each patch, and the patches from there, so that a small one keeps its digits."""
+        """An origin (3, n) for each patch, and the patches (·, ·, 3 or 4, n) from there, to keep their digits."""
         origins, weights = self.sheet.poles.mean(axis=(2, 3)), self.sheet.patches[..., 3:]
-        return origins, np.concatenate([(self.sheet.poles - origins[:, :, None, None]) * weights, weights], axis=4)
+        poles = self.sheet.poles - origins[:, :, None, None]
+        patches = np.concatenate([poles * weights, weights], axis=4) if self._is_rational else poles
+        return origins.reshape(-1, 3).T.copy(), np.moveaxis(patches.reshape(-1, *patches.shape[2:]), 0, 3).copy()
+
+    @cached_property
+    def _is_rational(self) -> bool:
+        return bool(np.ptp(self.sheet.patches[..., 3]) > 1e-15)
 
     def _jet(self, u: Array, v: Array) -> Array:
+        """(6, 3, k). With the places last, numpy's inner loops are long."""
         checkpoint()
         origins, patches = self._centred
-        _, _, rows, columns, _ = patches.shape
+        rows, columns = patches.shape[:2]
         (i, in_u), (j, in_v) = _basis(self.scales[0], rows - 1, u), _basis(self.scales[1], columns - 1, v)
-        lines = (in_u @ patches[i, j].reshape(-1, rows, 4 * columns)).reshape(-1, 3, columns, 4)
-        orders = np.moveaxis(in_v[:, None] @ lines, 0, 2)
-        p, w = orders[..., :3] / orders[0, 0, :, 3:], orders[..., 3:] / orders[0, 0, :, 3:]
-        x = p[0, 0]
-        x_u, x_v = p[1, 0] - w[1, 0] * x, p[0, 1] - w[0, 1] * x
-        x_uu, x_vv = p[2, 0] - 2 * w[1, 0] * x_u - w[2, 0] * x, p[0, 2] - 2 * w[0, 1] * x_v - w[0, 2] * x
-        x_uv = p[1, 1] - w[1, 0] * x_v - w[0, 1] * x_u - w[1, 1] * x
-        return np.array([x + origins[i, j], x_u, x_v, x_uu, x_uv, x_vv])
+        patch = i * (len(self.scales[1].breaks) - 1) + j
+        lines = np.einsum("ork,rcxk->ocxk", in_u, patches.take(patch, axis=3))
+        orders = np.einsum("ock,ocxk->oxk", in_v[[0, 0, 1, 0, 1, 2]], lines[[0, 1, 0, 2, 1, 0]])
+        if self._is_rational:
+            orders /= orders[0, 3].copy()
+            (x, x_u, x_v, x_uu, x_uv, x_vv), (_, w_u, w_v, w_uu, w_uv, w_vv) = orders[:, :3], orders[:, 3]
+            x_u -= w_u * x
+            x_v -= w_v * x
+            x_uu -= 2 * w_u * x_u + w_uu * x
+            x_uv -= w_u * x_v + w_v * x_u + w_uv * x
+            x_vv -= 2 * w_v * x_v + w_vv * x
+        orders[0, :3] += origins.take(patch, axis=1)
+        return orders[:, :3]
+
+
+def cross(a: Array, b: Array) -> Array:
+    """Of vectors (k, 3). numpy's own spends most of its time on its axes."""
+    (a_x, a_y, a_z), (b_x, b_y, b_z) = a.T, b.T
+    return np.array([a_y * b_z - a_z * b_y, a_z * b_x - a_x * b_z, a_x * b_y - a_y * b_x]).T
 
 
 def joints(scale: Scale) -> Array:
@@ -133,8 +152,10 @@ def joints(scale: Scale) -> Array:
 def span_parameter(scale: Scale, span: Array, parameter: Array) -> tuple[Array, Array, Array]:
     """Undoes `Scale.at`: the parameter within each span, and its first two derivatives by the face's."""
     low, high = scale.breaks[span], scale.breaks[span + 1]
+    if scale.tangent is np.positive:
+        return (parameter - low) / (high - low), 1 / (high - low), np.zeros_like(low)
     tangent, full = scale.tangent((parameter - (low + high) / 2) / 2), scale.tangent((high - low) / 4)
-    bend = {np.positive: 0, np.tan: 1, np.tanh: -1}[scale.tangent] * tangent  # type: ignore[index]
+    bend = tangent if scale.tangent is np.tan else -tangent
     rate = (1 + bend * tangent) / (4 * full)
     return (1 + tangent / full) / 2, rate, bend * rate
 
@@ -151,16 +172,19 @@ def _steps_inwards(scale: Scale, parameter: Array) -> Array:
 
 
 def _basis(scale: Scale, degree: int, parameter: Array) -> tuple[Array, Array]:
-    """The span of each parameter, and (k, 3, degree + 1): its basis functions with two derivatives by that."""
+    """The span of each parameter, and (3, degree + 1, k): its basis functions with two derivatives by that."""
     span = _span(scale, parameter)
     t, rate, change = span_parameter(scale, span, parameter)
-    value = bernstein.basis(degree, t)
-    slope = value @ _differentiation(degree)
-    bend = slope @ _differentiation(degree) * rate[:, None] ** 2 + slope * change[:, None]
-    return span, np.stack([value, slope * rate[:, None], bend], axis=1)
+    orders = (_differentiation(degree).T @ bernstein.basis(degree, t).T).reshape(3, degree + 1, -1)
+    orders[2] *= rate**2
+    if scale.tangent is not np.positive:
+        orders[2] += orders[1] * change
+    orders[1] *= rate
+    return span, orders
 
 
 @cache
 def _differentiation(degree: int) -> Array:
-    """The matrix that takes coefficients to those of the derivative, in the same degree."""
-    return bernstein.elevate(bernstein.derivative(np.eye(degree + 1)), degree).T
+    """Side by side, the matrices that take coefficients to those of the derivatives of order 0 to 2."""
+    once = bernstein.elevate(bernstein.derivative(np.eye(degree + 1)), degree).T
+    return np.hstack([np.eye(degree + 1), once, once @ once])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -17,8 +18,8 @@ from ..splines.roots import sign_changes
 from .charts import Chart, span_parameter
 from .passages import LOOSE, Outline, divided
 
-# The foot of a place is sought from the nearest few of so many chords on each span, by this many projections.
-CHORDS, CANDIDATES, PROJECTIONS = 64, 3, 2
+# Each span has so many chords. A foot is sought from those with the nearest few ends, by so many projections.
+CHORDS, CANDIDATES, PROJECTIONS = 64, 4, 2
 
 # A polynomial is interpolated along the trim with this degree, in parts that cross a patch in this many at least.
 RAIL_DEGREE, RAIL_PARTS = 12, 3
@@ -36,10 +37,12 @@ class Fence:
         edges = [edge for loop in chart.loops for edge in loop]
         self.chain, self.edge = concatenate(edges), np.arange(len(edges)).repeat([len(edge.spans) for edge in edges])
         spans = np.arange(len(self.edge))
-        middles = self._on_chain(*np.broadcast_arrays(spans[:, None], (np.arange(CHORDS) + 0.5) / CHORDS))
+        middles = self._on_chain(spans[:, None], (np.arange(CHORDS) + 0.5) / CHORDS)
         # An edge along the border of the parameters cuts nothing off.
         self.spans = spans[~(abs(middles - 0.5).min(axis=1) > 0.5 - LOOSE).any(axis=1)]
-        self.tree = cKDTree(middles[self.spans].reshape(-1, 2))
+        self.tree = cKDTree(
+            self._on_chain(self.spans[:, None], (np.arange(2 * CHORDS) + 1) // 2 / CHORDS).reshape(-1, 2)
+        )
 
     def clearance(self, patch: Array, places: Array) -> Array:
         """The distances from the trim, negative outside."""
@@ -95,24 +98,35 @@ class Fence:
     @cached_property
     def rails(self) -> tuple[Array, Array]:
         """The trim in short parts: the patch of each, and its places u + iv (n, ·) at the nodes of an interpolant."""
-        spans, scales = self.chain.spans[self.spans], self.trim.scales
-        cuts = [(np.arange(len(spans)), np.full(len(spans), 0.5))]
-        for axis, scale in enumerate(scales):
-            levels = divided(scale.breaks, RAIL_PARTS)[1:-1, None]
-            row, t = sign_changes((spans[:, None, :, axis] - levels * spans[:, None, :, 3]).reshape(-1, spans.shape[1]))
-            cuts.append((row // len(levels), t))
-        span, low, high = cut_intervals(len(spans), *map(np.concatenate, zip(*cuts)))
+        scales = self.trim.scales
+        span, low, high = self.cut_at([divided(scale.breaks, RAIL_PARTS) for scale in scales], self.spans)
         t = low[:, None] + (high - low)[:, None] * bernstein.interpolation(RAIL_DEGREE)[0]
-        parameters = self.box[:, 0] + self._on_chain(*np.broadcast_arrays(self.spans[span, None], t)) * np.ptp(
-            self.box, axis=1
-        )
+        parameters = self.parameters(span[:, None], t)
         cells = [np.searchsorted(scale.breaks[1:-1], parameters[..., k].mean(axis=1)) for k, scale in enumerate(scales)]
         u, v = (span_parameter(scales[k], cells[k][:, None], parameters[..., k])[0] for k in (0, 1))
         return cells[0] * (len(scales[1].breaks) - 1) + cells[1], u + 1j * v
 
+    def cut_at(self, levels: Sequence[Array], spans: Array | None = None) -> tuple[Array, Array, Array]:
+        """The parts (span, low, high) of some spans or all, halved, and cut where u or v is at one of its levels."""
+        spans = np.arange(len(self.edge)) if spans is None else spans
+        poles, cuts = self.chain.spans[spans], [(np.arange(len(spans)), np.full(len(spans), 0.5))]
+        for axis, values in enumerate(levels):
+            hull, margin = poles[..., axis] / poles[..., 3], LOOSE * np.ptp(values)
+            first, beyond = np.searchsorted(values, [hull.min(axis=1) + margin, hull.max(axis=1) - margin])
+            span, rank = spread((beyond - first).clip(0))
+            row, t = sign_changes(poles[span, :, axis] - values[first[span] + rank, None] * poles[span, :, 3])
+            cuts.append((span[row], t))
+        span, low, high = cut_intervals(len(spans), *map(np.concatenate, zip(*cuts)))
+        return spans[span], low, high
+
+    def parameters(self, span: Array, t: Array) -> Array:
+        """The face's u and v (..., 2) on spans of the trim, for arrays that broadcast."""
+        span, t = np.broadcast_arrays(span, t)
+        return self.chain.at(span.ravel(), t.ravel())[:, :2].reshape(*t.shape, 2).clip(*self.box.T)
+
     def _feet(self, shares: Array) -> tuple[Array, Array]:
         """The distances to the nearest spans, and those."""
-        span, chord = np.divmod(self.tree.query(shares, CANDIDATES)[1], CHORDS)
+        span, chord = np.divmod(self.tree.query(shares, CANDIDATES)[1] // 2, CHORDS)
         span, t = self.spans[span], (chord + 0.5) / CHORDS
         for _ in range(PROJECTIONS + 1):
             step = np.copysign(1e-6, 0.5 - t)
@@ -125,8 +139,7 @@ class Fence:
         return distances.min(axis=1), span[np.arange(len(span)), distances.argmin(axis=1)]
 
     def _on_chain(self, span: Array, t: Array) -> Array:
-        parameters = self.chain.at(span.ravel(), t.ravel())[:, :2].reshape(*t.shape, 2)
-        return (parameters - self.box[:, 0]) / np.ptp(self.box, axis=1)
+        return (self.parameters(span, t) - self.box[:, 0]) / np.ptp(self.box, axis=1)
 
     def _shares(self, patch: Array, places: Array) -> Array:
         parameters = xy(self.trim.parameters(patch, places[:, 0] + 1j * places[:, 1]))

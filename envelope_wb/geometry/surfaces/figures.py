@@ -12,12 +12,12 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from ...errors import InputError, ToleranceError
-from ..arrays import Array
+from ..arrays import TINY, Array
 from ..pipes.vectors import across, length, unit
 from ..splines.curves import Chain
-from .cells import Cell, Extent, Field, on_grid, with_cells
+from .cells import Cell, Extent, Field, on_grid, seek_ends, with_cells
 from .charts import COLLAPSED, Chart, Quantity, joints
-from .fitting import WELD_SHARE, Surface, fit_curve, fit_surface
+from .fitting import WELD_SHARE, Surface, fit_curve, fit_surface, fit_surfaces
 from .passages import BORDER, FIRST_EDGE, Domain, Margins, Outline, divided
 from .peaks import peak
 
@@ -32,6 +32,9 @@ GLANCE = 16
 
 # The image is a curve if its parameter lines, over this step, make a sine below the second number.
 STEP, FLAT = 1e-4, 1e-5
+
+# It is plainly none if the sine is above this at either of these s.
+PLAIN, SPOTS = 0.01, np.array([0.37, 0.61])
 
 # Between two events that nearly coincide, a cell may cover less than this share of the domain. If its image is no
 # surface, that is only the border of the faces next to it.
@@ -165,13 +168,19 @@ def _whole(leaf: Leaf, tolerance: float) -> Patch | None:
 def _cell_by_cell(leaf: Leaf, tolerance: float, cells: list[Cell]) -> Figure:
     figure = Figure(bounds=_bounds(leaf) if leaf.margins else set())
     figure.bounds |= {kind - 1 for cell in cells for kind in cell.kinds if BORDER < kind < FIRST_EDGE}
-    slivers = Figure()
+    slivers, wide = Figure(), []
+    seek_ends([(cell, cell.lines(np.concatenate([_glance(cell)[0], SPOTS - STEP, SPOTS + STEP]))) for cell in cells])
     for cell in cells:
         if lesser := _degenerate(leaf, cell, tolerance):
             (slivers if cell.share < SLIVER else figure).extend(lesser)
         else:
-            surface = fit_surface(partial(cell.image, leaf.points), *cell.breaks, tolerance)
-            figure.patches.append(Patch(surface, (), leaf.sense))
+            wide.append(cell)
+
+    def prepare(wanted: dict[int, Array]) -> None:
+        seek_ends([(wide[k], wide[k].lines(s)) for k, s in wanted.items()])
+
+    surfaces = fit_surfaces([(partial(cell.image, leaf.points), *cell.breaks) for cell in wide], tolerance, prepare)
+    figure.patches = [Patch(surface, (), leaf.sense) for surface in surfaces]
     if not figure.patches:
         figure.extend(slivers)
     return figure
@@ -188,10 +197,14 @@ def _bounds(leaf: Leaf) -> set[int]:
     return set(negative[alone].argmax(axis=1).tolist())
 
 
+def _glance(cell: Cell) -> list[Array]:
+    return [divided(each, max(2, GLANCE // (len(each) - 1))) for each in cell.breaks]
+
+
 def _degenerate(leaf: Leaf, cell: Cell, tolerance: float) -> Figure | None:
     """The point or the curves that a cell maps to, if it does."""
     image, thin, breaks = partial(cell.image, leaf.points), WELD_SHARE * tolerance, cell.breaks
-    s, t = (divided(each, max(2, GLANCE // (len(each) - 1))) for each in breaks)
+    s, t = _glance(cell)
     grid = image(s, t)
     spokes = (grid - grid[0, 0]).reshape(-1, 3)
     longest = spokes[length(spokes).argmax()]
@@ -210,7 +223,8 @@ def _degenerate(leaf: Leaf, cell: Cell, tolerance: float) -> Figure | None:
         return Figure(strands=[along_s(t[len(t) // 2])])
     if length(grid - grid[:1]).max() <= thin:
         return Figure(strands=[along_t(s[len(s) // 2])])
-    if _has_no_area(image, divided(s, 2)[1::2], divided(t, 2)[1::2]):
+    middles = [divided(each, 2)[1::2] for each in (s, t)]
+    if _area_share(image, SPOTS, middles[1]) <= PLAIN and _area_share(image, *middles) <= FLAT:
         # What maps to one point of the curve is a line of curvature, or its like, and so runs to the cell's border.
         return Figure(strands=[along_s(0), along_s(t[-1]), along_t(0), along_t(1)])
     return None
@@ -226,10 +240,11 @@ def _segment(leaf: Leaf, cell: Cell, origin: Array, direction: Array, error: flo
     return Strand(ends, BSpline([0, 0, 1, 1], ends, 1))
 
 
-def _has_no_area(image: Callable[[Array, Array], Array], s: Array, t: Array) -> bool:
+def _area_share(image: Callable[[Array, Array], Array], s: Array, t: Array) -> float:
+    """The greatest area element on a grid, over the greatest that its sides would allow."""
     corners = image(np.append(s + STEP, s - STEP), np.append(t + STEP, t - STEP)).reshape(2, len(s), 2, len(t), 3)
     by_s, by_t = (corners[0] - corners[1]).sum(axis=1), (corners[:, :, 0] - corners[:, :, 1]).sum(axis=0)
-    return bool(length(np.cross(by_s, by_t)).max() <= FLAT * (length(by_s) * length(by_t)).max())
+    return float(length(np.cross(by_s, by_t)).max() / ((length(by_s) * length(by_t)).max() + TINY))
 
 
 def _within(function: Field, box: Array) -> Field:

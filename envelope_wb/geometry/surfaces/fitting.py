@@ -7,8 +7,9 @@ of the map is a trim of the fit.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
@@ -62,20 +63,40 @@ class Surface:
         return np.array([knots[[0, -1]] for knots in self.knots])
 
 
-@stage("fitting")
 def fit_surface(exact: Map, u_breaks: Array, v_breaks: Array, tolerance: float) -> Surface:
     """A surface within the tolerance of a continuous map, which is smooth between the rising breaks, ends included.
 
     Opposite borders that meet get the same poles, and a border that is a point gets that point for all of its poles.
     """
-    poles, (u_knots, v_knots) = _fitted(lambda u, v: exact(u[:, None], v[None]), (u_breaks, v_breaks), tolerance)
-    return Surface(_welded(poles, WELD_SHARE * tolerance), (u_knots, v_knots))
+    return fit_surfaces([(exact, u_breaks, v_breaks)], tolerance)[0]
+
+
+@stage("fitting")
+def fit_surfaces(
+    maps: Sequence[tuple[Map, Array, Array]],
+    tolerance: float,
+    prepare: Callable[[dict[int, Array]], None] | None = None,
+) -> list[Surface]:
+    """Several in step. Before each round, `prepare` learns which u each map will be asked for, to serve all at once."""
+    busy = {k: _refinement(partial(_on_pairs, exact), breaks, tolerance) for k, (exact, *breaks) in enumerate(maps)}
+    done: dict[int, Surface] = {}
+    while busy:
+        wanted = {}
+        for k, steps in list(busy.items()):
+            if isinstance(step := next(steps), _Attempt):
+                done[k] = Surface(_welded(step.poles, WELD_SHARE * tolerance), (step.knots[0], step.knots[1]))
+                del busy[k]
+            else:
+                wanted[k] = step[0].samples
+        if prepare:
+            prepare(wanted)
+    return [done[k] for k in range(len(maps))]
 
 
 def fit_curve(exact: Callable[[Array], Array], breaks: Array, tolerance: float) -> BSpline:
     """The same for a curve, whose map takes parameters (m,) to points (m, dimension)."""
-    poles, (knots,) = _fitted(exact, (breaks,), tolerance)
-    return BSpline(knots, poles, DEGREE)
+    fit = next(step for step in _refinement(exact, (breaks,), tolerance) if isinstance(step, _Attempt))
+    return BSpline(fit.knots[0], fit.poles, DEGREE)
 
 
 @dataclass(frozen=True)
@@ -91,13 +112,13 @@ class _Axis:
         breaks = np.asarray(breaks, float)
         return cls(breaks, breaks if len(breaks) > LEAST_SPANS else np.linspace(breaks[0], breaks[-1], LEAST_SPANS + 1))
 
-    @property
+    @cached_property
     def knots(self) -> Array:
         counts = np.where(np.isin(self.joints, self.breaks), self.multiplicity, 1)
         counts[[0, -1]] = DEGREE + 1
         return self.joints.repeat(counts)
 
-    @property
+    @cached_property
     def samples(self) -> Array:
         """The Greville abscissae, and between each two their middle."""
         sites = np.lib.stride_tricks.sliding_window_view(self.knots[1:-1], DEGREE).mean(axis=1)
@@ -142,9 +163,13 @@ class _Attempt:
         ]
 
 
-def _fitted(exact: Callable[..., Array], breaks: Sequence[Array], tolerance: float) -> tuple[Array, list[Array]]:
-    allowed = CHECKED_SHARE * tolerance
-    fit = _Attempt(exact, [_Axis.of(each) for each in breaks])
+def _refinement(
+    exact: Callable[..., Array], breaks: Sequence[Array], tolerance: float
+) -> Iterator[list[_Axis] | _Attempt]:
+    """The axes of each attempt before it is made, and at last the attempt that succeeds."""
+    allowed, axes = CHECKED_SHARE * tolerance, [_Axis.of(each) for each in breaks]
+    yield axes
+    fit = _Attempt(exact, axes)
     while fit.errors.max() > allowed:
         axes = fit.finer(allowed)
         counts = [len(axis.knots) for axis in axes]
@@ -153,16 +178,22 @@ def _fitted(exact: Callable[..., Array], breaks: Sequence[Array], tolerance: flo
                 "The result jumps or bends too sharply near {at} to be fitted. Raise the tolerance, or trim that off.",
                 [fit.points[np.unravel_index(fit.errors.argmax(), fit.errors.shape)]],
             )
+        yield axes
         fit = _Attempt(exact, axes)
     # Most breaks turn out to be no kinks. Without full knots there, OCC can offset and fillet the result.
     for k, axis in enumerate(fit.axes):
         for multiplicity in (1, DEGREE - 1) if len(axis.breaks) > 2 else ():
             axes = [*fit.axes[:k], replace(axis, multiplicity=multiplicity), *fit.axes[k + 1 :]]
+            yield axes
             smoother = _Attempt(exact, axes)
             if max(smoother.errors.max(), smoother.errors_at(fit).max()) <= allowed:
                 fit = smoother
                 break
-    return fit.poles, fit.knots
+    yield fit
+
+
+def _on_pairs(exact: Map, u: Array, v: Array) -> Array:
+    return exact(u[:, None], v[None])
 
 
 def _on_grid(poles: Array, knots: Sequence[Array], samples: Sequence[Array], orders: Sequence[int]) -> Array:

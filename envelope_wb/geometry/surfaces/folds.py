@@ -66,7 +66,8 @@ class Areas(Slices):
         shape = len(widths[0]), len(nodes), len(widths[1]), len(nodes), 3
         by_u, by_v = (surface.grid(u, v, orders).reshape(shape).swapaxes(1, 2) for orders in ((1, 0), (0, 1)))
         rough = normals(*(divided(x, 2) for x in self.joints))
-        corners = np.lib.stride_tricks.sliding_window_view(rough, (3, 3), (0, 1))[::2, ::2]
+        rows, columns = (2 * np.arange(len(w))[:, None] + np.arange(3) for w in widths)
+        corners = np.moveaxis(rough[rows[:, None, :, None], columns[:, None]], 4, 2)
         blend = bernstein.basis(2, nodes) @ bernstein.interpolation(2)[1]
         self.values = dot(np.cross(by_u, by_v), np.moveaxis(blend @ corners @ blend.T, 2, 4))
         u_speed, v_speed = (length(each).max(axis=(2, 3)) for each in (by_u, by_v))

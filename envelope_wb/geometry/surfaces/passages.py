@@ -28,9 +28,9 @@ LEAST_SAMPLES = 48
 SPAN_SAMPLES = 6
 
 # A margin that comes near zero between samples is looked at more closely, on these shares of an interval that shrinks
-# eightfold each time. Its extreme value is then known to rounding.
-ZOOM = np.linspace(0, 1, 17)
-ZOOMS = 7
+# fourfold each time. Its extreme value is then known to rounding.
+ZOOM = np.linspace(0, 1, 9)
+ZOOMS = 11
 
 # Where one margin is negative the others may jump. On a slope above this, Newton's short step would pass for a root.
 CLIFF = 1e4
@@ -164,7 +164,8 @@ def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Ar
     line, low, high, rising = map(np.concatenate, zip(plain, *hidden))
     if not len(line):
         return line, low, line, line
-    sign = np.where(rising, 1, -1)
+    sign, secant = np.where(rising, 1, -1), np.full(len(line), 0.5)
+    secant[: len(k)] = values[plain[0], k] / (values[plain[0], k] - values[plain[0], k + 1])
 
     def rise(k: Array, share: Array) -> tuple[Array, Array]:
         behind, here, ahead = sign[k] * least(line[k], samples[0] + scale * (share + [[-SNAP], [0], [SNAP]]))
@@ -172,7 +173,9 @@ def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Ar
         return here, np.where(slope < CLIFF, slope, 0)
 
     low, high = (low - samples[0]) / scale, (high - samples[0]) / scale
-    v = samples[0] + scale * solve_rising(rise, low, high, (low + high) / 2, precision=SNAP / 10)
+    v = samples[0] + scale * solve_rising(
+        rise, low, high, low + (high - low) * secant.clip(0.01, 0.99), precision=SNAP / 10
+    )
     return line, v, 1 + margins(u[line], v + sign * SNAP * scale).argmin(axis=1), 0 * line
 
 

@@ -232,7 +232,7 @@ def _matches(source: Characteristics, times: Array, marks: Array, closed: Array)
     distance = length(source.points(curve[:, None], shares) - marks[row]).max(axis=1, initial=0)
 
     best = best_of_each(row, -distance)
-    found = Match(*np.zeros((2, len(times)), int), np.zeros(len(times)), *np.full((2, len(times)), np.inf))
+    found = Match(*(np.full(len(times), blank) for blank in (0, 0, 0.0, np.inf, np.inf)))
     for column, values in zip(found, (curve, sense, phase, distance)):
         column[row[best]] = values[best]
     distance[best] = np.inf

@@ -9,15 +9,18 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
-from ..arrays import TINY, Array
+from ..arrays import TINY, Array, run_ends, run_starts
 from ..pipes.vectors import length
 from ..splines.roots import solve_rising
 
-# A change is closed in on by this many rounds, each of which divides its interval by the second number.
-ROUNDS, SECTIONS = 11, 16
+# A change is closed in on by cutting its interval into so many parts, until that is this share of the whole range.
+SECTIONS, RESOLUTION = 16, 2e-15
 
-# A kind that changes more often than this is flickering with the noise.
-MOST_CHANGES = 2000
+# Beyond so many in a round, samples cost more than rounds. So many changes get fewer parts, down to the second number.
+CROWD, FEWER = 60, 4
+
+# A kind that takes more samples than this is flickering with the noise. A change takes about 150.
+MOST_SAMPLES = 100_000
 
 # A curve is tabulated at this many places to bracket a point, which Newton's method then finds by differences.
 TABLE, DIFFERENCE = 17, 1e-6
@@ -29,24 +32,38 @@ class Phase(NamedTuple):
     kind: int
 
 
-def phases(kinds: Callable[[Array], Array], samples: Array) -> list[Phase]:
+def _hidden(_: float) -> ToleranceError:
+    return ToleranceError("Rounding hides where the shape touches its envelope. Change the motion slightly.")
+
+
+def phases(
+    kinds: Callable[[Array], Array],
+    samples: Array,
+    resolution: float = RESOLUTION,
+    thin: float = 0.0,
+    unclear: Callable[[float], ToleranceError] = _hidden,
+) -> list[Phase]:
     """The intervals on which a function with whole numbers for values is constant, from the first sample to the last.
 
-    Each ends on its own side of a change. A kind that comes and goes between two samples is not seen.
+    Each ends on its own side of a change. A kind that comes and goes between two samples is not seen. With `thin`, a
+    share of the range like the `resolution`, narrower intervals are noise, and are left out.
     """
-    seen = kinds(samples)
-    cell = np.flatnonzero(seen[1:] != seen[:-1])
-    low, high, after = samples[cell], samples[cell + 1], seen[cell + 1]
-    for _ in range(ROUNDS if len(cell) else 0):
+    seen, scale, rounding = kinds(samples), np.ptp(samples), SECTIONS * np.spacing(abs(samples).max())
+    while True:
         checkpoint()
-        grid = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, SECTIONS + 1)
-        grid[:, -1] = high
-        values = kinds(grid.ravel()).reshape(grid.shape)
-        row, cell = np.nonzero(values[:, 1:] != values[:, :-1])
-        low, high, after = grid[row, cell], grid[row, cell + 1], values[row, cell + 1]
-        if len(low) > MOST_CHANGES:
-            raise ToleranceError("Rounding hides where the shape touches its envelope. Change the motion slightly.")
-    return [Phase(*each) for each in zip([samples[0], *high], [*low, samples[-1]], [seen[0], *after])]
+        first, last = run_starts(seen), run_ends(seen)
+        wide = samples[last] - samples[first] >= thin * scale
+        before = np.flatnonzero(last[:-1])
+        gap = samples[before + 1] - samples[before]
+        unsure = gap > np.where(wide[:-1] | wide[1:], resolution, thin) * scale + rounding
+        if not unsure.any():
+            return [Phase(*each) for each in zip(samples[first][wide], samples[last][wide], seen[first][wide])]
+        if len(samples) > MOST_SAMPLES:
+            raise unclear(samples[before[unsure]][unsure.sum() // 2])
+        parts = int(np.clip(CROWD // unsure.sum(), FEWER, SECTIONS))
+        more = (samples[before[unsure], None] + gap[unsure, None] * np.arange(1, parts) / parts).ravel()
+        order = np.argsort(np.append(samples, more))
+        samples, seen = np.append(samples, more)[order], np.append(seen, kinds(more))[order]
 
 
 def eased(shares: Array, at_start: Array | bool = True, at_end: Array | bool = True) -> Array:

@@ -149,7 +149,7 @@ def _fitted(ribbon: Ribbon, regression: bool, tolerance: float) -> Figure:
     surfaces, lines = [patch.surface], [fold.line for fold in folds if fold.line]
     if lines:
         runs = (_runs(each, [value for axis, value in lines if axis == k]) for k, each in enumerate(joints))
-        surfaces = [fit_surface(partial(on_grid, ribbon.points), *part, tolerance) for part in product(*runs)]
+        surfaces = [fit_surface(partial(on_grid, ribbon.points), u, v, tolerance) for u, v in product(*runs)]
     return Figure([Patch(surface, (), sense) for surface in surfaces], [fold.strand for fold in folds if regression])
 
 

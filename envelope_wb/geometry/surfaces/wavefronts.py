@@ -25,9 +25,9 @@ from ..arrays import Array
 from ..pipes.vectors import dot, length, unit
 from ..splines.chaining import CONFUSION
 from .cells import with_cells
-from .charts import Chart, Jet
+from .charts import Chart, Jet, cross
 from .figures import Leaf, across_joints
-from .peaks import peak
+from .peaks import peak, peak_of_curvature
 
 # A ray that is closer than this angle to the face is taken to leave it at this angle, which keeps the foci finite.
 GRAZING = 1e-9
@@ -49,6 +49,10 @@ TWIST = 1e-10
 
 # A focal sheet is bounded, and by default left whole, if it stays within this many times its median distance.
 BOUNDED = 20.0
+
+# Another goes on for at most so many sizes of the face, unless most foci lie farther still. Under grazing light, one
+# sheet would dwarf the rest.
+SPRAWL = 4.0
 
 # From the jet of the face at u and v, to that of the radius.
 Radius = Callable[[Jet, Array, Array], Jet]
@@ -176,7 +180,8 @@ class Front:
         def margins(face: Jet, u: Array, v: Array) -> Array:
             rays = self._rays(face, u, v)
             bends = _curvatures(face, rays, principal)
-            within_reach = np.arctan(sign * bends[number] * reach - 1)
+            # Scaled by a long reach, the margin would be level right up to its zeros, and hide a dip between samples.
+            within_reach = np.arctan((sign * bends[number] - 1 / reach) * min(reach, self.chart.size / 4))
             return np.column_stack([*rays.margins, within_reach, self._definiteness(rays, bends)])
 
         return Leaf.over(self.chart, points, margins, self.has_rim)
@@ -190,16 +195,15 @@ class Front:
         grazing = rays.cosine ** (2 if self.has_rim else 1)
         return np.arctan(grazing * np.hypot(1, bends.sum(axis=0) * self.chart.size * GENTLE) / INDEFINITE - 1)
 
-    def usual_reach(self) -> float:
-        """A reach that leaves bounded sheets whole, and shows most of the others."""
-        reach, (curvatures, _) = self.chart.size, self._sampled
-        for bends in curvatures:
-            distances = 1 / abs(bends[abs(bends) * self.chart.size > FLAT])
-            if len(distances):
-                usual = float(np.median(distances))
-                bounded = (bends.min() > 0 or bends.max() < 0) and distances.max() <= BOUNDED * usual
-                reach = max(reach, 2 * (float(distances.max()) if bounded else usual))
-        return reach
+    @property
+    def focal_distances(self) -> list[tuple[Array, bool]]:
+        """For each sheet, the finite ones of some even samples, and whether the sheet is bounded."""
+        found = []
+        for bends in self._sampled[0]:
+            if len(distances := 1 / abs(bends[abs(bends) * self.chart.size > FLAT])):
+                one_sided = bends.min() > 0 or bends.max() < 0
+                found.append((distances, bool(one_sided and distances.max() <= BOUNDED * np.median(distances))))
+        return found
 
     def outreaches(self, signs: Sequence[int], reach: float) -> bool:
         """Whether there are foci beyond the reach, other than at infinity."""
@@ -223,8 +227,11 @@ class Front:
             rays = self._rays(face, u, v)
             return height(rays, _curvatures(face, rays, False))[:, None]
 
-        search = partial(peak, height=partial(self.chart.measure, quantity), enough=enough)
-        value, (u, v) = with_cells(self.envelope.extent, search)
+        measure = partial(self.chart.measure, quantity)
+        if self.varies:
+            value, u, v = with_cells(self.envelope.extent, partial(peak, height=measure, enough=enough))
+        else:
+            value, u, v = peak_of_curvature(self.chart, measure, enough)
         return value, self.chart.jet(np.array([u]), np.array([v])).value[0]
 
     def _hollow_crease(self) -> Array | None:
@@ -259,7 +266,7 @@ class Front:
 
     def _rays(self, face: Jet, u: Array, v: Array) -> Rays:
         radius, normal, first = self.radius(face, u, v), self.chart.normal(face), unit(face.u)
-        second = self.chart.sense * np.cross(normal, first)
+        second = self.chart.sense * cross(normal, first)
         a, b, d = length(face.u), dot(face.v, first), dot(face.v, second)
         frame = np.array([[1 / a, 0 * a], [-b / (a * d), 1 / d]])
         slope = np.einsum("ijk,jk->ik", frame, [radius.u, radius.v])
@@ -278,6 +285,16 @@ class Front:
                 rise = 2 * cosine - lit
         direction = self.side * rise[:, None] * normal - slope[0, :, None] * first - slope[1, :, None] * second
         return Rays(radius, direction, frame, slope, cosine, margins)
+
+
+def usual_reach(fronts: Sequence[Front]) -> float:
+    """A reach that leaves bounded sheets whole, and shows much of the others."""
+    size, sheets = max(front.chart.size for front in fronts), [each for f in fronts for each in f.focal_distances]
+    if not sheets:
+        return size
+    farthest = max(SPRAWL * size, 2 * np.median(np.concatenate([distances for distances, _ in sheets])))
+    reaches = (2 * each.max() if bounded else min(2 * np.median(each), farthest) for each, bounded in sheets)
+    return float(max(size, *reaches))
 
 
 def _bending(face: Jet, rays: Rays) -> tuple[Array, Array]:
