@@ -22,7 +22,11 @@ class CircleEnvelope(Feature):
     tip = "Finds all that circles of varying radius cover along a spine"
     prompt = "Select a planar spine: an edge, several edges that join, or a sketch."
     function = "circle_envelope"
-    inputs = (Geometry("Source", "The path of the centres. It runs the way of its first edge", caption="Spine"),)
+    inputs = (
+        Geometry(
+            "Source", "The path of the centres. It runs the way of its first edge", caption="Spine", reversible=True
+        ),
+    )
     options = (
         Lengths("Radii", "Evenly spaced along the spine, and joined by a cubic spline", default=(1.0, 2.0), step=0.5),
         Boolean(

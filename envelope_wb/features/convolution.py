@@ -28,8 +28,8 @@ class Convolution(Feature):
     prompt = "Select planar curves, and then the tool shape: sketches, ShapeStrings, faces or edges."
     function = "convolution"
     inputs = (
-        Geometry("Source", "The curves that the tool moves along"),
-        Geometry("Tool", "The curves that move, without turning"),
+        Geometry("Source", "The curves that the tool moves along", reversible=True),
+        Geometry("Tool", "The curves that move, without turning", reversible=True),
     )
     options = (
         Choice("Method", "The fewest poles, or a method of Lee, Kim and Elber", choices=_METHODS, default="best"),

@@ -1,10 +1,16 @@
 """Tools for surfaces that a sheet can be bent into."""
 
 from .feature import Feature, Look
-from .fields import GAP, TOLERANCE, Boolean, Geometry, Integer, Length
+from .fields import GAP, REVERSAL_TIP, TOLERANCE, Boolean, Geometry, Integer, Length
 from .make import maker
 
 _SURFACE = Geometry("Source", "Planes, cylinders, cones, extrusions or other developable faces", caption="Surface")
+
+
+class Rail(Geometry):
+    """Edges, or a vertex."""
+
+    takes_point = True
 
 
 class Developable(Feature):
@@ -13,8 +19,8 @@ class Developable(Feature):
     prompt = "Select two rails: edges, wires or sketches. One of them may be a vertex."
     function = "developable"
     inputs = (
-        Geometry("RailA", "One border, open or closed", caption="First rail"),
-        Geometry("RailB", "The other border, in either direction, or the tip of a cone", caption="Second rail"),
+        Rail("RailA", "One border, open or closed", caption="First rail"),
+        Rail("RailB", "The other border, in either direction, or the tip of a cone", caption="Second rail"),
     )
     options = (
         Boolean(
@@ -43,7 +49,7 @@ class TangentDevelopable(Feature):
     tip = "Makes the developable strip that touches a face along a curve"
     prompt = "Select a face, and then a smooth curve on it."
     function = "tangent_developable"
-    inputs = (Geometry("Face", "What the strip touches"), Geometry("Curve", "Where it touches"))
+    inputs = (Geometry("Face", "What the strip touches"), Geometry("Curve", "Where it touches", reversible=True))
     options = (
         Length("Left", "Along the rulings, as seen from the front of the face", caption="Left width", default=10.0),
         Length("Right", "Along the rulings, to the other side", caption="Right width", default=10.0),
@@ -78,8 +84,8 @@ class DevelopableFromGuides(Feature):
         Geometry("GuideC", "The path of the third corner", caption="Third guide"),
     )
     options = (
-        Boolean("ReverseB", "Runs along the second guide from its end", caption="Reverse second", remembered=False),
-        Boolean("ReverseC", "Runs along the third guide from its end", caption="Reverse third", remembered=False),
+        Boolean("ReverseB", REVERSAL_TIP, caption="Reverse second", remembered=False),
+        Boolean("ReverseC", REVERSAL_TIP, caption="Reverse third", remembered=False),
         GAP,
     )
     look = Look.SOLID

@@ -19,6 +19,8 @@ from ..limits import FARTHEST
 from ..texts import marked, tr
 from . import expressions, links
 
+REVERSAL_TIP = "Runs the other way along these edges"
+
 
 @dataclass(frozen=True)
 class Field:
@@ -93,16 +95,36 @@ class Field:
 
 @dataclass(frozen=True)
 class Geometry(Field):
-    """Picked edges or faces, or whole objects, in the order of picking."""
+    """Picked edges or faces, or whole objects, in the order of picking.
+
+    Where it matters which way they run, they are `reversible`: a second property then turns them round.
+    """
+
+    _: KW_ONLY
+    reversible: bool = False
 
     property_type = "App::PropertyLinkSubListGlobal"
     takes_all: ClassVar[bool] = False  # Of a command's selection, leaving nothing for later inputs.
+    takes_point: ClassVar[bool] = False  # A vertex will do. For other inputs it is a slip of the mouse.
     only_shown: ClassVar[bool] = False  # The result does not depend on it.
     wanted: ClassVar[str] = marked("edges, a sketch or a face")
 
     @property
     def required(self) -> bool:
         return self.default is None
+
+    @property
+    def reversal(self) -> Boolean:
+        return Boolean("Reverse" + self.name, REVERSAL_TIP)
+
+    @property
+    def properties(self) -> dict[str, str]:
+        return super().properties | (self.reversal.properties if self.reversible else {})
+
+    def install(self, obj: App.DocumentObject, group: str) -> None:
+        super().install(obj, group)
+        if self.reversible:  # An earlier release may have saved the picks without it.
+            self.reversal.install(obj, group)
 
     def reset(self, obj: App.DocumentObject) -> None:
         self.write(obj, [] if self.required else self.default)
@@ -114,7 +136,10 @@ class Geometry(Field):
         return links.picks(getattr(obj, self.name))
 
     def read(self, obj: App.DocumentObject) -> Any:
-        return links.as_written(self._present(self.picks(obj)))
+        from ..shapes.sources import Backwards
+
+        geometry = links.as_written(self._present(self.picks(obj)))
+        return Backwards(geometry) if self.reversible and self.reversal.read(obj) else geometry
 
     def _present(self, picked: list[links.Pick]) -> list[links.Pick]:
         if not picked:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from typing import Any
 
 import FreeCAD as App
@@ -50,10 +51,20 @@ def runs_by_object(picked: list[Pick]) -> list[list[Pick]]:
     return runs
 
 
+def whole_objects(picked: list[Pick]) -> list[Pick]:
+    """The object of each pick, once for picks that follow each other. Each copy within a Link is an object."""
+    return [pick for pick, _ in groupby((owner, _path(name)) for owner, name in picked)]
+
+
 def container_placement(obj: App.DocumentObject) -> App.Placement:
     """The joint placement of the Parts and Bodies around an object."""
     container = obj.getParentGeoFeatureGroup()
     return App.Placement() if container is None else container.getGlobalPlacement()
+
+
+def _path(name: str) -> str:
+    """A sub-name without its element, or the mapped name that stands before that from FreeCAD 1.0."""
+    return "".join(f"{part}." for part in name.split(".")[:-1] if not part.startswith(";"))
 
 
 def _is_link(value: list[Any] | tuple[Any, ...]) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import FreeCAD as App
 
@@ -14,9 +14,22 @@ from ..texts import tr
 from . import links
 from .fields import GAP, Boolean, Geometry, Lengths, Number, Point
 
+if TYPE_CHECKING:
+    from ..shapes.rigs import Rig
+
 
 def is_motion(obj: App.DocumentObject) -> bool:
-    return hasattr(getattr(obj, "Proxy", None), "rig")
+    """Whether it is a motion, or a Link to one."""
+    return hasattr(getattr(obj.getLinkedObject(True), "Proxy", None), "rig")
+
+
+def rig_of(obj: App.DocumentObject) -> Rig:
+    """That of a motion. A Link carries it along with its drawing."""
+    from ..shapes.sources import placement
+
+    motion = obj.getLinkedObject(True)
+    rig: Rig = motion.Proxy.rig(motion)
+    return rig if motion == obj else rig.placed(placement(obj) * placement(motion).inverse())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +37,7 @@ class MotionOrPath(Geometry):
     """A motion object, or else the edges of a path to move along. `moves` is the input that makes the motion."""
 
     moves: Geometry
+    reversible: bool = True
 
     @property
     def turning(self) -> Boolean:
@@ -44,7 +58,7 @@ class MotionOrPath(Geometry):
             raise InputError(
                 tr("The {noun} must be one motion, or a path. To use several, combine them first.", noun=tr(self.noun))
             )
-        return motion
+        return rig_of(motion).motion
 
 
 @dataclass(frozen=True)
@@ -54,7 +68,7 @@ class Objects(Geometry):
     takes_all = True
 
     def read(self, obj: App.DocumentObject) -> list[Any]:
-        return [links.as_written(run[:1]) for run in links.runs_by_object(self._present(self.picks(obj)))]
+        return [links.as_written([pick]) for pick in links.whole_objects(self._present(self.picks(obj)))]
 
 
 @dataclass(frozen=True, kw_only=True)

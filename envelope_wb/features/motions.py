@@ -20,7 +20,7 @@ from .feature import Feature, Look, Result, is_feature
 from .fields import GAP, Boolean, Choice, Distance, Geometry, Length, Number, Point, optional
 from .make import maker
 from .mechanism_fields import OptionalGeometry
-from .motion_fields import Direction, MotionOrPath, Objects, Rider, Times, Winding, is_motion
+from .motion_fields import Direction, MotionOrPath, Objects, Rider, Times, Winding, is_motion, rig_of
 
 if TYPE_CHECKING:
     from ..shapes.rigs import Rig
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 SIZE = 10.0
 
 RIDER = Rider("Rider", "What to watch as the motion plays, if not the profiles that use it", caption="Shape to show")
+_PATH = Geometry("Path", "The edges to follow, the way of the first", reversible=True)
 _TRACED = optional(Point("TracedPoint", "The point whose trail is drawn", rare=True))
 _CENTRE = Point("Centre", "The point that stays where it is")
 _AXIS = Direction("Axis", "Angles are anticlockwise about this direction", default=(0.0, 0.0, 1.0), rare=True)
@@ -78,7 +79,7 @@ class PathMotion(MotionFeature):
     tip = "Moves along a path, upright or turning with it"
     prompt = "Select a path: one chain of edges." + _ALSO
     function = "path_motion"
-    inputs = (Geometry("Path", "The edges to follow, the way of the first"), RIDER)
+    inputs = (_PATH, RIDER)
     options = (
         Boolean("Turning", "Turns with the path, and pivots at its corners"),
         optional(Point("Origin", "The point that rides on the path, if not its start", caption="Custom origin")),
@@ -142,8 +143,8 @@ class TiltedMotion(MotionFeature):
     prompt = "Select a path. To point the tool axis at a second chain of edges, select that next."
     function = "tilted_motion"
     inputs = (
-        Geometry("Path", "The edges to follow, the way of the first"),
-        OptionalGeometry("Guide", "The edges that the tool axis points at, if any"),
+        _PATH,
+        OptionalGeometry("Guide", "The edges that the tool axis points at, if any", reversible=True),
         RIDER,
     )
     options = (
@@ -244,7 +245,11 @@ class RollingMotion(MotionFeature):
     tip = "Rolls one curve on another without slipping"
     prompt = "Select the curve that rolls, and then the fixed one, which it must touch." + _ALSO
     function = "rolling_motion"
-    inputs = (Geometry("Curve", "The edges that roll"), Geometry("Base", "The edges that stay fixed"), RIDER)
+    inputs = (
+        Geometry("Curve", "The edges that roll"),
+        Geometry("Base", "The edges that stay fixed", reversible=True),
+        RIDER,
+    )
     options = (
         optional(Distance("Distance", "How far the contact goes, if not once round or to the end", default=SIZE)),
         _TRACED,
@@ -261,7 +266,7 @@ class RollingMotion(MotionFeature):
 
 def _even_times(obj: App.DocumentObject) -> list[float] | None:
     """A time for each key, unless the times fit the keys as they are."""
-    count = len(links.runs_by_object(links.picks(obj.Keys)))
+    count = len(links.whole_objects(links.picks(obj.Keys)))
     if count < 2 or (len(obj.Times) == count and (obj.Times[-1] < 1) == obj.Closed):
         return None
     return [number / (count if obj.Closed else count - 1) for number in range(count)]
@@ -299,7 +304,7 @@ class KeyMotion(MotionFeature):
         return Rig(motion, [frames[0].Base], [first], others)
 
     def usual_riders(self, obj: App.DocumentObject) -> list[links.Pick]:
-        return [(owner, name[: name.rfind(".") + 1]) for owner, name in links.picks(obj.Keys)[:1]]
+        return links.whole_objects(links.picks(obj.Keys))[:1]
 
 
 class ScalingMotion(MotionFeature):
@@ -354,7 +359,7 @@ class CombinedMotion(MotionFeature):
         objects = [owner for owner, _ in links.picks(motions)]
         if strays := [owner.Label for owner in objects if not is_motion(owner)]:
             raise InputError(tr("'{label}' is not a motion. Select motions, or make one from it.", label=strays[0]))
-        parts = [owner.Proxy.rig(owner) for owner in objects]
+        parts = [rig_of(owner) for owner in objects]
         combine = env.motions.compose if timing == "compose" else env.motions.sequence
         motion, first = combine(*(part.motion for part in parts)), parts[0]
         if inverse:

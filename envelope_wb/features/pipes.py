@@ -1,5 +1,6 @@
 """Tools on the spines of pipes."""
 
+from dataclasses import replace
 from typing import Any
 
 import envelope_wb
@@ -109,7 +110,7 @@ class Canal(Feature):
     tip = "Makes a solid pipe whose radius varies along its spine"
     prompt = _PROMPT
     function = "canal"
-    inputs = (_SPINE,)
+    inputs = (replace(_SPINE, reversible=True),)
     options = (
         Lengths(
             "Radii",

@@ -60,7 +60,7 @@ class ToolCommand(Command):
 
     def Activated(self) -> None:
         document = App.ActiveDocument
-        inputs = shared_out(selected_geometry(document), self.tool.inputs)
+        inputs = shared_out(selected_geometry(document, self.tool.inputs), self.tool.inputs)
         if inputs is None:
             self._ask(tr(self.prompt))
             return

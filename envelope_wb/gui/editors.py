@@ -12,6 +12,7 @@ from ..features import expressions, fields, mechanism_fields, motion_fields
 from ..texts import tr
 from .pick_list import PickList
 from .quantities import quantity_box
+from .translation import tip_of
 from .widgets import Editor, button, column, combo_box, line_height, row, set_quietly
 
 # About one for each pixel of a slider, and a round number, so that the values are round too.
@@ -27,7 +28,20 @@ def editor(field: fields.Field, obj: App.DocumentObject) -> Editor:
 @editor.register
 def _geometry(field: fields.Geometry, obj: App.DocumentObject) -> Editor:
     picks = PickList(field, obj)
-    return Editor(_tight(picks.header, picks.body), picks.refresh)
+    if not field.reversible:
+        return Editor(_tight(picks.header, picks.body), picks.refresh)
+    reverse = _boolean(field.reversal, obj)
+    reverse.widget.setObjectName(field.reversal.name)
+    reverse.widget.setText(tr("Reverse"))
+    reverse.widget.setToolTip(tip_of(field.reversal))
+
+    def refresh() -> None:
+        picks.refresh()
+        reverse.refresh()
+        owners = [owner for owner, _ in field.picks(obj)]
+        reverse.widget.setVisible(bool(owners) and not any(map(motion_fields.is_motion, owners)))
+
+    return Editor(_tight(picks.header, picks.body, reverse.widget), refresh)
 
 
 @editor.register

@@ -203,6 +203,9 @@ def _swap_button(obj: App.DocumentObject, first: Geometry, second: Geometry) -> 
         deleted = obj.DeletedSources  # Writing an input forgets them, and here nothing has replaced them.
         first.write(obj, latter)
         second.write(obj, former)
+        if first.reversible and second.reversible:
+            for field, turned in ((first, second.reversal.read(obj)), (second, first.reversal.read(obj))):
+                field.reversal.write(obj, turned)
         other = {first.name: second.name, second.name: first.name}
         obj.DeletedSources = {other[name]: label for name, label in deleted.items()}
 

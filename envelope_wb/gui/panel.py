@@ -40,9 +40,11 @@ class Panel:
         self._tool.in_panel = True
         self._form.refresh("", self._tool.outputs if self._was_current else [])
         self._preview = Preview(obj, self._attend, self._settled)
+        App.addDocumentObserver(self)
 
     def close(self) -> None:
         """Called however the editing ends. Without OK or Cancel the changes stay, as elsewhere in FreeCAD."""
+        App.removeDocumentObserver(self)
         self._preview.close()
         self._marks.remove()
         self._form.disconnect()
@@ -106,6 +108,13 @@ class Panel:
 
     # FreeCAD calls the rest.
 
+    def slotUndoDocument(self, document: App.Document) -> None:
+        """Undo and redo end the transaction, without which Cancel could put nothing back. So they end the panel too."""
+        if document == self._document:
+            QtCore.QTimer.singleShot(0, partial(_end_editing, document.Name))
+
+    slotRedoDocument = slotUndoDocument
+
     def accept(self) -> bool:
         if self._preview.is_working:  # It waits below us on the stack, so it can only go on once we return.
             self._is_accepting = True
@@ -143,3 +152,8 @@ def _is_current(obj: App.DocumentObject) -> bool:
 def _recompute_if_open(name: str) -> None:
     if name in App.listDocuments():
         App.getDocument(name).recompute()
+
+
+def _end_editing(name: str) -> None:
+    if name in App.listDocuments():
+        Gui.getDocument(name).resetEdit()

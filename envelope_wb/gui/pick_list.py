@@ -83,7 +83,8 @@ class PickList:
 
     def _take(self, kept: list[Pick]) -> None:
         downstream = [self._obj, *self._obj.InListRecursive]
-        picked = [pick for pick in selection.selected_geometry(self._obj.Document) if pick[0] not in downstream]
+        selected = selection.selected_geometry(self._obj.Document, [self._field])
+        picked = [pick for pick in selected if pick[0] not in downstream]
         if picked:
             self._write([*kept, *(pick for pick in picked if _plain(pick) not in map(_plain, kept))])
             Gui.Selection.clearSelection()

@@ -93,6 +93,10 @@ class QuantityBox(QtGui.QAbstractSpinBox):
             self.resize(box.size())
             self.event(event)
             return True
+        if kind == _Event.KeyPress and event.text() == "." and (mark := QtCore.QLocale().decimalPoint()) != ".":
+            # Beside a decimal comma, FreeCAD drops a point as a separator of thousands, and reads 2.5 as 25.
+            QtGui.QApplication.sendEvent(box, QtGui.QKeyEvent(kind, _Key.Key_Comma, _Key.NoModifier, mark))
+            return True
         return False
 
     def stepEnabled(self) -> Any:

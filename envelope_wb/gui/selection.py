@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import FreeCAD as App
 import FreeCADGui as Gui
@@ -10,19 +11,17 @@ import FreeCADGui as Gui
 from ..features import links
 from ..features.fields import Geometry
 from ..features.links import Pick
-from ..features.motion_fields import MotionOrPath, is_motion
+from ..features.motion_fields import MotionOrPath, Objects, is_motion
 
 
-def selected_geometry(document: App.Document) -> list[Pick]:
-    """What is selected and has edges, in the order of picking."""
-    import Part
-
+def selected_geometry(document: App.Document, inputs: Sequence[Geometry] = ()) -> list[Pick]:
+    """What is selected and has edges, or suits one of the inputs without any, in the order of picking."""
     # Unlike getSelectionEx, this keeps the order across objects. 0 keeps the path through containers and Links.
     selected = [(item.Object, item.SubElementNames) for item in Gui.Selection.getCompleteSelection(0)]
     return [
-        (owner, name)
-        for owner, name in links.picks(selected)
-        if owner.Document == document and Part.getShape(owner, name, needSubElement=True).Edges
+        pick
+        for pick in links.picks(selected)
+        if pick[0].Document == document and (_shape(pick).Edges or any(_suits(pick, each) for each in inputs))
     ]
 
 
@@ -31,7 +30,12 @@ def shared_out(picked: list[Pick], inputs: Sequence[Geometry]) -> list[list[Pick
 
     The last objects are one input each, and all before them the first. Within one object, each pick is an input.
     An input that is not required gets only an object that is left over. A motion may be picked at any time.
+    A point is one input of two, and all else the other.
     """
+    if len(inputs) == 2 and inputs[0].takes_point and len(points := list(filter(_is_point, picked))) == 1:
+        if not (rest := [pick for pick in picked if pick not in points]):
+            return None
+        return [points, rest] if picked[0] in points else [rest, points]
     if inputs and inputs[0].takes_all:
         return [picked] if picked else None
     runs = links.runs_by_object(picked)
@@ -61,3 +65,19 @@ def describe(pick: Pick) -> str:
     owner, name = pick
     element = name.rpartition(".")[2]
     return f"{owner.Label}: {element}" if element else owner.Label
+
+
+def _shape(pick: Pick) -> Any:
+    import Part
+
+    return Part.getShape(*pick, needSubElement=True)
+
+
+def _suits(pick: Pick, field: Geometry) -> bool:
+    """Of a whole object only the placement is used, which a coordinate system has too."""
+    return hasattr(pick[0], "Placement") if isinstance(field, Objects) else field.takes_point and _is_point(pick)
+
+
+def _is_point(pick: Pick) -> bool:
+    shape = _shape(pick)
+    return not shape.Edges and len(shape.Vertexes) == 1

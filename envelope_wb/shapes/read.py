@@ -17,7 +17,7 @@ from ..geometry.splines.doubles import without_retracings
 from ..limits import FARTHEST, check_all_spans
 from ..texts import tr
 from .edges import SAMPLED_DEGREE, read_edge
-from .sources import Geometry, Source, sources
+from .sources import Backwards, Geometry, Source, sources
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
             ),
             opening.places,
         )
-    return chains[0]
+    return _directed(chains[0], geometry)
 
 
 @stage("reading")
@@ -85,7 +85,11 @@ def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
     strokes = without_retracings([wire for wire in wires if not wire.closed], outlines.chains, copy_reach(gap))
     if not outlines.chains and not strokes:
         raise _no_edges(role)
-    return Drawing(outlines.faces, outlines.wires + strokes)
+    return Drawing(outlines.faces, outlines.wires + [_directed(stroke, geometry) for stroke in strokes])
+
+
+def _directed(found: Chain, geometry: Geometry) -> Chain:
+    return found.reversed() if isinstance(geometry, Backwards) else found
 
 
 def _readers(geometry: Geometry, role: str) -> list[_Reader]:

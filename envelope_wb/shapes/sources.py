@@ -19,6 +19,13 @@ Geometry = Any
 
 
 @dataclass(frozen=True)
+class Backwards:
+    """An argument whose chains run against the way of their first edge. It keeps its names, as a copy would not."""
+
+    geometry: Geometry
+
+
+@dataclass(frozen=True)
 class Source:
     """One shape of an argument. `owner` is the label of its object, and `element` its sub-name if it was picked."""
 
@@ -41,7 +48,7 @@ def part_of(part: str, whole: str) -> str:
 def sources(geometry: Geometry, role: str) -> list[Source]:
     """The shapes of an argument, in order. `role` is the argument's English name, which messages translate."""
     found, edges = [], 0
-    for source in _resolve(geometry, role, count()):
+    for source in _resolve(_bare(geometry), role, count()):
         edges += source.shape.countElement("Edge")
         check_edges(edges, role)
         found.append(source)
@@ -52,6 +59,7 @@ def sources(geometry: Geometry, role: str) -> list[Source]:
 
 def placement(geometry: Geometry) -> App.Placement:
     """Where an argument's own coordinates lie. A list has the global ones."""
+    geometry = _bare(geometry)
     if isinstance(geometry, Part.Shape):
         return geometry.Placement
     if _is_object(geometry):
@@ -59,7 +67,10 @@ def placement(geometry: Geometry) -> App.Placement:
     if not _is_link(geometry):
         return App.Placement()
     root, sub_name = _from_the_top(geometry[0], _sub_names(geometry)[0])
-    return Part.getShape(root, _split(sub_name)[0]).Placement
+    path = _split(sub_name)[0]
+    if _is_in_array(root, path):  # Its shape has the placement of the whole array.
+        return root.getSubObject(path, 3)
+    return Part.getShape(root, path).Placement
 
 
 def owners(geometry: Geometry) -> list[App.DocumentObject]:
@@ -67,6 +78,10 @@ def owners(geometry: Geometry) -> list[App.DocumentObject]:
     if isinstance(geometry, (list, tuple)):
         return [owner for item in geometry for owner in owners(item)]
     return [geometry] if _is_object(geometry) else []
+
+
+def _bare(geometry: Geometry) -> Geometry:
+    return geometry.geometry if isinstance(geometry, Backwards) else geometry
 
 
 def _resolve(geometry: Geometry, role: str, visits: Iterator[int], owner: str = "", depth: int = 0) -> Iterator[Source]:
@@ -103,7 +118,7 @@ def _linked(owner: App.DocumentObject, name: str, role: str) -> Source:
         raise InputError(tr("The {role} was deleted. Undo that, or select the {role} again.", role=tr(role)))
     root, sub_name = _from_the_top(owner, name)
     path, element = _split(sub_name)
-    label = f"'{((root.getSubObject(path, 1) if path else None) or root).Label}'"
+    label = f"'{((root.getSubObject(path, 1) if path else None) or owner).Label}'"
     try:
         shape = Part.getShape(root, sub_name, needSubElement=True)
     except (App.Base.FreeCADError, Part.OCCError, IndexError, ValueError):
@@ -130,6 +145,12 @@ def _from_the_top(owner: App.DocumentObject, sub_name: str) -> tuple[App.Documen
     """The same link by its path through the Parts and Bodies around it, which put it where the user sees it."""
     container = owner.getParentGeoFeatureGroup()
     return (owner, sub_name) if container is None else _from_the_top(container, f"{owner.Name}.{sub_name}")
+
+
+def _is_in_array(root: App.DocumentObject, path: str) -> bool:
+    """Whether the path ends at one copy of a Link array, which it names by its number or as an object."""
+    target = root.getSubObject(path, 1) if path else None
+    return target is not None and (path.split(".")[-2].isdigit() or target.isDerivedFrom("App::LinkElement"))
 
 
 def _split(sub_name: str) -> tuple[str, str]:

@@ -48,3 +48,14 @@ def test_a_link_in_a_group_in_a_moved_part(document, part):
     link.LinkedObject, link.Placement.Base = add_circle(document, 1), App.Vector(5, 0, 0)
     document.recompute()
     assert bounds(env.offset(link, 1)) == approx((18, 3, 0, 22, 7, 0), abs=1e-6)
+
+
+@pytest.mark.parametrize("has_objects", [True, False])
+def test_a_copy_in_a_link_array_rides_on_its_own_placement(document, part, has_objects):
+    array = part.newObject("App::Link", "Array")
+    array.LinkedObject, array.ShowElement, array.ElementCount = add_circle(document, 1), False, 2
+    array.PlacementList = [App.Placement(), App.Placement(App.Vector(7, 9, 0), App.Rotation())]
+    array.ShowElement = has_objects
+    document.recompute()
+    total = env.minkowski_sum(add_rectangle(document, 10, 6), (array, "1.Edge1"))
+    assert bounds(total) == approx((-1, -1, 0, 11, 7, 0), abs=1e-6)

@@ -122,3 +122,21 @@ def test_what_is_no_motion_is_named(document):
     assert "one motion" in env.make_swept_region(disc, [turn, env.make_rotation_motion()]).getStatusString()
     with pytest.raises(env.InputError, match="'Circle' is not a motion"):
         env.swept_region(disc, disc)
+
+
+def test_a_link_carries_a_motion_to_another_place(document):
+    link = document.addObject("App::Link", "Link")
+    link.LinkedObject, link.Placement.Base = env.make_rotation_motion(angle=90), Vector(20, 0, 0)
+    document.recompute()
+    for motion in (link, env.make_combined_motion([link, env.make_scaling_motion(factor=1)])):
+        swept = env.make_swept_region(add_circle(document, 1), motion)
+        assert bounds(swept.Shape) == approx((-1, -21, 0, 21, 1, 0), abs=2e-3)
+
+
+def test_each_copy_in_a_link_array_is_a_key(document):
+    array = document.addObject("App::Link", "Array")
+    array.LinkedObject, array.ElementCount = add_circle(document, 1), 2
+    array.ElementList[1].Placement = TILT
+    document.recompute()
+    motion = env.make_key_motion((array, ("0.Edge1", "0.Vertex1", "1.")))
+    assert_same(motion, env.motions.through([App.Placement(), TILT]))

@@ -7,7 +7,7 @@ import Part
 from pytest import approx
 
 from features.samples import add, add_circle
-from gui.driver import marked_points, press, run, text, type_into
+from gui.driver import click, marked_points, press, request, run, select, text, type_into
 
 
 def test_a_cone_between_rails_is_unrolled_and_its_pattern_follows_them(document):
@@ -29,3 +29,21 @@ def test_a_tangent_strip_that_would_fold_says_how_wide_it_may_be(document):
     type_into("Left", "20 mm")
     assert "13.33 mm" in text("Message") and marked_points()
     press("Cancel")
+
+
+def test_a_vertex_is_a_rail_whenever_it_is_picked(document):
+    box = add(document, Part.makeBox(6, 8, 5))
+    floor = [(box, f"Edge{n}") for n, edge in enumerate(box.Shape.Edges, 1) if edge.BoundBox.ZMax < 1]
+    corner = next((box, f"Vertex{n}") for n, v in enumerate(box.Shape.Vertexes, 1) if v.Point == App.Vector(0, 0, 5))
+    run("Envelope_Developable", corner)
+    assert "vertex" in request()
+    for picks in ([corner, *floor], [*floor, corner]):
+        pyramid = run("Envelope_Developable", *picks)
+        assert pyramid.Shape.Area == approx(15 + 20 + 3 * math.hypot(8, 5) + 4 * math.hypot(6, 5))
+        press("Cancel")
+
+    tip = add(document, Part.Vertex(3, 4, 3))
+    pyramid = run("Envelope_Developable", *floor, corner)
+    select(tip)
+    click("RailB", "Use selection")
+    assert pyramid.Shape.Area == approx(6 * 5 + 8 * math.hypot(3, 3))

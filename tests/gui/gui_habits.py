@@ -282,3 +282,29 @@ def test_an_item_of_a_list_follows_its_expression(document):
     assert beads.Shape.Edges[1].Curve.Radius == 1.5
     edit(beads)
     assert text("Radii[1]") == "1.50 mm"
+
+
+def test_a_decimal_point_is_not_lost_beside_a_decimal_comma(document):
+    QtCore.QLocale.setDefault(QtCore.QLocale("de_DE"))
+    offset = run("Envelope_Offset", add_rectangle(document))
+    type_into("Distance", "2.5 mm")
+    assert offset.Distance.Value == 2.5
+
+
+def test_undo_in_a_panel_takes_back_its_changes_and_closes_it(document):
+    offset = edit(env.make_offset(add_rectangle(document), distance=1))
+    area = offset.Shape.Area
+    type_into("Distance", "2")
+    Gui.runCommand("Std_Undo")
+    wait()
+    assert not Gui.Control.activeDialog()
+    assert (offset.Distance.Value, offset.Shape.Area) == (1, approx(area))
+    Gui.runCommand("Std_Redo")
+    assert offset.Distance.Value == 2
+
+
+def test_swap_takes_the_reversal_along(document):
+    curves = run("Envelope_Convolution", add_line(document), add_circle(document, 1))
+    click("ReverseSource")
+    click("Swap")
+    assert (curves.ReverseSource, curves.ReverseTool) == (False, True)

@@ -8,7 +8,7 @@ from pivy import coin
 from pytest import approx
 
 import envelope_wb as env
-from features.samples import add_circle, add_line
+from features.samples import add_circle, add_line, bounds
 from gui.driver import click, edit, press, run, select, text, type_into, wait, widget
 
 
@@ -97,3 +97,20 @@ def test_motion_commands_share_out_the_selection(document):
     click("Base", "Use selection")
     widget("Time").setValue(500)
     assert ghost_centre() == approx((3, 1, 0), abs=0.3)
+
+
+def test_a_path_can_be_reversed_and_a_motion_offers_no_such_thing(document):
+    swept = run("Envelope_SweptRegion", add_circle(document, 1), add_line(document, (5, 0, 0), (0, 0, 0)))
+    click("ReverseMotion")
+    assert bounds(swept.Shape) == approx((-1, -1, 0, 6, 1, 0), abs=1e-6)
+    select(env.make_rotation_motion(centre=(5, 0, 0)))
+    click("Motion", "Use selection")
+    assert not widget("ReverseMotion").isVisible()
+
+
+def test_coordinate_systems_are_keys(document):
+    keys = [document.addObject("PartDesign::CoordinateSystem", "Key") for _ in range(2)]
+    keys[1].Placement.Base = App.Vector(9, 0, 0)
+    document.recompute()
+    motion = run("Envelope_KeyMotion", *keys)
+    assert motion.Proxy.motion(motion)(0.5).Base.x == approx(4.5)
