@@ -27,6 +27,7 @@ _GREEN, _PALE = (0.3, 0.6, 0.02), (0.55, 0.7, 0.87)
 # Results are judged by their curves, which FreeCAD's default tessellation shows as polygons.
 _SMOOTH = {"Deviation": 0.05, "AngularDeflection": 10.0}
 _REGION = {"ShapeColor": _AMBER, "Transparency": 55, "LineColor": _RUST, "PointColor": _RUST}
+_SOLID = {"ShapeColor": _AMBER, "LineColor": _RUST, "LineWidth": 1.0, "PointColor": _RUST, "PointSize": 1.0}
 _STYLES: dict[Look, dict[str, Any]] = {
     Look.REGION: _REGION,
     Look.POSITIONS: _REGION | {"PointSize": 6.0},
@@ -35,7 +36,7 @@ _STYLES: dict[Look, dict[str, Any]] = {
     Look.CURVES: {"LineColor": _CRIMSON, "LineWidth": 4.0, "PointColor": _CRIMSON, "PointSize": 6.0},
     Look.CONTOURS: {"LineColor": _CRIMSON, "LineWidth": 2.0, "PointColor": _PALE, "PointSize": 1.0},
     Look.MOTION: {"LineColor": _GREEN, "LineWidth": 2.0, "PointColor": _GREEN, "PointSize": 3.0},
-    Look.SOLID: {"ShapeColor": _AMBER, "LineColor": _RUST, "LineWidth": 1.0, "PointColor": _RUST, "PointSize": 1.0},
+    Look.SOLID: _SOLID | {"Deviation": 0.2, "AngularDeflection": 20.0},  # Any finer, a long hose takes seconds to mesh.
     Look.MARKER: {
         "ShapeColor": _CRIMSON,
         "Transparency": 60,
