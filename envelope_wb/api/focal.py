@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import Part
 
-from ..errors import InputError
+from ..errors import InputError, ToleranceError
 from ..geometry.pipes.vectors import length
 from ..geometry.surfaces.congruences import Congruence
 from ..geometry.surfaces.figures import Figure, add_leaf
@@ -20,6 +22,9 @@ from .optics import GREATEST_INDEX
 from .options import TOLERANCE, at_least, between, checked_tolerance, choice, flag, number, point
 from .silhouettes import checked_direction
 from .spheres import SIDES, written
+
+# Rays that leave within so many degrees of the face are left out, if a caustic cannot be followed to total reflection.
+FRINGE = 2
 
 _NO_RAYS = "No ray leaves the face: the light runs along it, falls on its other side, or is totally reflected."
 
@@ -115,14 +120,30 @@ def _lit(mirror: Geometry, source: Any, direction: Any, index: Any, side: Any, a
 def _foci(fronts: Sequence[Front], signs: Sequence[int], reach: Any, tolerance: Any, if_empty: str) -> Part.Compound:
     tolerance, found = checked_tolerance(tolerance), Figure()
     limit = usual_reach(fronts) if reach is None else at_least(reach, tolerance, "reach")
-    for front in fronts:
-        for leaf in front.focal_sheets(signs, limit):
-            add_leaf(found, leaf, tolerance)
+    fringed = [_add_sheets(found, front, signs, limit, tolerance) for front in fronts]
+    if any(fringed):
+        tell(
+            f"Next to total reflection the foci scatter too widely, so rays within {FRINGE}° of the face are left out."
+        )
     if reach is None and any(front.outreaches(signs, limit) for front in fronts):
         _tell_clipped(limit)
     if fronts[0].definiteness_margin in found.bounds:
         tell("Some rays that graze the face have no definite foci, and are left out.")
     return written(found, tolerance, if_empty)
+
+
+def _add_sheets(figure: Figure, front: Front, signs: Sequence[int], reach: float, tolerance: float) -> bool:
+    """Tells whether they stop short of the rim. Where a clipped bound runs into that, rounding may hide its course."""
+    found = Figure()
+    try:
+        for leaf in front.focal_sheets(signs, reach):
+            add_leaf(found, leaf, tolerance)
+    except ToleranceError:
+        if front.fringe or not front.has_rim:
+            raise
+        return _add_sheets(figure, replace(front, fringe=math.radians(FRINGE)), signs, reach, tolerance)
+    figure.extend(found)
+    return bool(front.fringe)
 
 
 def _tell_clipped(reach: float) -> None:

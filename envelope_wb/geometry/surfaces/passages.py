@@ -35,6 +35,10 @@ ZOOMS = 11
 # Where one margin is negative the others may jump. On a slope above this, Newton's short step would pass for a root.
 CLIFF = 1e4
 
+# An interval is judged at these shares of it. One alone might fall on a speck that the search for zeros has missed, or
+# in the very middle, where a symmetric margin just touches zero.
+VOTES = (0.21, 0.47, 0.76)
+
 # What ends a passage: the border of the domain, else margin number k as k + 1, else an edge of the trim, above those.
 BORDER, FIRST_EDGE = 0, 16
 
@@ -140,8 +144,9 @@ def passages(domain: Domain, margins: Margins | None, u: Array) -> Passages:
 
     start = np.flatnonzero(~run_ends(line) & (winding > 0))
     if margins and len(start):
-        # Not in the very middle, where a symmetric margin might just touch zero.
-        start = start[margins(u[line[start]], 0.53 * v[start] + 0.47 * v[start + 1]).min(axis=1) > 0]
+        probes = v[start] + np.outer(VOTES, v[start + 1] - v[start])
+        least = margins(np.tile(u[line[start]], len(VOTES)), probes.ravel()).min(axis=1)
+        start = start[np.median(least.reshape(probes.shape), axis=0) > 0]
     both = start[:, None] + np.arange(2)
     return Passages(line[start], v[both], kind[both], np.searchsorted(domain.joints[1][1:-1], v[both] + [snap, -snap]))
 
@@ -149,26 +154,29 @@ def passages(domain: Domain, margins: Margins | None, u: Array) -> Passages:
 def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Array, Array]:
     """Where the least margin changes sign, in the form of `Outline.crossings`."""
 
-    def least(line: Array, v: Array) -> Array:
+    def views(line: Array, v: Array) -> Array:
+        """The least margin, and then each by itself."""
         line, v = np.broadcast_arrays(line, v)
-        return margins(u[line.ravel()], v.ravel()).min(axis=1).reshape(v.shape)
+        each = margins(u[line.ravel()], v.ravel())
+        return np.column_stack([each.min(axis=1), each]).reshape(*v.shape, each.shape[1] + 1)
 
-    samples, scale = domain.samples[1], domain.ranges[1]
-    values = least(np.arange(len(u))[:, None], samples)
-    line, k = np.nonzero((values[:, 1:] > 0) != (values[:, :-1] > 0))
-    plain = line, samples[k], samples[k + 1], values[line, k] <= 0
+    samples, scale, lines = domain.samples[1], domain.ranges[1], np.arange(len(u))
+    seen = views(lines[:, None], samples)
     # A margin may have a kink at a joint, with a dip on either side. So each span is searched by itself.
     parts = (len(samples) - 1) // (len(domain.joints[1]) - 1)
     spans = np.arange(0, len(samples) - 1, parts)[:, None] + np.arange(parts + 1)
-    hidden = _hidden_brackets(least, samples[spans], values[:, spans])
-    line, low, high, rising = map(np.concatenate, zip(plain, *hidden))
+    plain = lines.repeat(len(samples)), np.tile(samples, len(u)), seen[..., 0].ravel()
+    line, v, values = map(np.concatenate, zip(plain, *_hidden_turns(views, samples[spans], seen[:, spans])))
+    order = np.lexsort((v, line))
+    line, v, values = line[order], v[order], values[order]
+    k = np.flatnonzero(((values[1:] > 0) != (values[:-1] > 0)) & (line[1:] == line[:-1]))
+    line, low, high, sign = line[k], v[k], v[k + 1], np.where(values[k] <= 0, 1, -1)
     if not len(line):
         return line, low, line, line
-    sign, secant = np.where(rising, 1, -1), np.full(len(line), 0.5)
-    secant[: len(k)] = values[plain[0], k] / (values[plain[0], k] - values[plain[0], k + 1])
+    secant = values[k] / (values[k] - values[k + 1])
 
     def rise(k: Array, share: Array) -> tuple[Array, Array]:
-        behind, here, ahead = sign[k] * least(line[k], samples[0] + scale * (share + [[-SNAP], [0], [SNAP]]))
+        behind, here, ahead = sign[k] * views(line[k], samples[0] + scale * (share + [[-SNAP], [0], [SNAP]]))[..., 0]
         slope = (ahead - behind) / (2 * SNAP)
         return here, np.where(slope < CLIFF, slope, 0)
 
@@ -176,31 +184,37 @@ def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Ar
     v = samples[0] + scale * solve_rising(
         rise, low, high, low + (high - low) * secant.clip(0.01, 0.99), precision=SNAP / 10
     )
-    return line, v, 1 + margins(u[line], v + sign * SNAP * scale).argmin(axis=1), 0 * line
+    # In a thin wedge the least margin need not be the one that ends it. That is the first to be negative beyond.
+    within, beyond = np.split(margins(np.tile(u[line], 2), (v + np.outer([1, -1], sign) * SNAP * scale).ravel()), 2)
+    return line, v, 1 + np.where(beyond.min(axis=1) < 0, (beyond < 0).argmax(axis=1), within.argmin(axis=1)), 0 * line
 
 
-def _hidden_brackets(least: Callable[[Array, Array], Array], samples: Array, values: Array) -> list[tuple[Array, ...]]:
-    """Brackets (line, low, high, rising) for the pairs of zeros that lie between samples of one sign.
+def _hidden_turns(views: Callable[[Array, Array], Array], samples: Array, values: Array) -> list[tuple[Array, ...]]:
+    """Places (line, v, least margin) between samples of one sign, at which a view has the other sign.
 
-    `samples` are (spans, k), and `values` (lines, spans, k).
+    `samples` are (spans, k), and `values` (lines, spans, k, views). A margin's dip may hide behind a lesser margin.
     """
-    padded = np.pad(values, ((0, 0), (0, 0), (1, 1)), mode="reflect")
+    padded = np.pad(values, ((0, 0), (0, 0), (1, 1), (0, 0)), mode="reflect")
     sign = np.where(values > 0, 1, -1)
-    before, after = sign * (padded[..., :-2] - values), sign * (padded[..., 2:] - values)
-    line, span, k = np.nonzero((before >= 0) & (after > 0) & (abs(values) + SNAP < 2 * np.maximum(before, after)))
+    before, after = sign * (padded[:, :, :-2] - values), sign * (padded[:, :, 2:] - values)
+    turning = (before >= 0) & (after > 0) & (abs(values) + SNAP < 2 * np.maximum(before, after))
+    least = values[..., :1]
+    turning[..., 1:] &= (least > 0) & ~(turning[..., :1] & (values[..., 1:] == least))
+    line, span, k, view = np.nonzero(turning)
     low, high = (samples[span, np.clip(k + step, 0, samples.shape[1] - 1)] for step in (-1, 1))
-    sign = sign[line, span, k]
+    sign = sign[line, span, k, view]
     found: list[tuple[Array, ...]] = []
     for _ in range(ZOOMS):
         if not len(line):
             break
         places, rows = low[:, None] + (high - low)[:, None] * ZOOM, np.arange(len(line))
-        heights = sign[:, None] * least(line[:, None], places)
+        seen = views(line[:, None], places)
+        heights = sign[:, None] * seen[rows, :, view]
         best = heights.argmin(axis=1)
-        lowest, place = heights[rows, best], places[rows, best]
+        lowest = heights[rows, best]
         hit = lowest < 0
-        found += [(line[hit], low[hit], place[hit], sign[hit] < 0), (line[hit], place[hit], high[hit], sign[hit] > 0)]
+        found.append((line[hit], places[rows, best][hit], seen[rows, best, 0][hit]))
         low, high = (places[rows, np.clip(best + step, 0, len(ZOOM) - 1)] for step in (-1, 1))
         unsure = ~hit & (lowest < np.ptp(heights, axis=1) / 4)
-        line, low, high, sign = line[unsure], low[unsure], high[unsure], sign[unsure]
+        line, low, high, sign, view = (each[unsure] for each in (line, low, high, sign, view))
     return found

@@ -12,7 +12,7 @@ from itertools import compress, groupby, pairwise, product
 
 import numpy as np
 
-from ...checkpoints import checkpoint
+from ...checkpoints import checkpoint, counted
 from ...errors import ToleranceError
 from ..arrays import TINY, Array
 from ..pipes.vectors import dot, length, unit
@@ -121,7 +121,7 @@ def _swept(body: Body, spans: range, samples: Array, regression: bool, tolerance
     for _ in range(ATTEMPTS):
         try:
             figure = Figure()
-            for ribbon in ribbons(body, source, samples):
+            for ribbon in counted(ribbons(body, source, samples)):
                 figure.extend(_fitted(ribbon, regression, tolerance))
             return figure
         except Surprise as surprise:

@@ -125,7 +125,8 @@ class Rays(NamedTuple):
 class Front:
     """The envelope on one `side` of a face, 1 for its front and -1 for its back.
 
-    With a `light`, only the part of the face counts from which that light leaves to this side.
+    With a `light`, only the part of the face counts from which that light leaves to this side. Next to a rim,
+    rays that leave within the angle `fringe` of the face do not count.
     """
 
     chart: Chart
@@ -133,6 +134,7 @@ class Front:
     side: int
     light: Light | None = None
     varies: bool = True
+    fringe: float = 0.0
 
     @classmethod
     def normals(cls, chart: Chart, side: int = 1) -> Front:
@@ -271,7 +273,7 @@ class Front:
         frame = np.array([[1 / a, 0 * a], [-b / (a * d), 1 / d]])
         slope = np.einsum("ijk,jk->ik", frame, [radius.u, radius.v])
         square = 1 - (slope**2).sum(axis=0)
-        margins = [np.arctan(square) - NOISE] if self.has_rim else []
+        margins = [np.arctan(square) - NOISE - self.fringe**2] if self.has_rim else []
         rise = cosine = np.sqrt(np.maximum(square, GRAZING**2))
         if self.light:
             index = self.light.index
