@@ -39,6 +39,9 @@ HIGHEST_PLANE_DEGREE = 13
 # that meet at right angles keep their outward normals.
 OPPOSED = -1e-6
 
+# A tolerance counts as this share of the input's size at most, or anything would pass for flat.
+COARSEST_SHARE = 1 / 100
+
 
 def developable(
     rail_a: Geometry, rail_b: Geometry, *, fill: bool = True, tolerance: float = TOLERANCE, gap: float = GAP
@@ -56,8 +59,10 @@ def developable(
         raise InputError(tr("Both rails are points. Select edges for one of them."), np.array(tips))
     for tip, other, role in zip(tips, (rail_b, rail_a), ("second rail", "first rail")):
         if tip is not None:
-            return _cone(read_chain(other, role, gap), tip, tolerance)
+            rail = read_chain(other, role, gap)
+            return _cone(rail, tip, _useful(tolerance, rail.poles, tip))
     a, b = read_chain(rail_a, "first rail", gap), read_chain(rail_b, "second rail", gap)
+    tolerance = _useful(tolerance, a.poles, b.poles)
     if plane_of(np.concatenate([rail.poles.reshape(-1, 3) for rail in (a, b)]), tolerance / 4) is not None:
         return flat_sheet(a, b, tolerance / 2)
     found = strip(a, b, tolerance)
@@ -123,7 +128,7 @@ def tangent_developable(
     """
     tolerance, gap = checked_tolerance(tolerance, face=face), checked_gap(gap)
     left, right = at_least(left, 0.0, "left width"), at_least(right, 0.0, "right width")
-    at_least(left + right, tolerance, "sum of both widths")
+    at_least(left + right, min(tolerance, TOLERANCE), "sum of both widths")
     faces, chain = read_faces(face, "face"), read_chain(curve, "curve", gap)
     if len(faces.charts) > 1:
         raise InputError(
@@ -133,6 +138,7 @@ def tangent_developable(
         place = spine.origin + cartesian(spine.spans[corners, -1])
         raise InputError(tr("The curve has a corner at {at}. Round it, or take each side by itself."), place)
     feet = feet_on(faces.shapes[0], faces.charts[0], max(gap, tolerance))
+    tolerance = min(_useful(tolerance, chain.poles), left + right)
     return _written(
         [Contact(Rail.of(chain, np.zeros(3)), faces.charts[0], feet).strip(left, right, tolerance)], tolerance
     )
@@ -147,16 +153,16 @@ def edge_of_regression(shape: Geometry, *, reach: float = 100.0, tolerance: floa
     reach, tolerance = at_least(reach, 0.0, "reach"), checked_tolerance(tolerance, surface=shape)
     found: list[Part.Shape] = []
     for chart in read_faces(shape, "surface").charts:
-        if plane_of(chart.sheet.poles.reshape(-1, 3), tolerance) is not None:
+        fine = _useful(tolerance, chart.sheet.poles)
+        if plane_of(chart.sheet.poles.reshape(-1, 3), fine) is not None:
             continue
-        Outline(chart, tolerance)  # which refuses a twisted face
-        ruled = Ruled.of(chart, tolerance)
-        if ruled.is_cylinder(tolerance):
+        ruled = Ruled.of(chart, Outline(chart, tolerance).tolerance)  # The outline refuses a twisted face.
+        if ruled.is_cylinder(fine):
             continue
-        if (apex := ruled.apex(tolerance)) is None:
-            curves = ruled.regression(reach, tolerance)
-            found += [patches.edge(curve) for curve in curves if length(np.ptp(curve.c, axis=0)) > tolerance]
-        elif ruled.distance(apex) <= reach + tolerance:
+        if (apex := ruled.apex(fine)) is None:
+            curves = ruled.regression(reach, fine)
+            found += [patches.edge(curve) for curve in curves if length(np.ptp(curve.c, axis=0)) > fine]
+        elif ruled.distance(apex) <= reach + fine:
             found.append(Part.Vertex(vector(apex)))
     if not found:
         notices.tell(
@@ -175,12 +181,17 @@ def unroll(shape: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound:
     """
     tolerance = checked_tolerance(tolerance, surface=shape)
     outlines = [Outline(chart, tolerance) for chart in read_faces(shape, "surface").charts]
-    poses = lay_out(outlines, tolerance)
-    if len(outlines) > 1 and (place := overlap(outlines, poses, 4 * tolerance)) is not None:
+    poses = lay_out(outlines)
+    if len(outlines) > 1 and (place := overlap(outlines, poses)) is not None:
         notices.tell(
             tr("Faces overlap in the pattern, as the one at {place} does. Unroll them in parts.", place=describe(place))
         )
     return Part.Compound([pattern(*pair) for pair in zip(outlines, poses)])
+
+
+def _useful(tolerance: float, *points: Array) -> float:
+    size = float(length(np.ptp(np.vstack([each.reshape(-1, 3) for each in points]), axis=0)))
+    return min(tolerance, max(COARSEST_SHARE * size, TOLERANCE))
 
 
 def _written(panels: Sequence[Panel], tolerance: float = TOLERANCE) -> Part.Compound:

@@ -30,6 +30,9 @@ from .output import notice
 MAX_DEGREE = 25
 MAX_DUAL_DEGREE = 2 * MAX_DEGREE - 2
 
+# A tolerance counts as this share of the box's shortest side at most, or a whole envelope would pass for a point.
+COARSEST_SHARE = 1 / 100
+
 
 def equation_envelope(
     equation: Callable[[Any, Any, Any], Any],
@@ -45,6 +48,7 @@ def equation_envelope(
     """
     tolerance = checked_tolerance(tolerance)
     bounds = np.hstack([_box(box, 2, tolerance), _ranges(interval, 1, "interval")])
+    tolerance = _useful(tolerance, np.ptp(bounds, axis=0)[:2])
     if not callable(equation):
         raise InputError(tr("The equation must be a function of x, y and t, not {value}.", value=shown(equation)))
     centre = bounds.mean(axis=0) * [1, 1, 0]
@@ -83,6 +87,7 @@ def surface_equation_envelope(
     """
     tolerance, regression = checked_tolerance(tolerance), flag(regression, "regression")
     low, high = np.hstack([_box(box, 3, tolerance), _ranges(interval, 1, "interval")])
+    tolerance = _useful(tolerance, (high - low)[:3])
     if not callable(equation):
         raise InputError(tr("The equation must be a function of x, y, z and t, not {value}.", value=shown(equation)))
     found = envelope_in_space(partial(_values_in_space, equation), low, high, regression, tolerance)
@@ -202,6 +207,10 @@ def _box(given: Any, count: int, tolerance: float) -> Array:
     check_distance(abs(ranges).max(), tolerance)
     check_size((ranges[1] - ranges[0]).max(), tolerance)
     return ranges
+
+
+def _useful(tolerance: float, sides: Array) -> float:
+    return min(tolerance, max(COARSEST_SHARE * float(sides.min()), TOLERANCE))
 
 
 def _ranges(given: Any, count: int, name: str) -> Array:

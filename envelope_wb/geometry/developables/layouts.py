@@ -18,8 +18,8 @@ from ..splines.nearby import close_pairs, within
 from .integrals import NODES
 from .patterns import Outline
 
-# Overlap is looked for at up to this many places along each edge.
-PROBES = 32
+# Overlap is looked for at up to this many places along each edge, and counts from a depth of so many tolerances.
+PROBES, DEPTH = 32, 4
 
 # Parts that hang together nowhere are this share of the widest one's width apart.
 SPACING = 0.1
@@ -37,12 +37,12 @@ class Pose:
         return self.shift + self.turn * (places.conj() if self.mirrored else places)
 
 
-def lay_out(outlines: Sequence[Outline], tolerance: float) -> list[Pose]:
+def lay_out(outlines: Sequence[Outline]) -> list[Pose]:
     """Joins faces along the straight edges that they share, and puts the parts in a row from the origin.
 
     Faces that follow each other are joined first, so a closed strip opens between its last face and its first.
     """
-    joints, count = _joints(outlines, tolerance), len(outlines)
+    joints, count = _joints(outlines), len(outlines)
     faces = np.array([pair for pair in joints if pair[0] < pair[1]], int).reshape(-1, 2).T
     tree = minimum_spanning_tree(csr_matrix((faces[1] - faces[0], tuple(faces)), shape=(count, count)))
     poses, parts = [Pose()] * count, []
@@ -64,11 +64,12 @@ def lay_out(outlines: Sequence[Outline], tolerance: float) -> list[Pose]:
     return poses
 
 
-def overlap(outlines: Sequence[Outline], poses: Sequence[Pose], depth: float) -> Array | None:
-    """A point in space where one face's pattern lies on another's, by more than `depth`.
+def overlap(outlines: Sequence[Outline], poses: Sequence[Pose]) -> Array | None:
+    """A point in space where one face's pattern lies on another's.
 
     Either their outlines cross, or a probe just inside one of them lies within the other.
     """
+    depth = DEPTH * max(outline.tolerance for outline in outlines)
     sides = [pose(outline.places) for outline, pose in zip(outlines, poses)]
     if len(crossed := _crossed(sides, depth)):
         return np.concatenate([outline.points[:, :-1].reshape(-1, 3) for outline in outlines])[crossed[0]]
@@ -112,11 +113,12 @@ def _within(polylines: Array, probes: Array) -> Array:
     return inside
 
 
-def _joints(outlines: Sequence[Outline], reach: float) -> dict[tuple[int, int], tuple[Array, Array, bool]]:
+def _joints(outlines: Sequence[Outline]) -> dict[tuple[int, int], tuple[Array, Array, bool]]:
     """For two faces, the ends of their common edge in each pattern, and whether both run along it the same way."""
     hinges = [(face, *hinge) for face, outline in enumerate(outlines) for hinge in outline.hinges()]
     middles, joints = np.array([points.mean(axis=0) for _, points, _ in hinges]).reshape(-1, 3), {}
-    for i, j in zip(*close_pairs(middles, reach)):
+    for i, j in zip(*close_pairs(middles, max(outline.tolerance for outline in outlines))):
+        reach = min(outlines[hinges[k][0]].tolerance for k in (i, j))
         for (one, points, places), (other, its_points, its_places) in ((hinges[i], hinges[j]), (hinges[j], hinges[i])):
             for way in (1, -1):
                 if length(points - its_points[::way]).max() <= reach:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...errors import InputError
+from ...limits import FINEST_TOLERANCE
 from ...texts import tr
 from .. import arrays
 from ..arrays import Array, cut_intervals, run_ends, run_starts, unit_intervals
@@ -28,6 +30,12 @@ EXACT_SHARE = 1 / 32
 INTEGRAL_SHARE = 1e-4
 STRETCH_SHARE = 1 / 2
 
+# A tolerance counts as this share of a face's size at most, or any face would pass for ruled and any edge for a hinge.
+COARSEST_SHARE = 1 / 10
+
+# A face lies in a plane only if the mean cosine between their normals is above this.
+LYING = 0.9
+
 # Each span of an outline is cut into this many pieces, so that none turns far.
 PIECES = 4
 
@@ -43,14 +51,25 @@ STALLED_INSET = 0.05
 IDLE_SHARE = 1 / 4
 
 
+@dataclass(frozen=True)
 class Projection:
     """A planar face, seen from its front."""
 
-    def __init__(self, chart: Chart, frame: Array) -> None:
-        self.chart, self.origin = chart, chart.sheet.poles[0, 0, 0, 0]
+    origin: Array
+    axes: Array
+
+    @classmethod
+    def of(cls, chart: Chart, reach: float) -> Projection | None:
+        """If the face is near a plane, and does not stand on it as a narrow band may."""
+        if (frame := plane_of(chart.sheet.poles.reshape(-1, 3), reach)) is None:
+            return None
         u, v = (low + (high - low) * NODES for low, high in chart.box)
-        front = chart.normal(chart.jet(u, v)).sum(axis=0) @ np.cross(*frame)
-        self.axes = frame[0] + 1j * np.copysign(1, front) * frame[1]
+        front = (chart.normal(chart.jet(u, v)) @ np.cross(*frame)).mean()
+        return (
+            cls(chart.sheet.poles[0, 0, 0, 0], frame[0] + 1j * np.sign(front) * frame[1])
+            if abs(front) > LYING
+            else None
+        )
 
     def place(self, uv: Array, points: Array) -> Array:
         return (points - self.origin) @ self.axes
@@ -88,15 +107,15 @@ class Development:
 
 
 class Outline:
-    """The edges of a face in its flat pattern, as exact curves. `spans` are their pieces in the face's parameters."""
+    """The edges of a face in its flat pattern, as exact curves. `spans` are their pieces in the face's parameters.
+
+    They are fitted to the `accuracy`, which is the `tolerance` unless that would swallow a hole or a narrow face.
+    """
 
     def __init__(self, chart: Chart, tolerance: float) -> None:
-        self.chart, self.tolerance = chart, tolerance
-        frame = plane_of(chart.sheet.poles.reshape(-1, 3), EXACT_SHARE * tolerance)
-        self.flat: Projection | Development = (
-            Development(Ruled.of(chart, tolerance), INTEGRAL_SHARE * tolerance)
-            if frame is None
-            else Projection(chart, frame)
+        self.chart, self.tolerance = chart, min(tolerance, COARSEST_SHARE * chart.size)
+        self.flat = Projection.of(chart, EXACT_SHARE * self.tolerance) or Development(
+            Ruled.of(chart, self.tolerance), INTEGRAL_SHARE * self.tolerance
         )
         loops = chart.loops or (_box_sides(chart.box),)
         edges = [edge for loop in loops for edge in loop]
@@ -109,10 +128,13 @@ class Outline:
         self.points, self.places = points.reshape(len(source), -1, 3), self.flat.place(uv, points)
         self.places = self.places.reshape(len(source), -1)
         speed = length(velocity).reshape(self.places.shape)[:, 1:-1]
-        self._check_stretch(speed - abs(self.flat.carry(uv, velocity)).reshape(self.places.shape)[:, 1:-1])
+        self._check_stretch(speed - abs(self.flat.carry(uv, velocity)).reshape(self.places.shape)[:, 1:-1], tolerance)
+        self.areas = np.bincount(self.loop, arrays.cross(self.places[:, :-1], self.places[:, 1:]).sum(axis=1)) / 2
+        widths = 2 * abs(self.areas) / (np.bincount(self.loop, speed @ WEIGHTS) + arrays.TINY)
+        self.accuracy = min(self.tolerance, max(float(widths.min()), FINEST_TOLERANCE))
         self.insets = np.where(speed[:, [0, -1]] < STALLED * speed.mean(axis=1)[:, None], STALLED_INSET, INSET)
-        self.proper = np.bincount(self.edge, speed.mean(axis=1))[self.edge] > EXACT_SHARE * tolerance
-        forms = [_form(self.places[self.edge == k].ravel(), EXACT_SHARE * tolerance) for k in range(len(edges))]
+        self.proper = np.bincount(self.edge, speed.mean(axis=1))[self.edge] > EXACT_SHARE * self.accuracy
+        forms = [_form(self.places[self.edge == k].ravel(), EXACT_SHARE * self.accuracy) for k in range(len(edges))]
         self.straight, self.centres = (np.array(column)[self.edge] for column in zip(*forms))
         self._take_chords(speed @ WEIGHTS)
 
@@ -126,9 +148,8 @@ class Outline:
         return Jet(place, arrays.unit(rate), abs(rate))
 
     def fitted(self) -> Fitted:
-        areas = np.bincount(self.loop, arrays.cross(self.places[:, :-1], self.places[:, 1:]).sum(axis=1)) / 2
         index = np.flatnonzero(self.proper)
-        return fitted_face(self, index, self.loop[index], areas, FIT_SHARE * self.tolerance)
+        return fitted_face(self, index, self.loop[index], self.areas, FIT_SHARE * self.accuracy)
 
     def hinges(self) -> list[tuple[Array, Array]]:
         """The ends (2, 3) of each edge that is straight in space, and the same (2,) in the pattern."""
@@ -149,17 +170,17 @@ class Outline:
 
     def _take_chords(self, lengths: Array) -> None:
         """The first piece of a straight edge or an idle run stands for it, as its chord. Other `chords` are zero."""
-        tiny = (lengths < FIT_SHARE * self.tolerance) | self.straight
+        tiny = (lengths < FIT_SHARE * self.accuracy) | self.straight
         run = np.cumsum(run_starts(tiny) | run_starts(self.edge)) - 1
-        idle = self.straight | (tiny & (np.bincount(run, lengths) < IDLE_SHARE * self.tolerance)[run])
+        idle = self.straight | (tiny & (np.bincount(run, lengths) < IDLE_SHARE * self.accuracy)[run])
         chords = self.places[run_ends(run), -1] - self.places[run_starts(run), 0]
         self.chords = np.where(idle & run_starts(run), chords[run], 0)
         self.proper &= ~idle | (self.chords != 0)
         self.straight, self.centres = idle, np.where(idle, np.nan, self.centres)
 
-    def _check_stretch(self, loss: Array) -> None:
+    def _check_stretch(self, loss: Array, tolerance: float) -> None:
         worst = np.bincount(self.edge, abs(loss) @ WEIGHTS).max()
-        if worst > STRETCH_SHARE * self.tolerance:
+        if worst > STRETCH_SHARE * tolerance:
             raise InputError(
                 tr(
                     "The face is twisted, most of all near {at}: laid flat, an edge would be {worst:.3g} mm too "
