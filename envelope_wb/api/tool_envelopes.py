@@ -14,6 +14,7 @@ from ..geometry.surfaces.facings import Facing
 from ..geometry.surfaces.mending import mended
 from ..geometry.surfaces.patchwork import Piece
 from ..geometry.surfaces.quilts import quilt
+from ..limits import FINEST_TOLERANCE
 from ..shapes import patches, quilts
 from ..shapes.cutters import read_movement, read_tool
 from ..shapes.sources import Geometry
@@ -26,6 +27,9 @@ from .output import notice
 # Borders are joined within a reach of this share of the tolerance. A face or an edge may be too close to one reach to
 # call, but hardly to several. Faces narrower than the second share of the reach are left out.
 REACHES, SLIVER_SHARE = (0.6, 0.17, 0.02, 0.002), 0.5
+
+# A tolerance counts as this share of the tool's radius or height at most, or its faces would pass for slivers.
+COARSEST_SHARE = 1 / 20
 
 # The user is told of a gap above this, in mm.
 WIDEST_GAP = 20 * CONFUSION
@@ -42,6 +46,7 @@ def tool_envelope(
     """
     tolerance, ends = checked_tolerance(tolerance, tool=tool), flag(ends, "ends")
     meridian, frame = read_tool(tool)
+    tolerance = min(tolerance, max(COARSEST_SHARE * min(meridian.radius, meridian.height), FINEST_TOLERANCE))
     gap = checked_gap(gap)
     motion = along(motion, gap=gap) if isinstance(motion, Part.Shape) else motion
     movement = read_movement(motion, frame, meridian.size, tolerance, rigid=True)

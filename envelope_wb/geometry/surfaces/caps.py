@@ -43,11 +43,15 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True)
 class Arcs:
-    """The arc of each parallel that advances under a twist (1, 3), or else the one that retreats. By default, all."""
+    """The arc of each parallel that advances under a twist (1, 3), or else the one that retreats.
+
+    By default it is all of the parallel, about the angle `middle`.
+    """
 
     contact: Contact | None = None
     twist: Array | None = None
     retreating: bool = False
+    middle: float = 0.0
 
     @classmethod
     def at_limit(cls, contact: Contact, twist: Array, retreating: bool = False) -> Arcs:
@@ -59,7 +63,7 @@ class Arcs:
     def __call__(self, s: Array) -> tuple[Array, Array]:
         """Their middles and half-widths."""
         if self.contact is None or self.twist is None:
-            return np.zeros(len(s)), np.full(len(s), np.pi)
+            return np.full(len(s), self.middle), np.full(len(s), np.pi)
         _, middle, half = self.contact.arcs(s, self.twist.repeat(len(s), axis=0))
         return (middle + np.pi, np.pi - half) if self.retreating else (middle, half)
 
@@ -120,7 +124,9 @@ def caps(zone: Zone, position: Position, *arcs: Arcs) -> Iterator[Cap]:
     for low, high, kind in (p for each in samples for p in phases(lambda s: _kinds(arcs[0](s), arcs[1](s)), each)):
         flags = kind % 8, kind // 8
         if flags[0] & flags[1] & WHOLE:
-            yield Cap(zone, position, low, high, Arcs(), None)
+            # Its seam starts where the arcs next to it close. Close beside that, both would pass for one border.
+            ends = [each(np.array([s]))[0][0] for each in arcs if each.contact for s in (low, high) if 0 < s < 1]
+            yield Cap(zone, position, low, high, Arcs(middle=ends[0] if ends else 0.0), None)
         for own, other, flag in zip(arcs, arcs[::-1], flags):
             if flag & OPENS:
                 yield Cap(zone, position, low, high, own, None if flag & CLOSES else other)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import label
 
 from ...checkpoints import checkpoint
 from ..arrays import Array
@@ -161,7 +162,8 @@ class Journey:
 def _doubtful(values: Array, noise: float) -> list[tuple[int, int]]:
     """The local minima of a grid that might be negative between its nodes, the lowest first.
 
-    A function that is convex there sinks no further below the node than it rises to a neighbour.
+    A function that is convex there sinks no further below the node than it rises to a neighbour. Of a valley that is
+    level but for noise, as a screw or a straight move makes, one node stands for all.
     """
     padded = np.pad(np.minimum(values, np.finfo(np.float32).max), 1, mode="edge")
     here = padded[1:-1, 1:-1]
@@ -169,6 +171,8 @@ def _doubtful(values: Array, noise: float) -> list[tuple[int, int]]:
     drop = np.where(rises.min(axis=1) > 0, rises.max(axis=1), 0).sum(axis=0)
     i, j = np.nonzero((rises.min(axis=(0, 1)) >= 0) & (drop > np.maximum(values, 2 * noise)))
     order = np.argsort(values[i, j])
+    valleys = label(rises.min(axis=(0, 1)) >= -noise)[0][i, j]
+    order = order[np.sort(np.unique(valleys[order], return_index=True)[1])]
     return list(zip(i[order].tolist(), j[order].tolist()))
 
 

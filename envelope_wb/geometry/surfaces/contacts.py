@@ -21,13 +21,13 @@ from ..arrays import TINY, Array, cross, dot, unit
 from ..splines import bernstein
 from ..splines.roots import sign_changes
 from .meridians import Meridian, Zone
-from .movement import Movement
+from .movement import RATE_ERROR, Movement
 
 # The parts of a twist: v₁ + iv₂, ω × z as a complex number too, and v₃.
 DRIFT, TILT, CLIMB = range(3)
 
-# Below this, a part of a twist of unit speed is noise.
-NOISE = 1e-9
+# Below this, a part of a twist of unit speed is noise, and above the second number it never is.
+NOISE, MOST_NOISE = 1e-9, 1e-6
 
 # A zone that slides along itself, as a flat end does in a level cut, touches its envelope everywhere. It is taken to
 # advance by this much, which picks the one curve that joins those of its neighbours.
@@ -64,6 +64,13 @@ class Cutting:
         """The times at which the velocity or the acceleration of the axis jumps."""
         return self.movement.kinks(np.array([[0, 0, 1], [0, 0, -1]]) * self.tool.size)
 
+    @cached_property
+    def noise(self) -> float:
+        """Of a twist of unit speed. It is above `NOISE` where a small motion lies far from the origin."""
+        times = self.movement.times
+        way = (self.speeds(self.velocities((times[1:] + times[:-1]) / 2)) * np.diff(times)).mean()
+        return float(np.clip(RATE_ERROR * self.movement.error.max() / (way + TINY), NOISE, MOST_NOISE))
+
     def velocities(self, times: Array) -> Array:
         """Twists (n, 3)."""
         own = self.movement.poses(times)[..., :3].swapaxes(1, 2) @ self.movement.rates(times)
@@ -95,11 +102,11 @@ class Contact:
     @classmethod
     def during(cls, cutting: Cutting, zone: Zone, twists: Array) -> Contact:
         drift, tilt, climb = twists[:, DRIFT], cutting.tool.size * twists[:, TILT], twists[:, CLIMB]
-        if (abs(drift) + abs(tilt)).max() <= NOISE:
+        if (abs(drift) + abs(tilt)).max() <= cutting.noise:
             return cls(cutting, zone, Regime.AXIAL)
-        if abs(climb).max() * abs(zone.levers[..., CLIMB]).max() > NOISE:
+        if abs(climb).max() * abs(zone.levers[..., CLIMB]).max() > cutting.noise:
             return cls(cutting, zone, Regime.GENERAL)
-        return cls(cutting, zone, Regime.PLANAR if abs(cross(drift, tilt)).max() <= NOISE else Regime.SKEW)
+        return cls(cutting, zone, Regime.PLANAR if abs(cross(drift, tilt)).max() <= cutting.noise else Regime.SKEW)
 
     def advance(self, s: Array, twists: Array) -> tuple[Array, Array, Array]:
         """The points of the meridian, W and A."""

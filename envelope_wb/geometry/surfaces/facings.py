@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import tau
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -24,6 +25,9 @@ POLAR = 0.02
 
 # A border that was moved further than this, in mm, to close a gap, has left the primitive.
 ASTRAY = 6 * EXACT
+
+# This share of a turn is the noise of an angle.
+ROUNDING = 1e-7
 
 # An image is compared with its edge at this many places in each span.
 CHECKS = 6
@@ -58,8 +62,10 @@ class Facing:
                 continue
             borders = [(hem, hem.curve(hem.scan)) for hem in outline if hem.nodes[0] != hem.nodes[1]]
             if all(facing._is_plain(points) for _, points in borders) and abs(np.diff(guide, axis=0)).max() < 1:
-                start = min(facing._followed(*border)[:, 0].min() for border in borders)
-                return cls(primitive.turned(start), guide - [start, 0], radius)
+                start = np.vstack([facing._followed(*border) for border in borders]).min(axis=0)
+                # OCC's box around a torus is wrong where v is negative, and its searches then miss the face.
+                start[1] = primitive.periods[1] * np.floor(start[1] / tau + ROUNDING)
+                return cls(primitive.turned(start[0]), guide - start, radius)
         return None
 
     @property

@@ -20,7 +20,8 @@ from .primitives import Primitive, primitives
 from .scanning import has_width
 
 # Borders are fitted this closely, in mm. Two of them, and the match between them, then stay within OCC's confusion.
-BORDER_TOLERANCE = 0.7 * CONFUSION
+# On a face of metres, the noise of the motion's direction sets the limit, at the given share of the size.
+BORDER_TOLERANCE, BORDER_SHARE = 0.7 * CONFUSION, 4e-11
 
 # From a tolerance of 0.01 mm to that, a quintic needs eight times the spans. One that needs this many times the samples
 # of the surface, and the second number more, is chasing noise.
@@ -81,10 +82,11 @@ def _hemmed(surface: Surface, patch: Patch) -> Surface:
         lambda u: patch(u[:, None], ends[None]),
         lambda v: patch(ends[:, None], v[None]).swapaxes(0, 1),
     ]
-    borders = {}
+    borders, size = {}, float(np.ptp(surface.poles, axis=(0, 1)).max())
+    tolerance = max(BORDER_TOLERANCE, min(BORDER_SHARE * size, 4 * CONFUSION))
     for axis in range(2):
         with suppress(ToleranceError):
-            borders[axis] = _borders(exact[axis], patch.breaks[axis], len(surface.knots[axis]))
+            borders[axis] = _borders(exact[axis], patch.breaks[axis], len(surface.knots[axis]), tolerance)
     return _bordered(surface, borders)
 
 
@@ -114,7 +116,7 @@ def _bordered(surface: Surface, borders: dict[int, BSpline]) -> Surface:
     return Surface(poles, (knots[0], knots[1]))
 
 
-def _borders(exact: Callable[[Array], Array], breaks: Array, usual: int) -> BSpline:
+def _borders(exact: Callable[[Array], Array], breaks: Array, usual: int, tolerance: float) -> BSpline:
     """Two opposite borders as one spline, with values (2, 3)."""
 
     def both(t: Array) -> Array:
@@ -122,7 +124,7 @@ def _borders(exact: Callable[[Array], Array], breaks: Array, usual: int) -> BSpl
             raise ToleranceError("Rounding hides the border near {at}. Change the motion slightly.", exact(t[:1])[0])
         return exact(t).reshape(len(t), -1)
 
-    spline = fit_curve(both, breaks, BORDER_TOLERANCE)
+    spline = fit_curve(both, breaks, tolerance)
     return BSpline(spline.t, spline.c.reshape(-1, 2, 3), DEGREE)
 
 

@@ -130,6 +130,8 @@ class Wing:
         low, high = bounds[:, self.strip.number : self.strip.number + 2].T
         first, last = (low + (high - low) * (cut.share + cut.drift * asked) for cut in self.cuts)
         s, angle = (self._by_angle if on_parallel else self._by_distance)(u, twists, first, last)
+        if on_parallel:  # The limit is that parallel, but near a saddle the curves tend to it too unevenly to tell.
+            s[:, :3] = first[:3]
         progress = self.strip.epoch.contact.zone.progress(s.ravel()).reshape(s.shape)
         places = np.stack(np.broadcast_arrays(progress, np.cos(angle), np.sin(angle), asked**2), axis=2)
         return np.where((roots > 0)[:, None], places[:, 3:], (EXTRAPOLATION @ places[:, :3])[:, None])
@@ -268,8 +270,6 @@ def _duration(strip: Strip, time: float, other: float) -> float:
 def _cuts(strip: Strip, time: float, duration: float) -> list[Cut]:
     """The strip's own borders, and between them one from each saddle at that time."""
     epoch, number = strip.epoch, strip.number
-    if epoch.contact.regime is Regime.SKEW and epoch.contact.zone.spans.straight.all():
-        return _pivot_cuts(epoch.contact, time, duration)
     twists = epoch.contact.cutting.twists(time + duration * np.array([NEAR, MOST_SHARE]))
     row, marks = epoch.contact.marks(twists)
     if (np.bincount(row, minlength=2) != epoch.marks).any():
@@ -291,6 +291,8 @@ def _cuts(strip: Strip, time: float, duration: float) -> list[Cut]:
             sides.append([Cut(end, 0, bool(met and off_axis[end]))])
     pinches = (epoch.contact.pinches(twists[:1], VANISHED) - low[0]) / (high[0] - low[0])
     inner = [Cut(float(share), 0, True) for share in pinches if MET < share < 1 - MET]
+    if epoch.contact.regime is Regime.SKEW:
+        inner += _pivot_cuts(epoch.contact, twists, abs(w).reshape(2, 9).max(axis=1))
     cuts = [*sides[0], *inner, *sides[1][::-1]]
     shares = np.array([cut.share for cut in cuts])
     reach = WIDTH * abs(epoch.contact.advance(low[0] + (high - low)[0] * shares, twists[[0] * len(cuts)])[1])
@@ -302,17 +304,13 @@ def _cuts(strip: Strip, time: float, duration: float) -> list[Cut]:
     return sorted(cuts)
 
 
-def _pivot_cuts(contact: Contact, time: float, duration: float) -> list[Cut]:
-    """Along a cylinder W is linear. Where it vanishes, the curve runs along half a parallel between two saddles."""
-    twists = contact.cutting.twists(np.array([np.nextafter(time, time + duration), time + duration]))
-    start, stop = contact.advance(np.repeat([0.0, 1.0], 2), np.tile(twists, (2, 1)))[1].reshape(2, 2)
-    if abs(stop - start).min() <= NOISE:
-        return []
-    now, later = start / (start - stop)
-    if abs(later - now) <= VANISHED or abs(now.imag) > VANISHED or abs(now.real - 0.5) > 0.5 + VANISHED:
-        return []
-    share = float(contact.zone.parameters(np.array([now.real]))[0])
-    share = share if VANISHED < share < 1 - VANISHED else round(share)
-    drift = np.sqrt(abs(later - now))
-    drifts = [float(np.clip(MOST_SHARE * (end - share), -drift, drift)) for end in (0, 1) if end != share]
-    return [Cut(0, 0, False), *(Cut(share, each, True) for each in drifts), Cut(1, 0, False)]
+def _pivot_cuts(contact: Contact, twists: Array, usual: Array) -> Iterator[Cut]:
+    """Both ways from each inner parallel that slides under the first of two twists, as the tool pivots for an instant.
+
+    There the curve runs along half the parallel, between two saddles. `usual` (2,) is the size of W under each twist.
+    """
+    for share in replace(contact, regime=Regime.PLANAR).marks(twists[:1])[1].tolist():
+        now, later = abs(contact.advance(np.full(2, share), twists)[1]) / (usual + TINY)
+        if VANISHED < share < 1 - VANISHED and now < VANISHED < later:
+            for room in (-share, 1 - share):
+                yield Cut(share, float(np.clip(MOST_SHARE * room, -np.sqrt(later), np.sqrt(later))), True)

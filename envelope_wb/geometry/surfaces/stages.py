@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import Array, cross
+from ..arrays import TINY, Array, cross
 from ..splines.roots import sign_changes
 from .charts import EXTRAPOLATION
 from .contacts import CLIMB, DRIFT, NOISE, TILT, Contact, Cutting
@@ -23,6 +25,9 @@ GLIMPSES = 32
 
 # Where |W| or v₃ dips below this, for a twist of unit speed, it passes through zero.
 VANISHING = 1e-7
+
+# Where a square touches zero, the neighbours of its least sample add up to ten times that. This allows for less.
+DIP = 4
 
 # Times closer together than this are one.
 SAME_TIME = 1e-8
@@ -74,48 +79,63 @@ def _samples(cutting: Cutting, first: float, last: float) -> Array:
     """Even on each span, and ever closer towards the ends, where much can happen in little time."""
     joints = cutting.movement.within(first, last)
     even = (joints[:-1, None] + np.diff(joints)[:, None] * (np.arange(GLIMPSES) + 0.4871) / GLIMPSES).ravel()
-    steps = (last - first) * np.geomspace(STEP / 2, 0.01, 12)
+    steps = (last - first) * np.geomspace(STEP / 2, 0.1, 32)
     return np.unique(np.concatenate([first + steps, even, last - steps]))
 
 
 def _reversals(cutting: Cutting, samples: Array) -> list[float]:
     """The times at which the tool stops climbing or sinking, or at which an equator of it stops moving sideways."""
-    heights = _equators(cutting)
+    heights, speed = _equators(cutting), cutting.speeds(cutting.velocities(samples)).max()
 
-    def parts(times: Array) -> Array:
-        """(n, 1 + heights): v₃, and W on each equator."""
-        twists = cutting.velocities(times)
-        return np.column_stack([twists[:, CLIMB], twists[:, [DRIFT]] + twists[:, [TILT]] * heights])
+    def part(column: int, times: Array) -> Array:
+        """v₃, or W on an equator."""
+        twists = cutting.velocities(times) / speed
+        return twists[:, DRIFT] + twists[:, TILT] * heights[column - 1] if column else twists[:, CLIMB]
 
-    def part(time: float, column: int, direction: complex) -> float:
-        return float((parts(np.array([time]))[0, column] / direction).real)
-
-    speed, times = cutting.speeds(cutting.velocities(samples)).max(), []
-    for column, values in enumerate(parts(samples).T):
-        at, values = samples[abs(values) > NOISE * speed], values[abs(values) > NOISE * speed]
-        for k in np.flatnonzero((values[1:] / values[:-1]).real < 0):
-            time = brentq(part, at[k], at[k + 1], (column, values[k]), xtol=1e-15)
-            if abs(parts(np.array([time]))[0, column]) <= VANISHING * speed:
-                times.append(time)
-    return times
+    return [time for k in range(1 + len(heights)) for time in _zeros(partial(part, k), samples, cutting.noise)]
 
 
 def _pivots(cutting: Cutting, samples: Array) -> list[float]:
-    """The times at which a cylinder of the tool turns about a point of its own axis, for an instant."""
+    """The times at which a parallel slides for an instant, as the tool turns about the tip of its normals.
+
+    While the tool climbs or sinks, that can only be on a cylinder.
+    """
 
     def skew(times: Array) -> Array:
-        twists = cutting.twists(np.atleast_1d(times))
+        twists = cutting.twists(times)
         return cross(twists[:, DRIFT], twists[:, TILT]) * cutting.tool.size
 
     ends = [zone.at(np.array([0.0, 1.0])) for zone in cutting.tool.zones]
     ranges = [np.sort(point.imag) for point, normal in ends if abs(normal.imag).max() <= NOISE]
-    at, times = samples[abs(skew(samples)) > NOISE], []
-    for k in np.flatnonzero(np.diff(np.sign(skew(at)))) if ranges else ():
-        time = brentq(lambda time: skew(time)[0], at[k], at[k + 1], xtol=1e-15)
-        drift, tilt, _ = cutting.twists(np.array([time]))[0]
-        if abs(tilt) > NOISE and any(low < -(drift / tilt).real < high for low, high in ranges):
+    margin, times = VANISHING * cutting.tool.size, []
+    for time in _zeros(skew, samples, cutting.noise):
+        drift, tilt, climb = cutting.twists(np.array([time]))[0]
+        on_cylinder = any(low - margin < -(drift / (tilt + TINY)).real < high + margin for low, high in ranges)
+        if on_cylinder or abs(climb) <= cutting.noise:
             times.append(time)
     return times
+
+
+def _zeros(function: Callable[[Array], Array], samples: Array, noise: float) -> Iterator[float]:
+    """The times between the samples at which a real or complex function passes through zero, or touches it."""
+
+    def along(time: float, direction: complex) -> float:
+        return float((function(np.array([time]))[0] / direction).real)
+
+    def growth(time: float, step: float) -> float:
+        before, after = abs(function(time + np.array([-step, step])))
+        return float(after - before)
+
+    values = function(samples)
+    at, values = samples[abs(values) > noise], values[abs(values) > noise]
+    flips, sizes = (values[1:] / values[:-1]).real < 0, abs(values)
+    found = [brentq(along, at[k], at[k + 1], (values[k],), xtol=1e-15) for k in np.flatnonzero(flips)]
+    dips = (sizes[1:-1] < np.minimum(sizes[:-2], sizes[2:])) & (DIP * sizes[1:-1] < sizes[:-2] + sizes[2:])
+    for k in np.flatnonzero(dips & ~flips[1:] & ~flips[:-1]):
+        low, high, step = at[k], at[k + 2], STEP * np.ptp(samples) / 4
+        if growth(low, step) < 0 < growth(high, step):
+            found.append(brentq(growth, low, high, (step,), xtol=1e-15))
+    return (time for time in found if abs(function(np.array([time]))[0]) <= max(VANISHING, noise))
 
 
 def _equators(cutting: Cutting) -> Array:

@@ -83,6 +83,8 @@ class Strip:
             )
         steps = np.where(self.epoch.easing, EASED_STEP, STEP)[:, None] * np.arange(1, 4)
         inner = (v > 0) & (v < 1)
+        if inner.all():
+            return self._points(u.ravel(), self.epoch.times(v))
         near = self._points(u.ravel(), self.epoch.times(np.concatenate([steps[0], 1 - steps[1], v[inner]])))
         points = np.empty((len(near), len(v), 3))
         points[:, inner] = near[:, 6:]
@@ -119,7 +121,8 @@ class Strip:
             (point, middle, half), (_, last_middle, last_half) = (arcs(every, np.full(count, t)) for t in (0.0, 1.0))
             turn = np.angle(np.exp(1j * (last_middle - middle))) + last_half - half
             return revolved(point, middle + half + turn * u[:, None])
-        return curves(np.tile(every, len(u)), paced(curves, count, u).ravel()).reshape(len(u), count, 3)
+        t = paced(curves, count, u).ravel() if ((u > 0) & (u < 1)).any() else u.repeat(count)
+        return curves(np.tile(every, len(u)), t).reshape(len(u), count, 3)
 
 
 def strips(stage: Stage) -> Iterator[Strip]:

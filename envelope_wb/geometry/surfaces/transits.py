@@ -6,8 +6,9 @@ point of that *fringe* touches once at most. So the envelope is a graph over the
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 from scipy.optimize import brentq
@@ -41,7 +42,10 @@ GENTLE = 0.36
 
 @dataclass(frozen=True)
 class Spell:
-    """A time in which a fringe touches the envelope, and the motion is smooth."""
+    """A time in which a fringe touches the envelope, and the motion is smooth.
+
+    Its angles count from the tool's heading, so that neither a bend in the path nor spin brings a point back to touch.
+    """
 
     contact: Contact
     first: float
@@ -76,7 +80,9 @@ class Spell:
         return [Transit(self, cap, gentle) for cap in caps(self.contact.zone, position, *arcs)]
 
     def _twists(self, share: Array) -> Array:
-        return self.contact.cutting.twists(self.times(share))
+        twists = self.contact.cutting.twists(self.times(share))
+        twists[:, :CLIMB] *= np.exp(-1j * np.angle(twists[:, [DRIFT]]))
+        return twists
 
 
 @dataclass(frozen=True)
@@ -109,8 +115,9 @@ class Transit:
 
         guess = before[inner] / (before - after)[inner]
         shares[inner] = solve_rising(excess, np.zeros(len(inner)), np.ones(len(inner)), guess, DIFFERENCE / 100)
-        poses = spell.contact.cutting.movement.poses(spell.times(shares))
-        return moved(poses, revolved(self.cap.zone.at(s)[0], angle)).reshape(*shape, 3)
+        cutting, times = spell.contact.cutting, spell.times(shares)
+        points = revolved(self.cap.zone.at(s)[0], angle + np.angle(cutting.twists(times)[:, DRIFT]))
+        return moved(cutting.movement.poses(times), points).reshape(*shape, 3)
 
 
 def with_fringes(found: list[Stage]) -> Cutting | None:
@@ -135,9 +142,16 @@ def with_transits(cutting: Cutting, swept: list[Strip]) -> Iterator[Strip | Tran
         starts, stops = np.reshape([(strip.epoch.first, strip.epoch.last) for strip in own], (-1, 2)).T
         spells = np.cumsum(starts - np.roll(stops, 1) > BRIEFEST) + np.searchsorted(cutting.kinks, (starts + stops) / 2)
         for number in np.unique(spells):
-            members = np.flatnonzero(spells == number)
-            spell = Spell(Contact(cutting, zone, Regime.GENERAL), starts[members[0]], stops[members[-1]])
-            yield from spell.transits() or [own[k] for k in members]
+            yield from _spelled([own[k] for k in np.flatnonzero(spells == number)])
+
+
+def _spelled(strips: list[Strip]) -> Sequence[Strip | Transit]:
+    """Transits for the strips of one spell. Where the tool only grazes level, each stage has its own."""
+    first, last = strips[0].epoch, strips[-1].epoch
+    if transits := Spell(replace(first.contact, regime=Regime.GENERAL), first.first, last.last).transits():
+        return transits
+    by_stage = [list(group) for _, group in groupby(strips, lambda strip: id(strip.epoch.contact))]
+    return strips if len(by_stage) == 1 else [side for group in by_stage for side in _spelled(group)]
 
 
 def _fringed(zone: Zone, tool: Meridian, lean: float) -> list[Zone]:
