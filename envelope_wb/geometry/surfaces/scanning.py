@@ -13,8 +13,8 @@ from ..arrays import TINY, Array, run_ends, run_starts
 from ..pipes.vectors import length
 from ..splines.roots import solve_rising
 
-# A change is closed in on by cutting its interval into so many parts, until that is this share of the whole range.
-SECTIONS, RESOLUTION = 16, 2e-15
+# A change is closed in on by cutting its interval into so many parts, until that is this share of the range or one bit.
+SECTIONS, RESOLUTION = 16, 1e-18
 
 # Beyond so many in a round, samples cost more than rounds. So many changes get fewer parts, down to the second number.
 CROWD, FEWER = 60, 4
@@ -48,13 +48,13 @@ def phases(
     Each ends on its own side of a change. A kind that comes and goes between two samples is not seen. With `thin`, a
     share of the range like the `resolution`, narrower intervals are noise, and are left out.
     """
-    seen, scale, rounding = kinds(samples), np.ptp(samples), SECTIONS * np.spacing(abs(samples).max())
+    seen, scale = kinds(samples), np.ptp(samples)
     while True:
         checkpoint()
         first, last = run_starts(seen), run_ends(seen)
         wide = samples[last] - samples[first] >= thin * scale
         before = np.flatnonzero(last[:-1])
-        gap = samples[before + 1] - samples[before]
+        gap, rounding = samples[before + 1] - samples[before], 1.5 * np.spacing(abs(samples[before]))
         unsure = gap > np.where(wide[:-1] | wide[1:], resolution, thin) * scale + rounding
         if not unsure.any():
             return [Phase(*each) for each in zip(samples[first][wide], samples[last][wide], seen[first][wide])]
