@@ -117,7 +117,10 @@ def _row(given: Any, number: int) -> Row:
 def _cells(row: Any) -> list[Any]:
     if not isinstance(row, str):
         return list(row) if isinstance(row, (list, tuple)) else []
-    words = row.lower().split()
+    # What follows the first word tells a comma or semicolon between cells from a decimal comma, which is refused.
+    row = row.removeprefix("\N{BYTE ORDER MARK}")
+    separator = re.match(r"\s*\w+\s*([,;])", row)
+    words = (row.replace(separator[1], " ") if separator else row).lower().split()
     end = next((k for k in range(1, len(words)) if not _NUMBER.fullmatch(words[k])), len(words))
     return [*words[:1], *map(float, words[1:end]), *([" ".join(words[end:])] if words[end:] else [])]
 

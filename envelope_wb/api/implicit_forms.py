@@ -25,7 +25,7 @@ from ..shapes import write
 from ..shapes.plane import ROUNDING, Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
-from ..texts import tr
+from ..texts import marked, tr
 from . import options
 from .notices import tell
 
@@ -39,6 +39,8 @@ BATCH = 2**18
 MOST_POINTS = 250_000_000
 
 FIGURES = ("tolerance", "error", "band", "algebraic_bound", "removal_bound", "exact_coefficient_count")
+
+GAP_IN_ZERO_SET = marked("The zero set has a gap: it does not connect the ends of the curve.")
 
 
 def read_planar_curve(curve: Geometry, tolerance: float, gap: float) -> tuple[Chain, Plane]:
@@ -116,7 +118,7 @@ class ImplicitForm:
         with self._plane.located():
             arcs, connected = contours.followed(self._function)
             if not connected.all():
-                tell(tr("The zero set has a gap: it does not connect the ends of the curve that it stands for."))
+                tell(tr(GAP_IN_ZERO_SET))
             return self._edges(arcs, 0.0)
 
     def level_curves(self, levels: Iterable[float]) -> Part.Compound:

@@ -32,11 +32,19 @@ def implicit_spline(curve: Geometry, *, tolerance: float = TOLERANCE, gap: float
     """
     tolerance = checked_tolerance(tolerance, curve=curve)
     chain, plane = read_planar_curve(curve, tolerance, checked_gap(gap))
-    spans, _ = convex_spans(plane.coordinates(chain.poles), chain.spans[..., 3], plane.coordinates(chain.centres))
+    spans, origin = convex_spans(plane.coordinates(chain.poles), chain.spans[..., 3], plane.coordinates(chain.centres))
     with plane.located():
-        crossings = with_retries(partial(_crossings, spans), tolerance)
+        crossings, culprits = with_retries(partial(_crossings, spans), tolerance)
+        if chain.closed and len(crossings):
+            raise InputError(
+                tr(
+                    "The closed curve meets itself at {at}, on {name}, so its inside is not clear. Trim it there.",
+                    name=chain.names[origin[culprits[0]]],
+                ),
+                crossings,
+            )
         if chain.closed:
-            spans = _anticlockwise(spans, crossings)
+            spans = _anticlockwise(spans)
         spline = splines.implicit_spline(spans, chain.closed, tolerance)
     if len(crossings):
         tell(
@@ -56,18 +64,16 @@ def implicit_spline(curve: Geometry, *, tolerance: float = TOLERANCE, gap: float
     )
 
 
-def _crossings(spans: Spans, snap: float) -> Array:
-    """The points that the curve passes more than once."""
+def _crossings(spans: Spans, snap: float) -> tuple[Array, Array]:
+    """The points that the curve passes more than once, and a span at each."""
     arrangement = arrange(spans, snap)
     passes = [np.bincount(nodes, minlength=len(arrangement.places)) for nodes in arrangement.node]
-    return arrangement.places[np.maximum(*passes) > 1]
+    span, repeated = np.zeros(len(arrangement.places), int), np.maximum(*passes) > 1
+    span[arrangement.node] = arrangement.index
+    return arrangement.places[repeated], span[repeated]
 
 
-def _anticlockwise(spans: Spans, crossings: Array) -> Spans:
-    if len(crossings):
-        raise InputError(
-            tr("The closed curve meets itself at {at}, so its inside is not clear. Trim it there."), crossings
-        )
+def _anticlockwise(spans: Spans) -> Spans:
     loop = Region(spans, np.zeros(len(spans), int), np.ones(1, bool))
     return loop.reversed(loop.areas() < 0).curves
 

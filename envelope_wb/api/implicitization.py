@@ -20,7 +20,7 @@ from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
 from ..texts import tr
 from . import options
-from .implicit_forms import ImplicitForm, read_planar_curve
+from .implicit_forms import GAP_IN_ZERO_SET, ImplicitForm, read_planar_curve
 from .notices import tell
 from .options import GAP, TOLERANCE
 
@@ -61,12 +61,8 @@ def implicitize(
     with plane.located():
         found = whole.implicitize(flat, degree, method, points, ROUNDING * float(abs(chain.poles).max()))
     if not found.connected:
-        tell(
-            tr(
-                "The zero set has a gap: it does not connect the ends of the curve. "
-                "Try another degree, or an implicit spline."
-            )
-        )
+        tell(tr(GAP_IN_ZERO_SET))
+        tell(tr("Try another degree, or an implicit spline."))
     for place in found.stray:
         tell(_stray_branch(found.clearance, describe(plane.point(place))))
     return ImplicitForm(found.function, plane, tolerance, found.error, algebraic_bound=found.bound)

@@ -86,6 +86,19 @@ def test_a_lobe_that_is_cut_off_at_its_neck_counts_as_undercut():
     assert len(cam.shape().Faces) == 1 and cam.undercut and cam.points[0].Length < 30
 
 
+@pytest.mark.parametrize(
+    "text", ["\ufeffrise,90,2.5\r\nreturn, 90,,", "rise; 90; 2.5\nreturn;90", "rise\t90\t2.5\nreturn 90"]
+)
+def test_a_table_may_come_from_a_spreadsheet(text):
+    assert cam_tables.read_rows(text) == cam_tables.read_rows([("rise", 90, 2.5), ("return", 90)])
+
+
+@pytest.mark.parametrize("row", ["return 90,5", "return;90,5"])
+def test_a_decimal_comma_is_not_taken_for_two_cells(row):
+    with pytest.raises(env.InputError, match="Row 1"):
+        cam_tables.read_rows(row)
+
+
 def test_a_table_may_be_text_and_leave_out_what_is_usual():
     rows = [("rise", App.Units.Quantity("90 deg"), 10, "modified sine"), ("return", 45, 4), ("return", 90)]
     cams = [env.disc_cam(20, table) for table in (rows, "Rise 90 1e1 Modified  sine\n\nreturn 45 4\nreturn 90")]

@@ -117,6 +117,13 @@ def test_zones_agree_with_brute_force(name, seed):
     assert trailed.fault(result, weights @ trailed.poles(curve), weights @ scales, tolerance, ZONES[name]) is None
 
 
+def test_closing_a_gap_does_not_make_a_zone_hollow():
+    square = polygon((-1, -1), (0, -1), (1, -1), (1, 1), (-1, 1))
+    first, *others = square.Edges
+    zone = env.tolerance_zone(LINE, [first.translated(V(0, 1e-4)), *others])
+    assert zone.isValid() and zone.Area == approx(24, abs=2e-3)
+
+
 def test_every_disturbed_spline_lies_in_the_zone():
     curve, scales, rng = spline(5), np.array([0.5, 1, 2, 0, 1, 3]), np.random.default_rng(0)
     zone = brute.Figure(env.tolerance_zone(curve.toShape(), 1, scales=scales), 1e-3).area.buffer(1.2e-3)

@@ -132,7 +132,7 @@ def test_an_open_curve_that_crosses_itself_has_no_band():
     ("curve", "message"),
     [
         (lambda: drawing.bezier((0, 0, 0), (5, 5, 0), (10, 0, 3), (15, 9, -4)), "do not lie in one plane"),
-        (lambda: drawing.polygon((0, 0), (4, 4), (4, 0), (0, 4)), r"meets itself at \(2.0, 2.0"),
+        (lambda: drawing.polygon((0, 0), (4, 4), (4, 0), (0, 4)), r"meets itself at \(2.0, 2.0, 0.0\), on Edge[13]"),
         (lambda: [drawing.circle(1), drawing.circle(2)], "in 2 pieces"),
     ],
 )

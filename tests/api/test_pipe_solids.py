@@ -186,6 +186,12 @@ def test_bends_between_curves_have_their_radius(name, arcs):
     assert [radius for radius in radii if radius < 4] == approx([1.5] * arcs) and "Sphere" not in kinds(solid)
 
 
+def test_a_bend_may_end_where_a_gap_was_closed():
+    ends = [((0, 0, 0), (14, 0, 0)), ((14, 1e-4, 0), (20, 1e-4, 0)), ((20, 0, 0), (20, 20, 0))]
+    solid = env.pipe([Part.makeLine(*pair) for pair in ends], 1, bend=6)
+    assert solid.isValid() and solid.Volume == approx(math.pi * (28 + 3 * math.pi), rel=2e-5)
+
+
 def test_bends_may_use_up_their_legs_but_no_more():
     assert kinds(env.pipe(polyline(*SQUARE), 1, bend=5)) == ["Toroid"]
     with pytest.raises(env.InputError, match="a leg of 10 mm would have to be 10.2 mm long") as refusal:

@@ -26,6 +26,9 @@ NEWTON_STEPS = 40
 # The share of a bend's length over which Newton's slopes are differenced.
 NUDGE = 1e-6
 
+# A kink up to this angle, in radians, may put a bend's radius out by about as large a share.
+SLIGHT_KINK = 1e-4
+
 
 def with_bends(chain: Chain, radius: float) -> Chain:
     """The chain with a bend in place of each sharp corner. One that has a cusp is left as it is."""
@@ -70,7 +73,10 @@ class _Corners:
             slopes = np.stack([(self._miss(depths + nudge * way) - miss) / nudge for way in np.eye(2)], axis=2)
             step = (np.linalg.pinv(slopes) @ miss[..., None])[..., 0]
             depths = depths - step * (lost / np.maximum(1, 2 * abs(step / depths).max(axis=1)))[:, None]
-        lost = ~(abs(self._miss(depths)).max(axis=1) <= 1e-8 * depths.min(axis=1) + 16 * noise)
+        # The miss jumps where a leg has a slight kink, as a closed gap leaves. A bend that ends there has no better.
+        kink = min(self.spine.turns[~self.spine.corners].max(initial=0), SLIGHT_KINK)
+        allowed = 1e-8 * depths.min(axis=1) + 16 * noise + 2 * kink * (self.radius + depths.max(axis=1))
+        lost = ~(abs(self._miss(depths)).max(axis=1) <= allowed)
         if lost.any():
             raise self._misfit(int(lost.argmax()), tr("its legs curve away from it"))
         needed = np.append(depths[:, 0], 0) + np.append(0, depths[:, 1])

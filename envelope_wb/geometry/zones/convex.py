@@ -93,7 +93,7 @@ def placed(spans: Spans, centre: Array, size: Array) -> Spans:
 
 
 def _check_convex(region: Region, tolerance: float) -> None:
-    """Dents that are far shallower than the tolerance pass, since files round their joints."""
+    """Dents well within the tolerance pass, since files round their joints and closing a gap tilts an edge."""
     if len(region.closed) > 1:
         raise InputError(
             tr("The zone must be one convex outline, but a second starts at {at}. Leave it out."), region.anchors[1:]
@@ -101,7 +101,7 @@ def _check_convex(region: Region, tolerance: float) -> None:
     spans, trip = region.curves, RoundTrip.of(region)
     dent = -np.minimum(trip.angle, turn(*spans.end_headings)) * abs(spans.ends[1] - spans.ends[0])
     worst = dent.argmax(keepdims=True)
-    if dent[worst] > tolerance / 100:
+    if dent[worst] > tolerance / 4:
         at_corner = trip.angle[worst] < turn(*spans.end_headings)[worst]
         raise InputError(
             tr("The zone must be convex, but it is hollow at {at}. Draw its convex hull instead."),
