@@ -17,6 +17,7 @@ from ..geometry.surfaces.figures import Figure, add_leaf
 from ..geometry.surfaces.wavefronts import Front, Light, usual_reach
 from ..shapes.charts import read_faces
 from ..shapes.sources import Geometry, placement
+from ..texts import marked, tr
 from .notices import tell
 from .optics import GREATEST_INDEX
 from .options import TOLERANCE, at_least, between, checked_tolerance, choice, flag, number, point
@@ -26,7 +27,7 @@ from .spheres import SIDES, written
 # Rays that leave within so many degrees of the face are left out, if a caustic cannot be followed to total reflection.
 FRINGE = 2
 
-_NO_RAYS = "No ray leaves the face: the light runs along it, falls on its other side, or is totally reflected."
+_NO_RAYS = marked("No ray leaves the face: the light runs along it, falls on its other side, or is totally reflected.")
 
 
 def focal_surface(face: Geometry, *, reach: float | None = None, tolerance: float = TOLERANCE) -> Part.Compound:
@@ -34,9 +35,10 @@ def focal_surface(face: Geometry, *, reach: float | None = None, tolerance: floa
 
     The sheets end `reach` from the face. By default only those that run to infinity are clipped.
     """
+    tolerance = checked_tolerance(tolerance, face=face)
     fronts = [Front.normals(chart) for chart in read_faces(face, "face").charts]
     return _foci(
-        fronts, (1, -1), reach, tolerance, "There is no focal surface: no centre of curvature is within reach."
+        fronts, (1, -1), reach, tolerance, marked("There is no focal surface: no centre of curvature is within reach.")
     )
 
 
@@ -57,9 +59,11 @@ def caustic_surface(
     medium of that relative refractive index. It counts where it falls on the given `side`: "both", "front" or "back".
     The `virtual` part is where rays meet only if extended backwards. `reach` is as for `focal_surface`.
     """
-    signs = (1, -1) if flag(virtual, "virtual") else (1,)
+    tolerance, signs = checked_tolerance(tolerance, mirror=mirror), (1, -1) if flag(virtual, "virtual") else (1,)
     fronts = _lit(mirror, source, direction, index, side, 0.0)
-    return _foci(fronts, signs, reach, tolerance, "There is no caustic: within reach, no rays from the face meet.")
+    return _foci(
+        fronts, signs, reach, tolerance, marked("There is no caustic: within reach, no rays from the face meet.")
+    )
 
 
 def anticaustic_surface(
@@ -76,7 +80,7 @@ def anticaustic_surface(
 
     `advance` moves the front on along the rays. Parallel light starts level with the base of the mirror's placement.
     """
-    tolerance, found = checked_tolerance(tolerance), Figure()
+    tolerance, found = checked_tolerance(tolerance, mirror=mirror), Figure()
     for front in _lit(mirror, source, direction, index, side, number(advance, "advance")):
         add_leaf(found, front.envelope, tolerance)
     return written(found, tolerance, _NO_RAYS)
@@ -90,10 +94,10 @@ def congruence_envelope(
     Points are alike if they lie at the same shares of the parameter ranges. The sheets end `reach` from `start`, by
     default twice as far as the two faces extend.
     """
-    tolerance, found = checked_tolerance(tolerance), Figure()
+    tolerance, found = checked_tolerance(tolerance, start=start, end=end), Figure()
     charts = read_faces(start, "start").charts + read_faces(end, "end").charts
     if len(charts) != 2:
-        raise InputError("The lines need one face to start from, and one to end on. Select just those.")
+        raise InputError(tr("The lines need one face to start from, and one to end on. Select just those."))
     poles = np.vstack([chart.sheet.poles.reshape(-1, 3) for chart in charts])
     limit = 2 * float(length(np.ptp(poles, axis=0))) if reach is None else at_least(reach, tolerance, "reach")
     for sign in (1, -1):
@@ -101,13 +105,13 @@ def congruence_envelope(
     if 1 in found.bounds and reach is None and (found.patches or found.strands):
         _tell_clipped(limit)
     return written(
-        found, tolerance, "These lines have no foci within reach: they are parallel, or twist round each other."
+        found, tolerance, marked("These lines have no foci within reach: they are parallel, or twist round each other.")
     )
 
 
 def _lit(mirror: Geometry, source: Any, direction: Any, index: Any, side: Any, advance: float) -> list[Front]:
     if (source is None) == (direction is None):
-        raise InputError("Give either a source or a direction for the light.")
+        raise InputError(tr("Give either a source or a direction for the light."))
     index = None if index is None else between(index, 1 / GREATEST_INDEX, GREATEST_INDEX, "refractive index")
     sides, charts = SIDES[choice(side, SIDES, "side")], read_faces(mirror, "mirror").charts
     if source is None:
@@ -117,18 +121,22 @@ def _lit(mirror: Geometry, source: Any, direction: Any, index: Any, side: Any, a
     return [Front.lit(chart, light, each) for chart in charts for each in sides]
 
 
-def _foci(fronts: Sequence[Front], signs: Sequence[int], reach: Any, tolerance: Any, if_empty: str) -> Part.Compound:
-    tolerance, found = checked_tolerance(tolerance), Figure()
+def _foci(fronts: Sequence[Front], signs: Sequence[int], reach: Any, tolerance: float, if_empty: str) -> Part.Compound:
+    found = Figure()
     limit = usual_reach(fronts) if reach is None else at_least(reach, tolerance, "reach")
     fringed = [_add_sheets(found, front, signs, limit, tolerance) for front in fronts]
     if any(fringed):
         tell(
-            f"Next to total reflection the foci scatter too widely, so rays within {FRINGE}° of the face are left out."
+            tr(
+                "Next to total reflection the foci scatter too widely, so rays within {fringe}° of the face are left "
+                "out.",
+                fringe=FRINGE,
+            )
         )
     if reach is None and any(front.outreaches(signs, limit) for front in fronts):
         _tell_clipped(limit)
     if fronts[0].definiteness_margin in found.bounds:
-        tell("Some rays that graze the face have no definite foci, and are left out.")
+        tell(tr("Some rays that graze the face have no definite foci, and are left out."))
     return written(found, tolerance, if_empty)
 
 
@@ -147,4 +155,4 @@ def _add_sheets(figure: Figure, front: Front, signs: Sequence[int], reach: float
 
 
 def _tell_clipped(reach: float) -> None:
-    tell(f"Sheets that run to infinity end {reach:.4g} mm from the face. Set Reach to change that.")
+    tell(tr("Sheets that run to infinity end {reach:.4g} mm from the face. Set Reach to change that.", reach=reach))

@@ -9,15 +9,17 @@ import numpy as np
 import Part
 
 from ..errors import InputError
-from ..geometry.pipes.vectors import length
+from ..geometry.pipes.vectors import cartesian, length
 from ..geometry.surfaces.bodies import MovingFace, SplineSolid
 from ..geometry.surfaces.figures import Figure
 from ..geometry.surfaces.trivariate import add_envelope
+from ..limits import listed
 from ..shapes import figures
 from ..shapes.charts import read_faces
 from ..shapes.cutters import read_movement
-from ..shapes.lattices import read_solid
+from ..shapes.lattices import check_poles, read_solid
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .motions import along
 from .notices import tell
 from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, count, flag, number
@@ -37,7 +39,7 @@ def face_envelope(
 
     Each face of the argument counts by itself. The motion may scale and shear, or be the shape of a path to move along.
     """
-    tolerance, regression = checked_tolerance(tolerance), flag(regression, "regression")
+    tolerance, regression = checked_tolerance(tolerance, face=face), flag(regression, "regression")
     charts, found = read_faces(face, "face").charts, Figure()
     poles = np.vstack([chart.sheet.poles.reshape(-1, 3) for chart in charts])
     centre = (poles.min(axis=0) + poles.max(axis=0)) / 2
@@ -48,8 +50,8 @@ def face_envelope(
     _check_blocks(sum(body.patches * (len(body.times) - 1) for body in bodies))
     for body in bodies:
         if add_envelope(found, body, regression, tolerance):
-            tell("A face rests or slides along itself for a while. It is its own envelope then, which is left out.")
-    return _written(found, tolerance, "No point of the face moves along it, so it has no envelope.")
+            tell(tr("A face rests or slides along itself for a while. It is its own envelope then, which is left out."))
+    return _written(found, tolerance, marked("No point of the face moves along it, so it has no envelope."))
 
 
 def solid_envelope(
@@ -68,13 +70,14 @@ def solid_envelope(
     """
     tolerance, regression = checked_tolerance(tolerance), flag(regression, "regression")
     if not isinstance(knots, (list, tuple, np.ndarray, type(None))):
-        raise InputError(f"The knots must be a list of numbers, not {type(knots).__name__}.")
-    inner = None if knots is None else [number(knot, "knot") for knot in knots]
+        raise InputError(tr("The knots must be a list of numbers, not {kind}.", kind=type(knots).__name__))
+    inner = None if knots is None else [number(knot, "knot") for knot in listed(knots, "knots")]
     (nets, joints), found = read_solid(layers, count(degree, MOST_DEGREE, "degree"), inner), Figure()
+    check_poles(cartesian(nets), tolerance)
     _check_blocks(nets[..., 0, 0, 0, 0].size)
     if add_envelope(found, SplineSolid(nets, joints), regression, tolerance):
-        tell("A part of the solid has no thickness. It is its own envelope, which is left out.")
-    return _written(found, tolerance, "The solid does not fold over, so it has no envelope.")
+        tell(tr("A part of the solid has no thickness. It is its own envelope, which is left out."))
+    return _written(found, tolerance, marked("The solid does not fold over, so it has no envelope."))
 
 
 def _motion(motion: Any, gap: float) -> Any:
@@ -84,11 +87,17 @@ def _motion(motion: Any, gap: float) -> Any:
 
 def _check_blocks(blocks: int) -> None:
     if blocks > MOST_BLOCKS:
-        raise InputError(f"That is {blocks:,} Bézier blocks, and the limit is {MOST_BLOCKS:,}. Take it in parts.")
+        raise InputError(
+            tr(
+                "That is {blocks:,} Bézier blocks, and the limit is {most:,}. Take it in parts.",
+                blocks=blocks,
+                most=MOST_BLOCKS,
+            )
+        )
 
 
 def _written(found: Figure, tolerance: float, if_empty: str) -> Part.Compound:
     result = figures.figure(found, tolerance)
     if result.Vertexes and not result.Faces:
-        tell("The envelope is no surface. These are the curves and points that it comes down to.")
+        tell(tr("The envelope is no surface. These are the curves and points that it comes down to."))
     return notice(result, if_empty)

@@ -20,6 +20,7 @@ from ..shapes.charts import outlining_edges, read_faces
 from ..shapes.edges import read_edge
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .notices import tell
 from .options import TOLERANCE, checked_tolerance, flag, point
 from .output import notice
@@ -33,11 +34,8 @@ def silhouette(
     Sharp edges between two faces count too, and so do hidden curves. If `projected`, they lie in the plane through the
     origin that is at right angles to the direction, and are split at cusps.
     """
-    tolerance, direction, projected = (
-        checked_tolerance(tolerance),
-        checked_direction(direction),
-        flag(projected, "projected"),
-    )
+    tolerance = checked_tolerance(tolerance, face=face)
+    direction, projected = checked_direction(direction), flag(projected, "projected")
     faces, charts = read_faces(face, "face")
     plane = Plane.through(np.zeros(3), direction)
     axes = np.array([plane.x, plane.y, plane.normal])
@@ -51,16 +49,16 @@ def silhouette(
         )
     else:
         if all(edge_on):
-            tell("The face is edge-on all over, so its edges stand for it.")
+            tell(tr("The face is edge-on all over, so its edges stand for it."))
         strands = [strand for chart, view in zip(charts, views) for strand in contour(chart.sheet, view, tolerance)]
         result = figures.figure(Figure(strands=strands), tolerance, sharp)
-    return notice(result, "There is no silhouette: seen along this direction, the face never turns away.")
+    return notice(result, marked("There is no silhouette: seen along this direction, the face never turns away."))
 
 
 def checked_direction(value: Any) -> Array:
     vector = point(value, "direction")
     if not vector.any():
-        raise InputError("The direction has no length. Give one such as (0, 0, 1).")
+        raise InputError(tr("The direction has no length. Give one such as (0, 0, 1)."))
     vector /= abs(vector).max()
     return vector / np.linalg.norm(vector)
 

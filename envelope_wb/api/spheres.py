@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import FreeCAD as App
@@ -18,12 +18,13 @@ from ..geometry.surfaces import circle_families, sphere_families
 from ..geometry.surfaces.figures import Figure, add_leaf
 from ..geometry.surfaces.trivariate import add_envelope
 from ..geometry.surfaces.wavefronts import Front, tabulated
-from ..limits import FARTHEST
+from ..limits import listed
 from ..shapes import figures, write
 from ..shapes.charts import read_faces
-from ..shapes.lattices import in_blocks
+from ..shapes.lattices import as_array, check_poles, in_blocks
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
+from ..texts import marked, tr
 from .notices import tell
 from .options import TOLERANCE, at_least, checked_tolerance, choice, count
 from .output import notice
@@ -35,6 +36,11 @@ MOST_RADII = 2500
 
 # Each pole of a three-parameter family adds about one block, which takes some hundredths of a second.
 MOST_POLES = 2000
+
+_FOLDS = {
+    1: marked("The front sheet folds over, from the face near {place}."),
+    -1: marked("The back sheet folds over, from the face near {place}."),
+}
 
 
 @dataclass(frozen=True)
@@ -73,7 +79,8 @@ def sphere_envelope(
     `radius` is a number, or a list of radii that are evenly spaced along the parameter u. With several `rows`, or as a
     list of lists, they form a grid with its rows evenly spaced along v. `side` is "both", "front" or "back".
     """
-    tolerance, radii, sides = checked_tolerance(tolerance), _grid(radius, rows), SIDES[choice(side, SIDES, "side")]
+    tolerance = checked_tolerance(tolerance, face=face)
+    radii, sides = _grid(radius, rows), SIDES[choice(side, SIDES, "side")]
     varies, found, folds = bool(np.ptp(radii)), Figure(), []
     for chart in read_faces(face, "face").charts:
         for each in sides:
@@ -81,10 +88,10 @@ def sphere_envelope(
             add_leaf(found, front.envelope, tolerance)
             folds += [(each, place) for place in [front.fold()] if place is not None]
     if found.bounds and found.patches:
-        tell("Where the radius changes faster than the centre moves, the spheres have no envelope.")
+        tell(tr("Where the radius changes faster than the centre moves, the spheres have no envelope."))
     for each, place in dict(folds).items():
-        tell(f"The {'front' if each > 0 else 'back'} sheet folds over, from the face near {describe(place)}.")
-    return written(found, tolerance, "There is no envelope: the radius changes faster than the centre moves.")
+        tell(tr(_FOLDS[each], place=describe(place)))
+    return written(found, tolerance, marked("There is no envelope: the radius changes faster than the centre moves."))
 
 
 def circle_family_envelope(family: Geometry, *, tolerance: float = TOLERANCE) -> Part.Compound:
@@ -92,11 +99,13 @@ def circle_family_envelope(family: Geometry, *, tolerance: float = TOLERANCE) ->
 
     `family` is a face, or several. Each of its points (x, y, z) stands for the circle around (x, y) of radius |z|.
     """
-    tolerance, charts = checked_tolerance(tolerance), read_faces(family, "family").charts
+    tolerance, charts = checked_tolerance(tolerance, family=family), read_faces(family, "family").charts
     centre = middle([chart.sheet for chart in charts])
     plane = Plane.xy(centre)
     curves = write.curves(fit(circle_families.envelope(charts, centre, tolerance), tolerance), plane)
-    return notice(curves, "These circles touch no curve: the face nowhere slopes by 45°, or they all share a point.")
+    return notice(
+        curves, marked("These circles touch no curve: the face nowhere slopes by 45°, or they all share a point.")
+    )
 
 
 def sphere_family_envelope(poles: Any, *, degree: int | None = None, tolerance: float = TOLERANCE) -> Part.Compound:
@@ -107,52 +116,61 @@ def sphere_family_envelope(poles: Any, *, degree: int | None = None, tolerance: 
     """
     tolerance, found, highest = checked_tolerance(tolerance), Figure(), sphere_families.HIGHEST_DEGREE
     net = _net(poles)
+    check_poles(net, tolerance)
     if degree is None and max(net.shape[:3]) > highest + 1:
-        raise InputError(f"A Bézier family has at most {highest + 1} poles each way. Give a degree, for a B-spline.")
+        raise InputError(
+            tr(
+                "A Bézier family has at most {most} poles each way. Give a degree, for a B-spline.",
+                most=highest + 1,
+            )
+        )
     family = sphere_families.SphereFamily(
         *in_blocks(net, highest if degree is None else count(degree, highest, "degree"))
     )
     if add_envelope(found, family, False, tolerance):
         raise InputError(
-            "The family depends on only two parameters, or touches with all of its spheres. Change a pole."
+            tr("The family depends on only two parameters, or touches with all of its spheres. Change a pole.")
         )
-    return written(found, tolerance, "These spheres have no envelope within their range of parameters.")
+    return written(found, tolerance, marked("These spheres have no envelope within their range of parameters."))
 
 
 def written(found: Figure, tolerance: float, if_empty: str) -> Part.Compound:
     """The figure as a shape. The user is told if some of it is no surface."""
     result = figures.figure(found, tolerance)
-    if lesser := [kind for kind, items in (("a curve", found.strands), ("a point", found.points)) if items]:
-        tell(f"A sheet degenerates to {' or '.join(lesser)}.")
+    if found.strands:
+        tell(tr("A sheet degenerates to a curve."))
+    if found.points:
+        tell(tr("A sheet degenerates to a point."))
     return notice(result, if_empty)
 
 
 def _grid(radius: Any, rows: Any) -> Array:
     """The radii as an array (in u, in v)."""
-    rows, values = count(rows, MOST_RADII, "number of rows"), _items(radius)
-    if values and all(isinstance(row, (list, tuple)) for row in values):
+    rows, values = count(rows, MOST_RADII, "number of rows"), listed(radius, "radii", MOST_RADII)
+    if values and all(isinstance(row, (list, tuple)) or getattr(row, "ndim", 0) for row in values):
         if len(set(map(len, values))) > 1 or rows not in (1, len(values)):
-            raise InputError("The rows of radii must be equally long, and as many as `rows` says.")
-        rows, values = len(values), [value for row in values for value in row]
-    if not 0 < len(values) <= MOST_RADII:
-        raise InputError(f"Give from 1 to {MOST_RADII:,} radii, not {len(values):,}.")
+            raise InputError(tr("The rows of radii must be equally long, and as many as `rows` says."))
+        rows, values = len(values), listed(chain.from_iterable(values), "radii", MOST_RADII)
+    if not values:
+        raise InputError(tr("Give from 1 to {most:,} radii, not {count:,}.", most=MOST_RADII, count=len(values)))
     if len(values) % rows:
-        raise InputError(f"{len(values)} radii do not fill {rows} rows. Add radii, or change the number of rows.")
+        raise InputError(
+            tr(
+                "{count} radii do not fill {rows} rows. Add radii, or change the number of rows.",
+                count=len(values),
+                rows=rows,
+            )
+        )
     return np.array([at_least(value, 0.0, "radius") for value in values]).reshape(rows, -1).T
 
 
-def _items(value: Any) -> list[Any]:
-    value = value.tolist() if isinstance(value, np.ndarray) else value
-    return list(value) if isinstance(value, (list, tuple)) else [value]
-
-
 def _net(poles: Any) -> Array:
-    try:
-        net = np.array(poles if isinstance(poles, (list, tuple, np.ndarray)) else math.nan, float)
-    except (TypeError, ValueError, OverflowError, RecursionError):
-        net = np.zeros(0)
-    if net.shape[3:] != (4,) or min(net.shape[:3]) < 2 or net.size > 4 * MOST_POLES or not abs(net).max() < FARTHEST:
+    net = as_array(poles, 4 * MOST_POLES)
+    if net.shape[3:] != (4,) or min(net.shape[:3]) < 2:
         raise InputError(
-            f"The poles must be a grid of (x, y, z, radius), with at least two each way and at most {MOST_POLES:,}."
+            tr(
+                "The poles must be a grid of (x, y, z, radius), with at least two each way and at most {most:,}.",
+                most=MOST_POLES,
+            )
         )
     return net

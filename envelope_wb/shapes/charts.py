@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.splines.curves import Chain
 from ..geometry.surfaces.charts import Chart
+from ..texts import tr
 from .families import face_name
 from .sheets import on_surface, read_scaled
 from .sources import Geometry, sources
@@ -41,7 +42,7 @@ def read_faces(geometry: Geometry, role: str) -> Faces:
     """Every face of an argument. `role` is its name in messages."""
     named = [(face, face_name(s, k)) for s in sources(geometry, role) for k, face in enumerate(s.shape.Faces)]
     if not named:
-        raise InputError(f"The {role} has no surface. Select a face, or a solid.")
+        raise InputError(tr("The {role} has no surface. Select a face, or a solid.", role=tr(role)))
     return Faces([face for face, _ in named], [_chart(face, name) for face, name in named])
 
 

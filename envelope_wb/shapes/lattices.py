@@ -13,8 +13,9 @@ from ..geometry.arrays import Array
 from ..geometry.splines import bernstein, tensors
 from ..geometry.splines.curves import homogeneous
 from ..geometry.splines.surfaces import spline_patches
+from ..limits import FARTHEST, MOST_POLES, check_distance, check_size, foreseen_size, shown
+from ..texts import tr
 from .charts import read_faces
-from .edges import FARTHEST
 
 
 @stage("reading")
@@ -28,6 +29,23 @@ def in_blocks(poles: Array, degree: int) -> tuple[Array, list[Array]]:
     """The same for poles (l, m, n, 4) with even knots."""
     patches, joints = _layers(np.moveaxis(poles, 2, 0), degree)
     return _stacked(patches, joints, degree, None)
+
+
+def as_array(value: Any, most: int) -> Array:
+    """Nested lists of at most so many finite numbers. Anything else gives an empty array."""
+    if not isinstance(value, (list, tuple, np.ndarray)) or getattr(value, "size", foreseen_size(value)) > most:
+        return np.zeros(0)
+    try:
+        array = np.array(value, float)
+    except (NotImplementedError, OverflowError, RecursionError, ReferenceError, TypeError, ValueError):
+        return np.zeros(0)
+    return array if array.size <= most and abs(array).max(initial=0) < FARTHEST else np.zeros(0)
+
+
+def check_poles(poles: Array, tolerance: float) -> None:
+    """Whether rounding allows the tolerance, for poles (..., dimension) whose coordinates are all lengths."""
+    check_distance(float(abs(poles).max()), tolerance)
+    check_size(float(np.ptp(poles.reshape(-1, poles.shape[-1]), axis=0).max()), tolerance)
 
 
 def _stacked(layers: Array, joints: list[Array], degree: int, knots: list[float] | None) -> tuple[Array, list[Array]]:
@@ -45,17 +63,17 @@ def _is_array(layers: Any) -> bool:
 
 
 def _of_poles(layers: Any, degree: int) -> tuple[Array, list[Array]]:
-    try:
-        poles = np.array(layers, float)
-    except (OverflowError, TypeError, ValueError):
-        poles = np.zeros(0)
-    if poles.ndim != 4 or min(poles.shape) < 2 or poles.shape[3] not in (3, 4) or not abs(poles).max() < FARTHEST:
+    poles = as_array(layers, 4 * MOST_POLES)
+    if poles.ndim != 4 or min(poles.shape) < 2 or poles.shape[3] not in (3, 4):
         raise InputError(
-            "The poles must be an array (layers, rows, columns, 3) of finite numbers, with at least two each way. A "
-            "fourth number is a weight."
+            tr(
+                "The poles must be an array (layers, rows, columns, 3) of finite numbers, with at least two each way "
+                "and at most {most:,}. A fourth number is a weight.",
+                most=MOST_POLES,
+            )
         )
     if poles[..., 3:].min(initial=1) <= 0:
-        raise InputError("The weights of the poles must be positive.")
+        raise InputError(tr("The weights of the poles must be positive."))
     return _layers(homogeneous(poles[..., :3], poles[..., 3] if poles.shape[3] == 4 else None), degree)
 
 
@@ -71,12 +89,17 @@ def _of_faces(layers: Any) -> tuple[Array, list[Array]]:
     charts = read_faces(layers, "solid").charts
     sheets = [chart.sheet for chart in charts]
     if len(sheets) < 2:
-        raise InputError("A solid needs at least two faces as its control layers. Select them in order.")
+        raise InputError(tr("A solid needs at least two faces as its control layers. Select them in order."))
     for number, sheet in enumerate(sheets, 1):
         if sheet.trim or sheet.patches.shape[:2] != sheets[0].patches.shape[:2]:
-            fault = "is trimmed" if sheet.trim else "has another number of spans than the first"
             raise InputError(
-                f"Layer {number} of the solid {fault}, at {{at}}. Give whole surfaces that have the same knots.",
+                tr("Layer {number} of the solid is trimmed, at {at}. Give whole surfaces.", number=number)
+                if sheet.trim
+                else tr(
+                    "Layer {number} of the solid has another number of spans than the first, at {at}. "
+                    "Give surfaces that have the same knots.",
+                    number=number,
+                ),
                 [sheet.poles[0, 0, 0, 0]],
             )
     u_degree, v_degree = np.max([sheet.patches.shape[2:4] for sheet in sheets], axis=0) - 1
@@ -93,7 +116,12 @@ def _knots(count: int, degree: int, inner: list[float] | None) -> Array:
     rising = np.diff(joints).min() >= 0 and multiplicities.max() <= degree and multiplicities[[0, -1]].max() == 1
     if len(joints) != count - degree + 1 or not rising:
         raise InputError(
-            f"{count} layers of degree {degree} need {count - degree - 1} inner knots that rise between 0 and 1, "
-            f"not {inner}."
+            tr(
+                "{count} layers of degree {degree} need {needed} inner knots that rise between 0 and 1, not {inner}.",
+                count=count,
+                degree=degree,
+                needed=count - degree - 1,
+                inner=shown(inner),
+            )
         )
     return np.pad(joints, degree, mode="edge")

@@ -17,6 +17,7 @@ from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.nearby import close_pairs
 from ..geometry.surfaces.fitting import DEGREE, Surface, fit_curve
+from ..texts import tr
 from .brep import Brep, row
 
 # A trim is followed to this share of the surface's parameter ranges, and an edge keeps this close to its face, in mm.
@@ -44,7 +45,8 @@ def face(surface: Surface, loops: Sequence[Loop] = ()) -> Part.Face:
     result = _Trimmed(surface, loops).read().Faces[0] if loops else _whole(surface)
     if not result.isValid():
         raise ToleranceError(
-            "OCC rejects the face that starts at {at}. Change a size or the tolerance slightly.", [surface.poles[0, 0]]
+            tr("OCC rejects the face that starts at {at}. Change a size or the tolerance slightly."),
+            [surface.poles[0, 0]],
         )
     return result
 

@@ -11,6 +11,7 @@ from ..geometry.arrays import Array
 from ..geometry.splines import bernstein
 from ..geometry.splines.curves import Chain, concatenate, homogeneous
 from ..geometry.splines.surfaces import Scale, Sheet, Trim, extruded, revolved, spline_patches
+from ..texts import tr
 from .edges import FARTHEST, SAMPLED_DEGREE, SAMPLED_DEPTH, SAMPLED_ERROR, points, read_edge
 
 Patches = tuple[Array, tuple[Scale, Scale]]
@@ -34,10 +35,10 @@ def read_scaled(face: Part.Face, name: str) -> tuple[Sheet, tuple[Scale, Scale]]
         surface = surface.BasisSurface
     box = _parameter_box(face, surface)
     if not abs(box).max() < FARTHEST:
-        raise InputError(f"{name} has no bounds. Trim it.")
+        raise InputError(tr("{name} has no bounds. Trim it.", name=name))
     patches, scales = _exact_patches(surface, box, name) or _sampled_patches(surface, box, name)
     if not abs(patches).max() < FARTHEST * patches[..., 3].max():
-        raise InputError(f"{name} has coordinates that are not finite numbers. Draw it again.")
+        raise InputError(tr("{name} has coordinates that are not finite numbers. Draw it again.", name=name))
     return Sheet(patches, _trim(face, box, scales, name)), scales
 
 
@@ -145,7 +146,9 @@ def _sampled_patches(surface: Part.GeometrySurface, box: Array, name: str) -> Pa
         try:
             grid = points(surface.value(u, v) for u in us.ravel().tolist() for v in vs.ravel().tolist())
         except (Part.OCCError, RuntimeError):
-            raise InputError(f"{name} is offset from a surface that has no normal somewhere. Trim that off.") from None
+            raise InputError(
+                tr("{name} is offset from a surface that has no normal somewhere. Trim that off.", name=name)
+            ) from None
         return grid.reshape(*us.shape, *vs.shape, 3).swapaxes(1, 2)
 
     for _ in range(SAMPLED_DEPTH):
@@ -161,7 +164,9 @@ def _sampled_patches(surface: Part.GeometrySurface, box: Array, name: str) -> Pa
         if len(breaks[0]) * len(breaks[1]) > MAX_SAMPLED_PATCHES:
             break
     worst = values[np.unravel_index((in_u + in_v).argmax(), in_u.shape)][0, 0]
-    raise InputError(f"{name} is not smooth at {{at}}. Split it there, or convert it to a B-spline surface.", [worst])
+    raise InputError(
+        tr("{name} is not smooth at {at}. Split it there, or convert it to a B-spline surface.", name=name), [worst]
+    )
 
 
 def _trim(face: Part.Face, box: Array, scales: tuple[Scale, Scale], name: str) -> Trim | None:
@@ -182,6 +187,8 @@ def on_surface(face: Part.Face, edge: Part.Edge, name: str) -> Chain:
     """An edge in the face's parameters, with u and v for x and y."""
     found = face.curveOnSurface(edge)
     if found is None:
-        raise InputError(f"An edge of {name} is not on its surface, at {{at}}. Repair it.", [edge.Vertexes[0].Point])
+        raise InputError(
+            tr("An edge of {name} is not on its surface, at {at}. Repair it.", name=name), [edge.Vertexes[0].Point]
+        )
     curve, first, last = found
     return read_edge(curve.toShape(first, last), name)

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import TINY, Array
 from ..pipes.vectors import cartesian, dot, length, unit
 from ..splines import bernstein, tensors
@@ -371,4 +372,4 @@ def _sampled(net: Array, degrees: list[int]) -> list[Array]:
 
 def _check_resolved(series: Array, axes: int, allowed: float, near: Array) -> None:
     if max(abs(series.take(-1, axis)).max() for axis in range(axes)) > allowed:
-        raise InputError("The shape's degree is too high near {at}. Approximate it with degree 5 or less.", near)
+        raise InputError(tr("The shape's degree is too high near {at}. Approximate it with degree 5 or less."), near)

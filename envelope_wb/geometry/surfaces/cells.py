@@ -19,6 +19,7 @@ from typing import TypeVar
 import numpy as np
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array
 from .passages import BORDER, LOOSE, Domain, Margins, Passages, divided, passages
 from .scanning import eased, phases, uneased
@@ -62,8 +63,10 @@ class Extent:
 
     def unclear(self, u: float) -> ToleranceError:
         return ToleranceError(
-            "The bounds of the result are too intricate on the parameter line through {at}. "
-            "Split the face there, or change a size slightly.",
+            tr(
+                "The bounds of the result are too intricate on the parameter line through {at}. "
+                "Split the face there, or change a size slightly."
+            ),
             self.locate(np.array([u]), self.domain.box[1].mean(keepdims=True)),
         )
 

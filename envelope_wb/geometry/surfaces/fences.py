@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array, cut_intervals, spread, xy
 from ..pipes.vectors import dot, length
 from ..splines import bernstein, tensors
@@ -92,7 +93,7 @@ class Fence:
         places = xy(parts.samples(np.array([0, 0.5, 1])).ravel())
         room = self.clearance(parts.patch.repeat(3) % polynomials.shape[1], places).reshape(-1, 3)
         if (np.minimum(room.max(axis=1), -room.min(axis=1)) > 100 * LOOSE).any():
-            raise ToleranceError("A curve crosses the trim where that has a gap. Repair the face.")
+            raise ToleranceError(tr("A curve crosses the trim where that has a gap. Repair the face."))
         return parts[room[:, 1] > -ON_TRIM]
 
     @cached_property

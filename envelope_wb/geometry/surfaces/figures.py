@@ -12,6 +12,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from ...errors import InputError, ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array
 from ..pipes.vectors import across, length, unit
 from ..splines.curves import Chain
@@ -254,5 +255,8 @@ def _within(function: Field, box: Array) -> Field:
 def _check_faces(count: int) -> None:
     if count > MOST_FACES:
         raise InputError(
-            f"The result falls into more than {MOST_FACES:,} faces. Take the input in parts, or smooth it."
+            tr(
+                "The result falls into more than {most:,} faces. Take the input in parts, or smooth it.",
+                most=MOST_FACES,
+            )
         )

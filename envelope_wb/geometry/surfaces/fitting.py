@@ -16,6 +16,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 
 from ...checkpoints import checkpoint, stage
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import length
 
@@ -142,7 +143,9 @@ class _Attempt:
         self.points = exact(*self.samples)
         finite = np.isfinite(self.points).all(axis=-1)
         if not finite.all():
-            raise ToleranceError("The result has no definite point somewhere. Trim the input.", self.points[finite][:1])
+            raise ToleranceError(
+                tr("The result has no definite point somewhere. Trim the input."), self.points[finite][:1]
+            )
         self.poles = self.points[(slice(None, None, 2),) * len(axes)]
         for k, (knots, samples) in enumerate(zip(self.knots, self.samples)):
             self.poles = np.moveaxis(make_interp_spline(samples[::2], self.poles, DEGREE, knots, axis=k).c, 0, k)
@@ -175,7 +178,10 @@ def _refinement(
         counts = [len(axis.knots) for axis in axes]
         if counts == [len(knots) for knots in fit.knots] or np.prod(counts) > MOST_POLES:
             raise ToleranceError(
-                "The result jumps or bends too sharply near {at} to be fitted. Raise the tolerance, or trim that off.",
+                tr(
+                    "The result jumps or bends too sharply near {at} to be fitted. "
+                    "Raise the tolerance, or trim that off."
+                ),
                 [fit.points[np.unravel_index(fit.errors.argmax(), fit.errors.shape)]],
             )
         yield axes

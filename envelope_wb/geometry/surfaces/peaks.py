@@ -11,6 +11,7 @@ from scipy.ndimage import maximum_filter, minimum_filter
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, xy
 from ..pipes.vectors import cartesian, length
 from ..splines import bernstein, tensors
@@ -101,7 +102,7 @@ def calm_boxes(patches: Array) -> tuple[Array, Array, Array]:
         if count > MOST_BOXES + BOXES_PER_PATCH * len(nets):
             corner = nets[patch[spread.argmax()], 0, :1]
             raise ToleranceError(
-                "The face is too crumpled near {at} to bound its curvature. Smooth it.", cartesian(corner)
+                tr("The face is too crumpled near {at} to bound its curvature. Smooth it."), cartesian(corner)
             )
         done |= halving == HALVINGS
         found.append((patch[done], low[done], (low + size)[done]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array, run_ends, run_starts
 from ..pipes.vectors import length
 from ..splines.roots import solve_rising
@@ -33,7 +34,7 @@ class Phase(NamedTuple):
 
 
 def _hidden(_: float) -> ToleranceError:
-    return ToleranceError("Rounding hides where the shape touches its envelope. Change the motion slightly.")
+    return ToleranceError(tr("Rounding hides where the shape touches its envelope. Change the motion slightly."))
 
 
 def phases(

@@ -21,6 +21,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ...errors import InputError
+from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import dot, length, unit
 from ..splines.chaining import CONFUSION
@@ -69,7 +70,7 @@ def tabulated(radii: Array, chart: Chart) -> Radius:
         for end in (0, -1):
             if np.ptp(rows[end]) and abs(poles[end, end] - poles[end, end, 0, 0]).max() <= CONFUSION:
                 raise InputError(
-                    "The face has a pole at {at}, which gets several radii. Give one radius for each row there.",
+                    tr("The face has a pole at {at}, which gets several radii. Give one radius for each row there."),
                     [poles[end, end, 0, 0]],
                 )
         closed = abs(poles[0, 0] - poles[-1, -1]).max() <= CONFUSION and (rows[0] == rows[-1]).all()

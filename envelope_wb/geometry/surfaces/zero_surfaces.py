@@ -17,6 +17,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, run_ends, run_starts
 from ..splines import bernstein, tensors
 from ..splines.roots import sign_changes, solve_rising
@@ -134,8 +135,10 @@ def tiles(
             change = np.array([abs(slope).max() for slope in slopes])
             boxes += box.cut(np.flatnonzero(change >= WORTH_CUTTING * change.max()))
     raise ToleranceError(
-        "Two sheets of the envelope touch or cross near {at}, too intricately to be told apart. Trim that part off, or "
-        "change a size slightly.",
+        tr(
+            "Two sheets of the envelope touch or cross near {at}, too intricately to be told apart. "
+            "Trim that part off, or change a size slightly."
+        ),
         locate(box.corner[None]),
     )
 
