@@ -68,3 +68,10 @@ def test_no_silhouette_is_no_error_but_no_direction_is():
     assert not env.silhouette(quadric(0.05, 0.02), (0, 0, 1)).childShapes()
     with pytest.raises(env.InputError, match="direction"):
         env.silhouette(SPHERE, (0, 0, 0))
+
+
+@pytest.mark.parametrize(("radius", "half", "y"), [(3.25, 0.02, -1.02), (3.05, 0.048, -1.85), (1.9, 0.023, 2.83)])
+def test_a_hole_that_only_grazes_a_contour_cuts_it_twice(radius, half, y):
+    face = drilled(quadric(0.05, 0.05), through=(math.sqrt(radius**2 - half**2), y, 0), radius=radius)
+    ends = sorted(vertex.Y for vertex in env.silhouette(face, (1, 0, 0)).Vertexes)
+    assert ends == approx([-10, y - half, y + half, 10], abs=1e-3)

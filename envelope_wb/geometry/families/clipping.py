@@ -102,15 +102,18 @@ class _Plot:
         arc_middle, span_middle = arc_ends.mean(axis=0), span_ends.mean(axis=0)
         a, b = within(xy(arc_middle), arc_size + span_size.max(), xy(span_middle))
         near = abs(arc_middle[a] - span_middle[b]) <= arc_size[a] + span_size[b] + MEETING
-        # From both ends of the arc's step, since it may cross twice.
+        # Two steps may cross twice. From the two ends of the stretch that they share, Newton's method finds both.
         a, b = np.tile(a[near], 2), np.tile(b[near], 2)
-        shares = np.repeat([0.1, 0.9], near.sum())
-        found, met = self._meet(arc[a], x[:, a], span[b], t[:, b], shares)
+        on_span = _share(span_ends[:, b], arc_ends[np.repeat([0, 1], near.sum()), a])
+        on_arc = _share(arc_ends[:, a], _between(span_ends[:, b], on_span))
+        found, met = self._meet(arc[a], x[:, a], span[b], t[:, b], (on_arc, on_span))
         return arc[a[met]], found[met]
 
-    def _meet(self, arc: Array, x_range: Array, span: Array, t_range: Array, share: Array) -> tuple[Array, Array]:
-        """Where each arc comes nearest to its span, within the given ranges (2, n), and whether they meet there."""
-        x, t = x_range[0] + share * (x_range[1] - x_range[0]), t_range.mean(axis=0)
+    def _meet(
+        self, arc: Array, x_range: Array, span: Array, t_range: Array, shares: tuple[Array, Array]
+    ) -> tuple[Array, Array]:
+        """Where each arc comes nearest to its span, from these shares of the ranges (2, n), and whether they meet."""
+        x, t = map(_between, (x_range, t_range), shares)
         busy = np.arange(len(x))
         for _ in range(NEWTON_STEPS):
             if not len(busy):
@@ -137,6 +140,16 @@ def _steps(curve: Curve, count: int) -> tuple[Array, Array, Array]:
     index, rank = spread(counts)
     t = np.array([rank, rank + 1]) / counts[index]
     return index, t, curve(np.tile(index, 2), t.ravel()).reshape(2, -1)
+
+
+def _share(ends: Array, points: Array) -> Array:
+    """Where chords (2, n) are nearest to points, from 0 to 1."""
+    chords = ends[1] - ends[0]
+    return np.clip(dot(chords, points - ends[0]) / (dot(chords, chords) + TINY), 0, 1)
+
+
+def _between(ends: Array, shares: Array) -> Array:
+    return ends[0] + shares * (ends[1] - ends[0])
 
 
 def _with_slope(curve: Curve, index: Array, t: Array) -> tuple[Array, Array]:
