@@ -2,10 +2,14 @@
 
 import math
 import shutil
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import FreeCAD as App
+import numpy as np
 import Part
+from scipy.optimize import minimize
 
 from envelope_wb import InputError
 from envelope_wb.api.output import notice
@@ -131,3 +135,24 @@ def add_tangents(document):
 def bounds(shape):
     box = shape.cleaned().optimalBoundingBox(False)
     return box.XMin, box.YMin, box.ZMin, box.XMax, box.YMax, box.ZMax
+
+
+def extent(shape):
+    """The bounds, with each top of a B-spline face climbed. OCC's own search may stop short there."""
+    box, faces = (
+        np.array(bounds(shape)),
+        [face for face in shape.Faces if isinstance(face.Surface, Part.BSplineSurface)],
+    )
+    grids = [
+        (face, *map(partial(np.linspace, num=15), face.ParameterRange[::2], face.ParameterRange[1::2]))
+        for face in faces
+    ]
+    places = [(face, u, v) for face, us, vs in grids for u in us for v in vs]
+    points = np.array([face.valueAt(u, v) for face, u, v in places])
+    for k, (sign, axis) in enumerate(product((-1, 1), range(3)) if faces else ()):
+        face, *start = places[(sign * points[:, axis]).argmax()]
+        limits = np.reshape(face.ParameterRange, (2, 2))
+        top = minimize(lambda uv, f, a, s: -s * f.valueAt(*uv)[a], start, (face, axis, sign), bounds=limits)
+        if face.isPartOfDomain(*top.x):
+            box[k] = sign * max(sign * box[k], -top.fun)
+    return box

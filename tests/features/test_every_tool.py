@@ -10,7 +10,7 @@ import envelope_wb as env
 from envelope_wb.features.catalogue import TOOLS
 from envelope_wb.features.implicit import DISPLAY
 from envelope_wb.features.motions import MotionFeature
-from features.samples import SAVED_DOCUMENTS, bounds, saved_objects
+from features.samples import SAVED_DOCUMENTS, bounds, extent, saved_objects
 
 
 @pytest.mark.parametrize("tool", [tool for tool in TOOLS if not issubclass(tool, MotionFeature)])
@@ -28,14 +28,14 @@ def test_the_description_agrees_with_the_function(tool):
 
 @pytest.mark.parametrize("path", SAVED_DOCUMENTS, ids=lambda path: path.stem)
 def test_a_saved_document_recomputes_to_what_it_holds(document, path, tmp_path):
-    saved = {obj: bounds(obj.Shape) for obj in saved_objects(path, tmp_path)}
+    saved = {obj: extent(obj.Shape) for obj in saved_objects(path, tmp_path)}
     for obj in saved:
         obj.Shape = Part.Shape()
     obj.Document.recompute()
     for obj, box in saved.items():
         assert isinstance(obj.Proxy, TOOLS)
         assert obj.State == ["Up-to-date"]
-        assert bounds(obj.Shape) == approx(box, abs=2e-3)
+        assert extent(obj.Shape) == approx(box, abs=2e-3)
 
 
 def test_every_tool_is_in_a_saved_document(document, tmp_path):
