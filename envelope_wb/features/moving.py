@@ -1,12 +1,47 @@
 """Envelopes of shapes that move in space."""
 
+from dataclasses import dataclass
+from typing import Any
+
+import FreeCAD as App
+
+from . import links
 from .feature import Feature, Look
 from .fields import GAP, TOLERANCE, Boolean, Geometry, Integer, optional
 from .make import maker
 from .motion_fields import MotionOrPath, Times
+from .surfaces import Faces
 
-_TOOL = Geometry("Tool", "A solid of revolution about its own Z axis, which moves from where it lies")
-_FACE = Geometry("Face", "The faces that move, from where they lie")
+
+@dataclass(frozen=True)
+class Solid(Geometry):
+    """A click in the view picks a face, an edge or a vertex. That stands for the solid which it belongs to."""
+
+    wanted = "a solid"
+
+    def read(self, obj: App.DocumentObject) -> Any:
+        picked = self._present(self.picks(obj))
+        return links.as_written([*dict.fromkeys(solid for pick in picked for solid in self._owners(pick))])
+
+    def _owners(self, pick: links.Pick) -> list[links.Pick]:
+        from ..shapes.sources import sources
+
+        ((owner, path),) = links.whole_objects([pick])
+        (part,), (whole,) = (sources(each, self.noun) for each in (pick, (owner, path)))
+        if part.shape.Solids or not whole.shape.Solids:
+            return [pick]
+        if len(whole.shape.Solids) == 1:
+            return [(owner, path)]
+        corner = whole.shape.getElement(part.element).Vertexes[0]
+        return [
+            (owner, f"{path}Solid{number}")
+            for number, solid in enumerate(whole.shape.Solids, 1)
+            if any(map(corner.isSame, solid.Vertexes))
+        ] or [pick]
+
+
+_TOOL = Solid("Tool", "A solid of revolution about its own Z axis, which moves from where it lies")
+_FACE = Faces("Face", "The faces that move, from where they lie")
 _REGRESSION = Boolean(
     "Regression", "Adds the curves along which the envelope has a cusp", caption="Edge of regression", default=True
 )
@@ -37,7 +72,7 @@ class SolidEnvelope(Feature):
     tip = "Makes the surface along which a trivariate Bézier or B-spline solid folds over"
     prompt = "Select the solid's control layers in order: two or more faces with the same knots."
     function = "solid_envelope"
-    inputs = (Geometry("Layers", "The control surfaces of the solid, in order"),)
+    inputs = (Faces("Layers", "The control surfaces of the solid, in order"),)
     options = (
         Integer("Degree", "From layer to layer, if there are enough of them", default=3, minimum=1, maximum=5),
         optional(Times("Knots", "The inner knots, if not even", caption="Custom knots", default=(0.5,), rare=True)),
