@@ -115,7 +115,7 @@ def flat_sheet(rail_a: Chain, rail_b: Chain, tolerance: float) -> Part.Compound:
 @stage("writing")
 def flat_sector(rail: Chain, tip: Array, tolerance: float) -> Part.Compound:
     """The face between a rail and a point in its plane."""
-    lines = [] if rail.closed else np.array([[rail.poles[-1, -1], tip], [tip, rail.poles[0, 0]]])
+    lines = np.array([] if rail.closed else [[rail.poles[-1, -1], tip], [tip, rail.poles[0, 0]]])
     sides = [Chain.of(homogeneous(ends[None])) for ends in lines if length(ends[1] - ends[0]) > CONFUSION]
     if face := _enclosed([[concatenate([rail, *sides]) if sides else rail]], tolerance):
         return face

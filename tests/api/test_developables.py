@@ -399,3 +399,38 @@ def test_a_tangent_strip_touches_a_free_form_face():
 def test_curves_without_a_tangent_strip_are_refused(face, curve, complaint):
     with pytest.raises(env.InputError, match=complaint):
         env.tangent_developable(face, curve)
+
+
+@pytest.mark.parametrize("tolerance", [30, 1e11])
+def test_a_coarse_tolerance_keeps_small_holes_and_narrow_bands(tolerance):
+    tube = Part.makeCylinder(10, 30).Faces[0].cut(Part.makeCylinder(0.3, 30, V(0, 0, 15), V(0, 1, 0)))
+    assert len(env.unroll(tube, tolerance=tolerance).Wires) == 2
+    assert env.unroll(Part.makeCylinder(100, 0.2).Faces[0], tolerance=tolerance).Area == approx(40 * math.pi)
+    transition = env.developable(square(20, 0), circle(15, (0, 0, 45)), tolerance=tolerance)
+    assert env.unroll(transition, tolerance=tolerance).Area == approx(transition.Area, rel=1e-2)
+    assert len(env.edge_of_regression(Part.makeCone(10, 5, 12).Faces[0], tolerance=tolerance).Vertexes) == 1
+    with pytest.raises(env.InputError, match="bends along both"):
+        env.unroll(BALL, tolerance=tolerance)
+
+
+@pytest.mark.parametrize(("reach", "overlaps"), [(4, True), (4.3, True), (2, False)])
+def test_narrow_flaps_that_cross_in_the_pattern_are_reported(reach, overlaps):
+    """They stand on two walls of a notch. Laid flat they cross, far from their own corners and from any probe."""
+
+    def flat(*corners):
+        return Part.Face(polyline(*corners, corners[0]))
+
+    notched = [(-5, -5), (9, -5), (9, 0), (2.01, 0), (2, 0), (0, 0), (0, 2), (0, 2.01), (0, 9), (-5, 9)]
+    hinges = [((2.01, 0), (2, 0)), ((0, 2), (0, 2.01))]
+    flaps = [flat((*b, 0), (*a, 0), (*a, reach), (*b, reach)) for a, b in hinges]
+    with notices.collected() as told:
+        env.unroll([flat(*((*corner, 0) for corner in notched)), *flaps])
+    assert bool(told) == overlaps
+
+
+def test_the_tips_of_cones_do_not_pass_for_an_overlap():
+    top = Part.Ellipse(V(3, 2, 30), 14, 8).toShape().rotated(V(3, 2, 30), V(1, 1, 0), 25)
+    hexagon = Part.makePolygon([V(20 * math.cos(k * math.pi / 3), 20 * math.sin(k * math.pi / 3)) for k in range(7)])
+    with notices.collected() as told:
+        assert len(env.unroll(env.developable(hexagon, top)).Faces) == 12
+    assert not told

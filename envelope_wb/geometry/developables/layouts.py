@@ -14,12 +14,16 @@ from .. import arrays
 from ..arrays import Array
 from ..pipes.vectors import length
 from ..splines import tensors
+from ..splines.chaining import CONFUSION
 from ..splines.nearby import close_pairs, within
 from .integrals import NODES
 from .patterns import Outline
 
 # Overlap is looked for at up to this many places along each edge, and counts from a depth of so many tolerances.
 PROBES, DEPTH = 32, 4
+
+# Edges cross if the sine of their angle is above this. Otherwise they may just run together, and the probes decide.
+STEEP = 0.2
 
 # Parts that hang together nowhere are this share of the widest one's width apart.
 SPACING = 0.1
@@ -71,12 +75,13 @@ def overlap(outlines: Sequence[Outline], poses: Sequence[Pose]) -> Array | None:
     """
     depth = DEPTH * max(outline.tolerance for outline in outlines)
     sides = [pose(outline.places) for outline, pose in zip(outlines, poses)]
-    if len(crossed := _crossed(sides, depth)):
+    if len(crossed := _crossed(sides, [outline.edge for outline in outlines], depth)):
         return np.concatenate([outline.points[:, :-1].reshape(-1, 3) for outline in outlines])[crossed[0]]
     middle, probes, points = len(NODES) // 2, [], []
     for outline, own in zip(outlines, sides):
         rank = np.arange(len(own)) - np.searchsorted(outline.edge, outline.edge)
         rows = rank % (1 + np.bincount(outline.edge) // PROBES)[outline.edge] == 0
+        rows &= np.bincount(outline.edge, abs(np.diff(own)).sum(axis=1))[outline.edge] > depth  # A tip has no inside.
         start, stop = own[rows, middle], own[rows, middle + 1]
         both = ((start + stop) / 2 + depth * arrays.unit(stop - start) * [[1j], [-1j]]).ravel()
         inside = _within(own, both)
@@ -89,16 +94,22 @@ def overlap(outlines: Sequence[Outline], poses: Sequence[Pose]) -> Array | None:
     return None
 
 
-def _crossed(sides: Sequence[Array], depth: float) -> Array:
-    """The segments of all polylines, in a row, that cross one of another face and reach beyond it by `depth`."""
+def _crossed(sides: Sequence[Array], edges: Sequence[Array], depth: float) -> Array:
+    """The segments of all polylines, in a row, that cut across an edge of another face, as that does across theirs."""
     starts, stops = (np.concatenate([own[:, part].ravel() for own in sides]) for part in (np.s_[:-1], np.s_[1:]))
     face = np.repeat(np.arange(len(sides)), [own[:, 1:].size for own in sides])
-    middles = arrays.xy((starts + stops) / 2)
+    edge = np.concatenate([numbers.repeat(own.shape[1] - 1) for own, numbers in zip(sides, edges)])
+    begins = arrays.run_starts(edge) | arrays.run_starts(face)
+    run, middles = np.cumsum(begins) - 1, arrays.xy((starts + stops) / 2)
+    tips = np.array([starts[begins], stops[np.roll(begins, -1)]])[:, run]
     pairs = np.array(within(middles, abs(stops - starts), middles))
-    pairs = pairs[:, face[pairs[0]] != face[pairs[1]]]
     along = arrays.unit(stops - starts)[pairs]
+    sine = abs(arrays.cross(*along))
     first, last = (arrays.cross(along, ends[pairs[::-1]] - starts[pairs]) for ends in (starts, stops))
-    return pairs[0, ((np.minimum(first, last) < -depth) & (np.maximum(first, last) > depth)).all(axis=0)]
+    meet = (np.minimum(first, last) < CONFUSION) & (np.maximum(first, last) > -CONFUSION)
+    places = starts[pairs[1]] + along[1] * abs(first[0]) / np.maximum(sine, STEEP)
+    deep = abs(tips[:, pairs] - places).min(axis=(0, 1)) * sine > depth
+    return pairs[0, (face[pairs[0]] != face[pairs[1]]) & meet.all(axis=0) & (sine > STEEP) & deep]
 
 
 def _within(polylines: Array, probes: Array) -> Array:
