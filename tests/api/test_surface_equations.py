@@ -191,3 +191,17 @@ def test_a_bad_equation_is_refused(equation, message):
 def test_a_flat_birth_leaves_no_silent_hole():
     with pytest.raises(env.ToleranceError, match="cannot be traced"):
         envelope(lambda x, y, z, t: z - (x * x + y * y) ** 2 + (z - t) ** 2, cube(2), (0, 0.7))
+
+
+def test_a_tube_that_leaves_the_box_at_a_slant_is_covered_once():
+    def tube(x, y, z, t):
+        return ball(x - 7 * cos(t), y - 7 * sin(t), z, 2)
+
+    result, _ = envelope(tube, (-10, -8, -1, 6, 10, 3), (0, 0.5), regression=False)
+    v, t = np.meshgrid(np.linspace(0, 2 * pi, 2000, endpoint=False), (np.arange(500) + 0.5) / 1000)
+    radius = 7 + 2 * cos(v)
+    assert result.Area == pytest.approx(2 * pi * (radius * (radius * cos(t) < 6) * (sin(v) > -0.5)).mean(), rel=1e-2)
+
+
+def test_a_coarse_tolerance_keeps_the_surface():
+    assert envelope(on_circle, cube(5), (0, 2 * pi), tolerance=1e11)[0].Area == pytest.approx(12 * pi**2, rel=0.02)

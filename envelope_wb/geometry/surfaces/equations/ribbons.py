@@ -16,7 +16,7 @@ from ...arrays import Array
 from ...pipes.vectors import length
 from .events import EXACT, Event
 from .family import Family
-from .marching import ON_CURVE, Curve, interpolant
+from .marching import ON_CURVE, WRAP, Curve, interpolant
 from .slices import GAP, Epoch, Track
 from .solving import TIME, Lost, at_time, in_slice, relaxed, shortest_step, solved
 
@@ -42,6 +42,7 @@ SHARES = np.arange(64) / 64
 class Ribbon:
     def __init__(self, family: Family, epoch: Epoch, track: Track, tolerance: float) -> None:
         self.family, self.epoch, self.tolerance = family, epoch, tolerance / family.size
+        track = _calmed(track)
         self.v, self.curves = np.array([v for v, _ in track]), [curve for _, curve in track]
         self.shifts, self.senses = _aligned(self.curves)
         reached = self.v[0] == epoch.ends[0], self.v[-1] == epoch.ends[1]
@@ -185,15 +186,34 @@ class Ribbon:
 
 def visits(family: Family, track: Track) -> list[Track]:
     """The parts of a track that may meet the box."""
-    curves = [curve for _, curve in track]
-    u = np.linspace(0, 1, 2 * len(SHARES))
-    grid = np.array([c.at(shift + sense * u)[:, :TIME] for c, shift, sense in zip(curves, *_aligned(curves))])
+    grid = _mesh(track)
     corners = np.array([grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]])
     low, high = corners.min(axis=0), corners.max(axis=0)
     bulge = BULGE * length(high - low)[..., None] + ON_CURVE
     near = (np.maximum(low, -high) < family.fence.half + bulge).all(axis=2).any(axis=1)
     ends = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2)
     return [track[first : last + 1] for first, last in ends.tolist()]
+
+
+def _mesh(track: Track) -> Array:
+    """(slices, n, 3)."""
+    curves, u = [curve for _, curve in track], np.linspace(0, 1, 2 * len(SHARES))
+    return np.array([c.at(shift + sense * u)[:, :TIME] for c, shift, sense in zip(curves, *_aligned(curves))])
+
+
+def _calmed(track: Track) -> Track:
+    """Without the slices that make a spline through them ring. They crowd where an end races along the fence."""
+    v, mesh, kept = np.array([v for v, _ in track]), _mesh(track), np.arange(len(track))
+    while len(kept) > 2:
+        at, rows = v[kept], mesh[kept]
+        bulges = length(interpolant(at, rows)((at[1:] + at[:-1]) / 2) - (rows[1:] + rows[:-1]) / 2).max(axis=1)
+        excess = bulges - BULGE * length(np.diff(rows, axis=0)).max(axis=1)
+        worst, room = excess.argmax(), at[2:] - at[:-2]
+        room[abs(np.arange(len(room)) - worst) > WRAP] = np.inf
+        if excess[worst] <= ON_CURVE or room.min() > at[worst + 1] - at[worst]:
+            break
+        kept = np.delete(kept, room.argmin() + 1)
+    return [track[k] for k in kept]
 
 
 def _aligned(curves: list[Curve]) -> tuple[Array, Array]:
