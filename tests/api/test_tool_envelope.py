@@ -222,3 +222,59 @@ def test_a_tool_axis_may_go_right_round_but_not_flip():
 def test_the_solid_cuts_stock():
     track, stock = solid(bull(3, 3, 12), motions.translation((40, 0, 0))), Part.makeBox(20, 20, 9, Vector(10, -10, -4))
     assert stock.Volume - stock.cut(track).Volume == approx(20 * (4.5 * pi + 12), rel=1e-3)
+
+
+def test_a_tool_that_stays_normal_to_a_surface_may_twist_either_way():
+    def finishing(t):
+        x, y = 60 * t - 27, 9 * np.sin(2.5 * t)
+        normal = Vector(x / 200 - y / 900, y / 75 - x / 900, 1)
+        return App.Placement(
+            Vector(x, y, x * y / 900 - x * x / 400 - y * y / 150), App.Rotation(Vector(0, 0, 1), normal)
+        )
+
+    tool = bull(3, 1, 12)
+    with collected():
+        faces = env.tool_envelope(tool, finishing)
+    judge = Judge(tool, finishing)
+    assert max(judge.approaches(p).min() for p in probes(faces, ONE_PROBE)) < 1e-3
+    for t in (0.1, 0.48, 0.5, 0.9):
+        assert faces.distToShape(Part.Vertex(finishing(t).multVec(Vector(0, 3, 6))))[0] < 0.2
+
+
+def test_a_cylinder_may_pivot_about_its_very_end():
+    def tumble(t):
+        return App.Placement(Vector(0, 20 * (t - 0.4) ** 2, 0), App.Rotation(Vector(0, 1, 0), 40 * t))
+
+    found = misses(bull(3, 0, 12), tumble, lambda r, z: np.where((z > 0) & (z < 12), r - 3, np.nan), 1e-6)
+    assert (found < 1e-6).sum() == (found < 1e-3).sum() >= 16
+
+
+def test_a_toroidal_end_grazes_level_in_a_bend():
+    def terrace(t):
+        return App.Placement(Vector(50 * t, 6 * t * t, -14 * (t - 0.45) ** 3), App.Rotation())
+
+    tool = bull(3, 1, 12)
+    judge = Judge(tool, terrace)
+    assert max(abs(judge.approaches(p).min()) for p in probes(solid(tool, terrace, tolerance=1e-4), ONE_PROBE)) < 1e-4
+
+
+def test_a_small_tool_turns_far_from_the_origin():
+    tool, swing = bull(0.08, 0, 0.22), motions.rotation(100, axis=(0.5, 0, 1))
+    frame = App.Placement(Vector(3000, -2100, 1200), Vector(1, 2, 0.5), 67)
+    with collected():
+        near = env.tool_envelope(tool, swing, tolerance=1e-4)
+        tool.Placement = frame
+        far = env.tool_envelope(tool, motions.compose(frame.inverse(), swing, frame), tolerance=1e-4)
+    assert far.Area == approx(near.Area, rel=1e-3)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e11])
+def test_occ_finds_all_of_a_torus_at_any_tolerance(tolerance):
+    ring = Part.Compound(solid(Part.makeSphere(2), motions.rotation(centre=(9, 0, 0)), tolerance=tolerance).Faces)
+    for v in np.arange(0.2, 2 * pi, 0.7):
+        assert ring.distToShape(Part.Vertex(9, 9 + 2 * np.cos(v), 2 * np.sin(v)))[0] < 1e-7
+
+
+def test_a_ramp_may_be_all_but_along_an_axis():
+    along, askew = (solid(bull(4, 1.2, 11), motions.translation((30, y, -9)), tolerance=1e-4) for y in (0, -0.005))
+    assert askew.Volume == approx(along.Volume, rel=1e-4)

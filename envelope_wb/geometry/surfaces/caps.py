@@ -100,7 +100,8 @@ class Cap:
             point = self.zone.at(s)[0]
             return np.hstack([revolved(point, start), revolved(point, start + width)])
 
-        s, start, width = self._arcs(paced(borders, 1, v.ravel())[:, 0])
+        v = v.ravel()
+        s, start, width = self._arcs(paced(borders, 1, v)[:, 0] if ((v > 0) & (v < 1)).any() else v)
         return s, start + width * u
 
     def times(self, v: Array) -> Array:

@@ -29,6 +29,9 @@ DRIFT, TILT, CLIMB = range(3)
 # Below this, a part of a twist of unit speed is noise, and above the second number it never is.
 NOISE, MOST_NOISE = 1e-9, 1e-6
 
+# An axis that changes by less than this keeps its direction. Its rounding would be all that a flat face feels.
+STEADY = 1e-12
+
 # A zone that slides along itself, as a flat end does in a level cut, touches its envelope everywhere. It is taken to
 # advance by this much, which picks the one curve that joins those of its neighbours.
 BIAS = 1e-8
@@ -74,7 +77,12 @@ class Cutting:
     def velocities(self, times: Array) -> Array:
         """Twists (n, 3)."""
         own = self.movement.poses(times)[..., :3].swapaxes(1, 2) @ self.movement.rates(times)
-        return np.column_stack([own[:, 0, 3] + 1j * own[:, 1, 3], own[:, 0, 2] + 1j * own[:, 1, 2], own[:, 2, 3]])
+        drift, tilt = (own[:, 0, 2:] + 1j * own[:, 1, 2:]).T[::-1]
+        return np.column_stack([drift, tilt * self._tilts, own[:, 2, 3]])
+
+    @cached_property
+    def _tilts(self) -> bool:
+        return bool(np.ptp(self.movement.spans[..., 2], axis=(0, 1)).max() > STEADY)
 
     def speeds(self, twists: Array) -> Array:
         """Bounds on how fast the tool's surface advances."""

@@ -127,7 +127,7 @@ class Meridian:
         for zone in self.zones:
             point, normal = zone.at(np.array([0.0, 1.0]))
             if zone.rim:
-                found.append(partial(_from_corner, point[0], np.sign(cross(*normal))))
+                found.append(partial(_from_corner, point[0], float(np.sign(cross(*normal)))))
             elif len(tips := np.flatnonzero(abs(point.real) < ON_AXIS * self.size)):
                 found += [partial(_from_tip, point[k], normal[k], 1 - 2 * k) for k in tips]
         return found
@@ -174,10 +174,10 @@ def _from_corner(corner: complex, side: float, places: Array) -> Array:
     return side * (1 + OVERHANG) * abs(places - corner)
 
 
-def _from_tip(tip: complex, normal: complex, sense: int, places: Array) -> Array:
+def _from_tip(tip: complex, normal: Array, sense: int, places: Array) -> Array:
     """The same for an end on the axis, from which the meridian runs on in the `sense` ±1."""
     return np.where(
-        sense * cross(normal, places - tip) <= 0, _from_corner(tip, np.sign(normal.real) or 1, places), np.inf
+        sense * cross(normal, places - tip) <= 0, _from_corner(tip, float(np.sign(normal.real)) or 1, places), np.inf
     )
 
 

@@ -103,7 +103,7 @@ def _candidates(grid: Array) -> Iterator[Primitive]:
         elif curve:
             frame = _frame(centre, curve.direction)
             if found := _planar_circle((points - centre) @ (frame.axes[0] + 1j * frame.axes[1])):
-                axis = frame.point(abs(found[0]), np.angle(found[0]), 0.0)
+                axis = frame.origin + xy(np.array(found[0])) @ frame.axes[:2]
                 yield Primitive(Kind.CYLINDER, replace(frame, origin=axis), (found[1],))
 
 
@@ -139,7 +139,7 @@ def _circle(points: Array) -> Conic | None:
     frame = _frame(points[0], unit(normal))
     if (found := _planar_circle(local @ (frame.axes[0] + 1j * frame.axes[1]))) is None:
         return None
-    centre = frame.point(abs(found[0]), np.angle(found[0]), 0.0)
+    centre = frame.origin + xy(np.array(found[0])) @ frame.axes[:2]
     return Conic(Frame.of(centre, frame.axes[2], points[0] - centre), found[1], found[1])
 
 

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
 from ..arrays import Array, components
-from ..pipes.vectors import dot, length
+from ..pipes.vectors import dot, length, unit
 from ..splines.chaining import CONFUSION
 from ..splines.nearby import close_pairs
 from ..splines.roots import solve_rising
@@ -69,7 +69,11 @@ class Hem:
     def nearest(self, points: Array) -> tuple[Array, Array]:
         """The parameters nearest to points (n, 3) that lie close by, and their distances."""
         scan = self.scan
-        at = cKDTree(self.curve(scan)).query(points)[1]
+        trail = self.curve(scan)
+        at = cKDTree(trail).query(points)[1]
+        if self.nodes[0] == self.nodes[1]:  # A point beside the joint of a loop is as near to one end as to the other.
+            ahead = (points - trail[0]) @ (unit(trail[1] - trail[0]) - unit(trail[-2] - trail[-1])) >= 0
+            at = np.where(at % (len(scan) - 1), at, np.where(ahead, 0, len(scan) - 1))
 
         def overshoot(row: Array, t: Array) -> tuple[Array, Array]:
             velocity = self.curve(t, 1)

@@ -79,7 +79,7 @@ def _samples(cutting: Cutting, first: float, last: float) -> Array:
     """Even on each span, and ever closer towards the ends, where much can happen in little time."""
     joints = cutting.movement.within(first, last)
     even = (joints[:-1, None] + np.diff(joints)[:, None] * (np.arange(GLIMPSES) + 0.4871) / GLIMPSES).ravel()
-    steps = (last - first) * np.geomspace(STEP / 2, 0.1, 32)
+    steps = (last - first) * np.geomspace(STEP / 2, 0.01, 12)
     return np.unique(np.concatenate([first + steps, even, last - steps]))
 
 

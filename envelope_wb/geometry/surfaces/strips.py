@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -51,6 +52,15 @@ class Epoch:
 
     def bounds(self, times: Array) -> tuple[Array, Array]:
         """The twists (n, 3), and the parameters (n, marks + 2) of the marks between the two ends of the zone."""
+        if (key := times.tobytes()) not in self._known:  # Both sides of the tool ask for the same times.
+            self._known[key] = self._bounds(times)
+        return self._known[key]
+
+    @cached_property
+    def _known(self) -> dict[bytes, tuple[Array, Array]]:
+        return {}
+
+    def _bounds(self, times: Array) -> tuple[Array, Array]:
         twists = self.contact.cutting.twists(times)
         row, s = self.contact.marks(twists)
         if len(odd := times[np.bincount(row, minlength=len(times)) != self.marks]):
