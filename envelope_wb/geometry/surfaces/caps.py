@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .contacts import CLIMB, Contact, Regime
+from .contacts import CLIMB, DRIFT, Contact, Regime
 from .meridians import Zone, revolved
 from .movement import Movement, moved
 from .scanning import eased, paced, phases
@@ -125,12 +125,19 @@ def caps(zone: Zone, position: Position, *arcs: Arcs) -> Iterator[Cap]:
     for low, high, kind in (p for each in samples for p in phases(lambda s: _kinds(arcs[0](s), arcs[1](s)), each)):
         flags = kind % 8, kind // 8
         if flags[0] & flags[1] & WHOLE:
-            # Its seam starts where the arcs next to it close. Close beside that, both would pass for one border.
-            ends = [each(np.array([s]))[0][0] for each in arcs if each.contact for s in (low, high) if 0 < s < 1]
-            yield Cap(zone, position, low, high, Arcs(middle=ends[0] if ends else 0.0), None)
+            yield Cap(zone, position, low, high, Arcs(middle=_seam(arcs, low, high)), None)
         for own, other, flag in zip(arcs, arcs[::-1], flags):
             if flag & OPENS:
                 yield Cap(zone, position, low, high, own, None if flag & CLOSES else other)
+
+
+def _seam(arcs: tuple[Arcs, ...], low: float, high: float) -> float:
+    """The middle for whole parallels. Their seam is to meet where arcs close, and not to miss it by a hair."""
+    for each in arcs:
+        if each.contact and each.twist is not None and each.contact.regime is not Regime.AXIAL:
+            inner = [s for s in (low, high) if 0 < s < 1]
+            return float(each(np.array(inner))[0][0] if inner else np.angle(each.twist[0, DRIFT]))
+    return 0.0
 
 
 def _kinds(*arcs: tuple[Array, Array]) -> Array:
