@@ -126,4 +126,5 @@ def _cells(row: Any) -> list[Any]:
 
 
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    return real and abs(value) < 1e300

@@ -13,6 +13,12 @@ class Rail(Geometry):
     takes_point = True
 
 
+class Planes(Geometry):
+    """Flat faces, or datum planes."""
+
+    takes_plane = True
+
+
 class Developable(Feature):
     title = "Developable between rails"
     tip = "Makes the surface that a sheet forms between two curves without stretching"
@@ -62,12 +68,12 @@ class TangentDevelopable(Feature):
 class DevelopableFromPlanes(Feature):
     title = "Developable from planes"
     tip = "Makes the exact developable surface that control planes shape, as poles shape a curve"
-    prompt = "Select three or more flat faces in order, and then two cutting planes."
+    prompt = "Select three or more flat faces or datum planes in order, and then two cutting planes."
     function = "developable_from_planes"
     inputs = (
-        Geometry("Planes", "Flat faces in order. The surface starts in the first", caption="Control planes"),
-        Geometry("FirstCut", "The plane of one border", caption="First cutting plane"),
-        Geometry("SecondCut", "The plane of the other border", caption="Second cutting plane"),
+        Planes("Planes", "Flat faces in order. The surface starts in the first", caption="Control planes"),
+        Planes("FirstCut", "The plane of one border", caption="First cutting plane"),
+        Planes("SecondCut", "The plane of the other border", caption="Second cutting plane"),
     )
     options = (Integer("Degree", "Of the B-spline of planes, if there are enough", default=3, minimum=2, maximum=13),)
     look = Look.SOLID

@@ -106,6 +106,7 @@ class Geometry(Field):
     property_type = "App::PropertyLinkSubListGlobal"
     takes_all: ClassVar[bool] = False  # Of a command's selection, leaving nothing for later inputs.
     takes_point: ClassVar[bool] = False  # A vertex will do. For other inputs it is a slip of the mouse.
+    takes_plane: ClassVar[bool] = False  # So will a datum plane, which has no edges.
     only_shown: ClassVar[bool] = False  # The result does not depend on it.
     wanted: ClassVar[str] = marked("edges, a sketch or a face")
 

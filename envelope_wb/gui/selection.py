@@ -75,7 +75,9 @@ def _shape(pick: Pick) -> Any:
 
 def _suits(pick: Pick, field: Geometry) -> bool:
     """Of a whole object only the placement is used, which a coordinate system has too."""
-    return hasattr(pick[0], "Placement") if isinstance(field, Objects) else field.takes_point and _is_point(pick)
+    if isinstance(field, Objects):
+        return hasattr(pick[0], "Placement")
+    return (field.takes_point and _is_point(pick)) or (field.takes_plane and bool(_shape(pick).Faces))
 
 
 def _is_point(pick: Pick) -> bool:

@@ -35,17 +35,24 @@ KNOT_REMOVAL = 1e-9
 
 
 def read_planes(geometry: Geometry, role: str) -> tuple[Array, Array]:
-    """A point (n, 3) and the unit normal to the front (n, 3) of each face, in order."""
-    points, normals = [], []
-    for chart in read_faces(geometry, role).charts:
-        jet = chart.jet(*chart.box.mean(axis=1)[:, None])
-        if plane_of(chart.sheet.poles.reshape(-1, 3), 10 * CONFUSION) is None:
-            raise InputError(
-                tr("The {role} must be flat, but the face at {at} is curved. Select planes.", role=tr(role)), jet.value
-            )
-        points.append(jet.value[0])
-        normals.append(chart.normal(jet)[0])
-    return np.array(points), np.array(normals)
+    """A point (n, 3) and the unit normal to the front (n, 3) of each face, in order. A datum plane has no bounds."""
+    faces = [face for source in sources(geometry, role) for face in source.shape.Faces]
+    if not faces:
+        raise InputError(tr("The {role} has no surface. Select flat faces or datum planes.", role=tr(role)))
+    points, normals = np.array([_plane_of(face, role) for face in faces]).swapaxes(0, 1)
+    return points, normals
+
+
+def _plane_of(face: Part.Face, role: str) -> tuple[Array, Array]:
+    if not face.Edges and isinstance(face.Surface, Part.Plane) and face.valueAt(0, 0).Length < FARTHEST:
+        return np.array(face.valueAt(0, 0)), np.array(face.normalAt(0, 0))
+    (chart,) = read_faces(face, role).charts
+    jet = chart.jet(*chart.box.mean(axis=1)[:, None])
+    if plane_of(chart.sheet.poles.reshape(-1, 3), 10 * CONFUSION) is None:
+        raise InputError(
+            tr("The {role} must be flat, but the face at {at} is curved. Select planes.", role=tr(role)), jet.value
+        )
+    return jet.value[0], chart.normal(jet)[0]
 
 
 def read_tip(geometry: Geometry, role: str) -> Array | None:

@@ -47,3 +47,18 @@ def test_a_vertex_is_a_rail_whenever_it_is_picked(document):
     select(tip)
     click("RailB", "Use selection")
     assert pyramid.Shape.Area == approx(6 * 5 + 8 * math.hypot(3, 3))
+
+
+def test_datum_planes_control_a_developable(document):
+    body, up = document.addObject("PartDesign::Body", "Body"), App.Vector(0, 0, 1)
+
+    def datum(point, normal):
+        plane = body.newObject("PartDesign::Plane", "Plane")
+        plane.Placement = App.Placement(point, App.Rotation(up, normal))
+        return plane
+
+    walls = [App.Vector(1, 0, 0), App.Vector(1, 1, 0).normalize(), App.Vector(0, 1, 0)]
+    planes = [*(datum(10 * normal, normal) for normal in walls), datum(0 * up, up), datum(5 * up, up)]
+    document.recompute()
+    box = run("Envelope_DevelopableFromPlanes", *planes).Shape.optimalBoundingBox()
+    assert (box.XMax, box.YMax, box.ZMin, box.ZMax) == approx((10, 10, 0, 5), abs=1e-5)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, cut_intervals, dot, unit
 from ..splines.arcs import Arcs
-from ..splines.exact import Jet
+from ..splines.exact import FreeForm, Jet
 from ..splines.roots import smooth_sign_changes
 from .jacobian import Family
 from .pieces import SKEW, heading
@@ -24,7 +24,7 @@ SPEED_NOISE = 1e3
 
 
 @dataclass(frozen=True)
-class Images:
+class Images(FreeForm):
     """The exact curves that arcs map to. `creased` marks arcs along creases, and `heading` tells forwards from back."""
 
     family: Family
@@ -32,13 +32,8 @@ class Images:
     creased: Array
     heading: Array
 
-    @property
-    def straight(self) -> Array:
-        return np.zeros(len(self.arcs), bool)
-
-    @property
-    def centres(self) -> Array:
-        return np.full(len(self.arcs), complex(np.nan))
+    def __len__(self) -> int:
+        return len(self.arcs)
 
     def jet(self, index: Array, t: Array) -> Jet:
         point, velocity, square = self._motion(index, t)

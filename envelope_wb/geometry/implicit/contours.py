@@ -14,7 +14,7 @@ from ..families.branches import branches
 from ..families.envelope import SPECK
 from ..families.pieces import Pieces
 from ..splines.arcs import Arcs
-from ..splines.exact import Jet, Paths
+from ..splines.exact import FreeForm, Jet, Paths
 from ..splines.nearby import close_pairs, within
 from ..splines.roots import smooth_sign_changes
 from ..splines.zero_sets import trace
@@ -34,7 +34,7 @@ BISECTIONS = 36
 
 
 @dataclass(frozen=True)
-class Contours:
+class Contours(FreeForm):
     """Arcs on which the polynomials equal a level. Each lies in its piece's box, corner + u along + v across."""
 
     arcs: Arcs
@@ -61,14 +61,6 @@ class Contours:
     @property
     def piece(self) -> Array:
         return self.arcs.patch
-
-    @property
-    def straight(self) -> Array:
-        return np.zeros(len(self), bool)
-
-    @property
-    def centres(self) -> Array:
-        return np.full(len(self), complex(np.nan))
 
     def jet(self, index: Array, t: Array) -> Jet:
         (uv, step), piece = self.arcs.at(index, t), self.piece[index]

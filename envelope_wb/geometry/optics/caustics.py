@@ -11,7 +11,7 @@ from ..arrays import TINY, Array, cut_intervals, marked
 from ..families.assembly import assembled
 from ..families.envelope import MERGING, SPECK
 from ..regions.arrangement import cluster
-from ..splines.exact import ExactCurves, Jet, Paths, Portions
+from ..splines.exact import ExactCurves, FreeForm, Jet, Paths, Portions
 from ..splines.roots import smooth_sign_changes
 from ..splines.segments import Segments
 from .rays import Rays
@@ -41,18 +41,13 @@ class Figure(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _OfRays:
+class _OfRays(FreeForm):
     """One free-form piece for each span of the rays."""
 
     rays: Rays
 
-    @property
-    def straight(self) -> Array:
-        return np.zeros(len(self.rays), bool)
-
-    @property
-    def centres(self) -> Array:
-        return np.full(len(self.rays), complex(np.nan))
+    def __len__(self) -> int:
+        return len(self.rays)
 
 
 class Caustics(_OfRays):

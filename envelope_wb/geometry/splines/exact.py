@@ -5,6 +5,7 @@ Points and vectors of the plane are complex numbers.
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -44,6 +45,21 @@ class ExactCurves(Protocol):
 def free_form(count: int) -> tuple[Array, Array]:
     """`straight` and `centres` for so many pieces, of which none is a line or an arc."""
     return np.zeros(count, bool), np.full(count, complex(np.nan))
+
+
+class FreeForm(ABC):
+    """A base for such pieces, where they know their number."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @property
+    def straight(self) -> Array:
+        return free_form(len(self))[0]
+
+    @property
+    def centres(self) -> Array:
+        return free_form(len(self))[1]
 
 
 class Batches:

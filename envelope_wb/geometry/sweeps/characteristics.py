@@ -17,7 +17,7 @@ from ..arrays import Array, cut_intervals, dot
 from ..regions.spans import HEADING, NUMERATOR, WEIGHT, Spans
 from ..splines import bernstein
 from ..splines.arcs import Arcs
-from ..splines.exact import Jet, Portions
+from ..splines.exact import FreeForm, Jet, Portions
 from ..splines.roots import sign_changes, smooth_sign_changes
 from ..splines.zero_sets import BLUR, trace
 from .poses import Poses, moved, turned
@@ -106,20 +106,15 @@ class Advance:
 
 
 @dataclass(frozen=True)
-class Images:
+class Images(FreeForm):
     """The curves that arcs on the patches map to. The tangent is the moved profile's, and the speed is signed."""
 
     profile: Spans
     poses: Poses
     arcs: Arcs
 
-    @property
-    def straight(self) -> Array:
-        return np.zeros(len(self.arcs), bool)
-
-    @property
-    def centres(self) -> Array:
-        return np.full(len(self.arcs), complex(np.nan))
+    def __len__(self) -> int:
+        return len(self.arcs)
 
     def at_start(self) -> Array:
         return self.jet(np.arange(len(self.arcs)), np.zeros(len(self.arcs))).point
