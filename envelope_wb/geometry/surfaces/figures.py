@@ -18,7 +18,7 @@ from ..pipes.vectors import across, length, unit
 from ..splines.curves import Chain
 from .cells import Cell, Extent, Field, on_grid, seek_ends, with_cells
 from .charts import COLLAPSED, Chart, Quantity, joints
-from .fitting import WELD_SHARE, Surface, fit_curve, fit_surface, fit_surfaces
+from .fitting import WELD_SHARE, Remembered, Surface, fit_curve, fit_surface, fit_surfaces
 from .passages import BORDER, FIRST_EDGE, Domain, Margins, Outline, divided
 from .peaks import peak
 
@@ -159,7 +159,11 @@ def _whole(leaf: Leaf, tolerance: float) -> Patch | None:
     try:
         if not with_cells(untrimmed.extent, is_one_surface):
             return None
-        return Patch(fit_surface(partial(on_grid, leaf.points), *leaf.domain.joints, tolerance), leaf.loops, leaf.sense)
+        return Patch(
+            fit_surface(Remembered(partial(on_grid, leaf.points)), *leaf.domain.joints, tolerance),
+            leaf.loops,
+            leaf.sense,
+        )
     except ToleranceError:
         if not leaf.loops:
             raise
@@ -180,7 +184,9 @@ def _cell_by_cell(leaf: Leaf, tolerance: float, cells: list[Cell]) -> Figure:
     def prepare(wanted: dict[int, Array]) -> None:
         seek_ends([(wide[k], wide[k].lines(s)) for k, s in wanted.items()])
 
-    surfaces = fit_surfaces([(partial(cell.image, leaf.points), *cell.breaks) for cell in wide], tolerance, prepare)
+    surfaces = fit_surfaces(
+        [(Remembered(partial(cell.image, leaf.points)), *cell.breaks) for cell in wide], tolerance, prepare
+    )
     figure.patches = [Patch(surface, (), leaf.sense) for surface in surfaces]
     if not figure.patches:
         figure.extend(slivers)

@@ -13,6 +13,7 @@ from functools import cached_property, partial
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
+from scipy.ndimage import maximum_filter1d
 
 from ...checkpoints import checkpoint, stage
 from ...errors import ToleranceError
@@ -26,6 +27,10 @@ DEGREE = 5
 # kink. Closing seams and poles takes the second share.
 CHECKED_SHARE = 0.4
 WELD_SHARE = 0.1
+
+# An error echoes in the spans around it, each time at 0.43 of its size. Those need no halving, so an error waits while
+# it is below this share of another within two places.
+ECHO = 0.5
 
 # With fewer spans than this, a wave might pass between all samples.
 LEAST_SPANS = 2
@@ -62,6 +67,26 @@ class Surface:
     def box(self) -> Array:
         """((u₀, u₁), (v₀, v₁))."""
         return np.array([knots[[0, -1]] for knots in self.knots])
+
+
+class Remembered:
+    """A costly map, which is asked only for the rows and columns that its last grid lacked. Most attempts add few."""
+
+    def __init__(self, exact: Map) -> None:
+        self.exact, self.u, self.v, self.points = exact, np.zeros(0), np.zeros(0), np.zeros((0, 0, 3))
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        (_, rows, old_rows), (_, columns, old_columns) = (
+            np.intersect1d(new, old, return_indices=True) for new, old in ((u, self.u), (v, self.v))
+        )
+        points = np.empty((u.size, v.size, 3))
+        points[np.ix_(rows, columns)] = self.points[np.ix_(old_rows, old_columns)]
+        if len(new := np.delete(np.arange(u.size), rows)):
+            points[new] = self.exact(u[new], v)
+        if len(new := np.delete(np.arange(v.size), columns)) and len(rows):
+            points[np.ix_(rows, new)] = self.exact(u[rows], v[:, new])
+        self.u, self.v, self.points = u, v, points
+        return points
 
 
 def fit_surface(exact: Map, u_breaks: Array, v_breaks: Array, tolerance: float) -> Surface:
@@ -160,9 +185,10 @@ class _Attempt:
         lines = [np.moveaxis(self.errors, k, 0)[1::2] for k in range(count)]
         own = [errors[(slice(None), *[slice(None, None, 2)] * (count - 1))] for errors in lines]
         blamed = own if max(errors.max() for errors in own) > allowed else lines
+        worst = [errors.reshape(len(errors), -1).max(axis=1) for errors in blamed]
         return [
-            axis.halved(samples[1::2][errors.reshape(len(errors), -1).max(axis=1) > allowed])
-            for axis, samples, errors in zip(self.axes, self.samples, blamed)
+            axis.halved(samples[1::2][(errors > allowed) & (errors >= ECHO * maximum_filter1d(errors, 5))])
+            for axis, samples, errors in zip(self.axes, self.samples, worst)
         ]
 
 
