@@ -13,7 +13,6 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -29,7 +28,7 @@ RESOLUTION = 1e-12
 THIN = 1e-8
 
 # Each sweep sees all that surprised the one before.
-SWEEPS = 5
+SWEEPS = 12
 
 # A passage goes on past an event if its ends move by less than this.
 SAME_PASSAGE = 1e-5
@@ -73,7 +72,7 @@ class Extent:
 
 @dataclass(frozen=True)
 class Cell:
-    """From each of the `events` to the next, the passage with the given one of the `ranks` on its line.
+    """From each of the `events` to the next, the passage with the given one of the `ranks`: its number, and out of how many.
 
     Its parameters are s, from 0 to 1, and t, which gains 1 between two joints of the domain. `kinds` and `spans` are
     those of its passages, and `resting` marks the ends of s at which it comes to rest.
@@ -81,7 +80,7 @@ class Cell:
 
     extent: Extent
     events: tuple[float, ...]
-    ranks: tuple[int, ...]
+    ranks: tuple[tuple[int, int], ...]
     kinds: tuple[int, int]
     spans: tuple[int, int]
     resting: tuple[bool, bool] = (False, False)
@@ -146,13 +145,13 @@ def seek_ends(wanted: Sequence[tuple[Cell, Array]]) -> None:
         return
     extent, unknown = wanted[0][0].extent, np.arange(len(rows))
     u, first, last = np.array([(line, *cell.events[strip : strip + 2]) for cell, line, strip in rows]).T
-    marks = np.array([(cell.ranks[strip], *cell.kinds, *cell.spans) for cell, _, strip in rows])
+    marks = np.array([(*cell.kinds, *cell.spans, *cell.ranks[strip]) for cell, _, strip in rows])
     # Right at an event, where noise decides, a line moves inwards.
     for inset in np.array([0, 10 * RESOLUTION, THIN / 10, LOOSE]) * extent.domain.ranges[0]:
         found = extent.passages(np.clip(u, first + inset, last - inset)[unknown])
-        own = (np.column_stack([_ranks(found.line), found.kinds, found.spans]) == marks[unknown[found.line]]).all(
-            axis=1
-        )
+        own = (np.column_stack([*found[2:], _ranks(found.line)]) == marks[unknown[found.line], :-1]).all(axis=1)
+        plain = np.bincount(found.line, np.ptp(found.ends, axis=1) > PROBE * extent.domain.ranges[1])
+        own &= plain[found.line] <= marks[unknown[found.line], -1]
         for row, ends in zip(unknown[found.line[own]].tolist(), found.ends[own]):
             rows[row][0].known_ends[rows[row][1]] = ends
         unknown = np.delete(unknown, found.line[own])
@@ -170,24 +169,25 @@ class _Surprise(Exception):
 
 def with_cells(extent: Extent, work: Callable[[list[Cell]], Outcome]) -> Outcome:
     """What the work makes of the cells of an extent. If it comes upon a detail that they miss, it starts again."""
-    lines = extent.domain.samples[0]
+    lines, signatures = extent.domain.samples[0], _Signatures(extent)
     for _ in range(SWEEPS):
         try:
-            return work(_cells(extent, lines))
+            return work(_cells(extent, _strips(signatures, lines)))
         except _Surprise as surprise:
             lines, place = np.union1d(lines, surprise.lines), surprise.lines[0]
     raise extent.unclear(place)
 
 
-def _cells(extent: Extent, lines: Array) -> list[Cell]:
+def _cells(extent: Extent, strips: Array) -> list[Cell]:
     """Cells that cover the extent without overlapping, in the order in which the sweep meets them."""
-    ranges, strips = extent.domain.ranges, _strips(extent, lines)
-    found = extent.passages(strips.ravel())
+    ranges, found = extent.domain.ranges, extent.passages(strips.ravel())
     result: list[Cell] = []
     open_ends: dict[int, Array] = {}
     for number, (first, last) in enumerate(strips.tolist()):
         earlier, open_ends = open_ends, {}
-        for rank, (start, end) in enumerate(zip(*(np.flatnonzero(found.line == 2 * number + k) for k in (0, 1)))):
+        starts, finishes = (np.flatnonzero(found.line == 2 * number + k) for k in (0, 1))
+        for place, (start, end) in enumerate(zip(starts, finishes)):
+            rank = place, len(starts)
             cell = Cell(extent, (first, last), (rank,), tuple(found.kinds[start]), tuple(found.spans[start]))
             for k, ends in earlier.items():
                 alike = (result[k].kinds, result[k].spans) == (cell.kinds, cell.spans)
@@ -210,19 +210,28 @@ def on_grid(function: Field, u: Array, v: Array) -> Array:
     return values.reshape(*u.shape, values.shape[-1])
 
 
-def _strips(extent: Extent, u: Array) -> Array:
+def _strips(signatures: _Signatures, u: Array) -> Array:
     """(n, 2): the intervals of u between events, in which all lines have passages of the same kinds."""
+    extent = signatures.extent
     if outline := extent.domain.outline:
         u = np.union1d(u, np.clip(divided(outline.levels, 2)[1::2], *extent.domain.box[0]))
-    found = phases(partial(_signatures, extent), u, RESOLUTION, THIN, extent.unclear)
+    found = phases(signatures, u, RESOLUTION, THIN, extent.unclear)
     return np.array([phase[:2] for phase in found]).reshape(-1, 2)
 
 
-def _signatures(extent: Extent, u: Array) -> Array:
-    """For each line, a number that only lines with the same kinds of passages share."""
-    found = extent.passages(u)
-    bounds = np.searchsorted(found.line, np.arange(1, len(u)))
-    return np.array([hash(tuple(rows.ravel().tolist())) for rows in np.split(np.hstack(found[2:]), bounds)])
+@dataclass(frozen=True)
+class _Signatures:
+    """For each line, a number that only lines with the same kinds of passages share. No line is looked at twice."""
+
+    extent: Extent
+    known: dict[float, int] = field(default_factory=dict)
+
+    def __call__(self, u: Array) -> Array:
+        if new := sorted(set(u.tolist()) - self.known.keys()):
+            found = self.extent.passages(np.array(new))
+            each = np.split(np.hstack(found[2:]), np.searchsorted(found.line, np.arange(1, len(new))))
+            self.known.update(zip(new, (hash(tuple(rows.ravel().tolist())) for rows in each)))
+        return np.array([self.known[line] for line in u.tolist()])
 
 
 def _ranks(line: Array) -> Array:

@@ -30,10 +30,10 @@ SPAN_SAMPLES = 6
 # A margin that comes near zero between samples is looked at more closely, on these shares of an interval that shrinks
 # fourfold each time. Its extreme value is then known to rounding.
 ZOOM = np.linspace(0, 1, 9)
-ZOOMS = 11
+ZOOMS = 14
 
-# Where one margin is negative the others may jump. On a slope above this, Newton's short step would pass for a root.
-CLIFF = 1e4
+# A sheet goes like the square root of the distance from its rim. So zeros are found to this, which is nearly rounding.
+PRECISION = 1e-14
 
 # An interval is judged at these shares of it. One alone might fall on a speck that the search for zeros has missed, or
 # in the very middle, where a symmetric margin just touches zero.
@@ -165,32 +165,50 @@ def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Ar
     # A margin may have a kink at a joint, with a dip on either side. So each span is searched by itself.
     parts = (len(samples) - 1) // (len(domain.joints[1]) - 1)
     spans = np.arange(0, len(samples) - 1, parts)[:, None] + np.arange(parts + 1)
-    plain = lines.repeat(len(samples)), np.tile(samples, len(u)), seen[..., 0].ravel()
+    plain = lines.repeat(len(samples)), np.tile(samples, len(u)), seen.reshape(-1, seen.shape[2])
     line, v, values = map(np.concatenate, zip(plain, *_hidden_turns(views, samples[spans], seen[:, spans])))
     order = np.lexsort((v, line))
     line, v, values = line[order], v[order], values[order]
-    k = np.flatnonzero(((values[1:] > 0) != (values[:-1] > 0)) & (line[1:] == line[:-1]))
-    line, low, high, sign = line[k], v[k], v[k + 1], np.where(values[k] <= 0, 1, -1)
+    k = np.flatnonzero(((values[1:, 0] > 0) != (values[:-1, 0] > 0)) & (line[1:] == line[:-1]))
+    line, sign, both = line[k], np.where(values[k, 0] <= 0, 1, -1), np.array([k, k + 1])
     if not len(line):
-        return line, low, line, line
-    secant = values[k] / (values[k] - values[k + 1])
-
-    def rise(k: Array, share: Array) -> tuple[Array, Array]:
-        behind, here, ahead = sign[k] * views(line[k], samples[0] + scale * (share + [[-SNAP], [0], [SNAP]]))[..., 0]
-        slope = (ahead - behind) / (2 * SNAP)
-        return here, np.where(slope < CLIFF, slope, 0)
-
-    low, high = (low - samples[0]) / scale, (high - samples[0]) / scale
-    v = samples[0] + scale * solve_rising(
-        rise, low, high, low + (high - low) * secant.clip(0.01, 0.99), precision=SNAP / 10
+        return line, v[k], line, line
+    v = samples[0] + scale * _last_wanted(
+        lambda k, share: views(line[k], samples[0] + scale * share), (v[both] - samples[0]) / scale, values[both]
     )
     # In a thin wedge the least margin need not be the one that ends it. That is the first to be negative beyond.
     within, beyond = np.split(margins(np.tile(u[line], 2), (v + np.outer([1, -1], sign) * SNAP * scale).ravel()), 2)
     return line, v, 1 + np.where(beyond.min(axis=1) < 0, (beyond < 0).argmax(axis=1), within.argmin(axis=1)), 0 * line
 
 
+def _last_wanted(views: Callable[[Array, Array], Array], places: Array, values: Array) -> Array:
+    """Where the least margin passes zero between two `places` (2, n), at which the views have the `values` (2, n, ·).
+
+    The least has kinks, and beyond the zero of one margin the others may jump. So the first that is negative at the
+    unwanted end is interpolated by itself, or else the bracket is halved (Chandrupatla 1997).
+    """
+    found, busy = np.empty(places.shape[1]), np.arange(places.shape[1])
+    share = (values[0, :, 0] / (values[0, :, 0] - values[1, :, 0])).clip(0.01, 0.99)
+    while len(busy):
+        # The newest place, the other end of the bracket, and the place that was dropped.
+        new, rows = places[0] + share * (places[1] - places[0]), np.arange(len(busy))
+        seen = views(busy, new)
+        wanted = seen[:, 0] > 0
+        kept = (wanted == (values[0, :, 0] > 0)).astype(int)
+        a, b, c = places = np.array([new, places[kept, rows], places[1 - kept, rows]])
+        values = np.array([seen, values[kept, rows], values[1 - kept, rows]])
+        f, g, h = values[:, rows, 1 + (values[wanted.astype(int), rows, 1:] <= 0).argmax(axis=1)]
+        with np.errstate(all="ignore"):
+            x, y, least = (a - b) / (c - b), (f - g) / (h - g), PRECISION / abs(b - a)
+            parabola = f / (g - f) * h / (g - h) + (c - a) / (b - a) * f / (h - f) * g / (h - g)
+            share = np.where((y**2 < x) & ((1 - y) ** 2 < 1 - x), parabola, 0.5).clip(least, 1 - least)
+        found[busy], going = np.where(wanted, a, b), least < 0.5
+        busy, places, values, share = busy[going], places[:, going], values[:, going], share[going]
+    return found
+
+
 def _hidden_turns(views: Callable[[Array, Array], Array], samples: Array, values: Array) -> list[tuple[Array, ...]]:
-    """Places (line, v, least margin) between samples of one sign, at which a view has the other sign.
+    """Places (line, v, views) between samples of one sign, at which a view has the other sign.
 
     `samples` are (spans, k), and `values` (lines, spans, k, views). A margin's dip may hide behind a lesser margin.
     """
@@ -213,7 +231,7 @@ def _hidden_turns(views: Callable[[Array, Array], Array], samples: Array, values
         best = heights.argmin(axis=1)
         lowest = heights[rows, best]
         hit = lowest < 0
-        found.append((line[hit], places[rows, best][hit], seen[rows, best, 0][hit]))
+        found.append((line[hit], places[rows, best][hit], seen[rows, best][hit]))
         low, high = (places[rows, np.clip(best + step, 0, len(ZOOM) - 1)] for step in (-1, 1))
         unsure = ~hit & (lowest < np.ptp(heights, axis=1) / 4)
         line, low, high, sign, view = (each[unsure] for each in (line, low, high, sign, view))
