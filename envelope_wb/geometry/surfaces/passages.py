@@ -208,7 +208,7 @@ def _last_wanted(views: Callable[[Array, Array], Array], places: Array, values: 
 
 
 def _hidden_turns(views: Callable[[Array, Array], Array], samples: Array, values: Array) -> list[tuple[Array, ...]]:
-    """Places (line, v, views) between samples of one sign, at which a view has the other sign.
+    """Places (line, v, views) that close in on where a view may change its sign and back between samples.
 
     `samples` are (spans, k), and `values` (lines, spans, k, views). A margin's dip may hide behind a lesser margin.
     """
@@ -216,8 +216,10 @@ def _hidden_turns(views: Callable[[Array, Array], Array], samples: Array, values
     sign = np.where(values > 0, 1, -1)
     before, after = sign * (padded[:, :, :-2] - values), sign * (padded[:, :, 2:] - values)
     turning = (before >= 0) & (after > 0) & (abs(values) + SNAP < 2 * np.maximum(before, after))
-    least = values[..., :1]
-    turning[..., 1:] &= (least > 0) & ~(turning[..., :1] & (values[..., 1:] == least))
+    # Where the face is wanted, it is enough for one margin to dip. Elsewhere all of them must rise.
+    wanted = np.maximum(np.maximum(padded[:, :, :-2, :1], padded[:, :, 2:, :1]), values[..., :1]) > 0
+    turning[..., 1:] &= wanted & (values[..., 1:] > 0)
+    turning[..., 0] &= values[..., 0] <= 0
     line, span, k, view = np.nonzero(turning)
     low, high = (samples[span, np.clip(k + step, 0, samples.shape[1] - 1)] for step in (-1, 1))
     sign = sign[line, span, k, view]
@@ -230,9 +232,8 @@ def _hidden_turns(views: Callable[[Array, Array], Array], samples: Array, values
         heights = sign[:, None] * seen[rows, :, view]
         best = heights.argmin(axis=1)
         lowest = heights[rows, best]
-        hit = lowest < 0
-        found.append((line[hit], places[rows, best][hit], seen[rows, best][hit]))
+        found.append((line.repeat(len(ZOOM)), places.ravel(), seen.reshape(-1, seen.shape[2])))
         low, high = (places[rows, np.clip(best + step, 0, len(ZOOM) - 1)] for step in (-1, 1))
-        unsure = ~hit & (lowest < np.ptp(heights, axis=1) / 4)
+        unsure = (lowest >= 0) & (lowest < np.ptp(heights, axis=1) / 4)
         line, low, high, sign, view = (each[unsure] for each in (line, low, high, sign, view))
     return found
