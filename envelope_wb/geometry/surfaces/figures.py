@@ -18,7 +18,7 @@ from ..pipes.vectors import across, length, unit
 from ..splines.curves import Chain
 from .cells import Cell, Extent, Field, on_grid, seek_ends, with_cells
 from .charts import COLLAPSED, Chart, Quantity, joints
-from .fitting import WELD_SHARE, Remembered, Surface, fit_curve, fit_surface, fit_surfaces
+from .fitting import WELD_SHARE, Prepare, Remembered, Surface, fit_curve, fit_surface, fit_surfaces
 from .passages import BORDER, FIRST_EDGE, Domain, Margins, Outline, divided
 from .peaks import peak
 
@@ -125,6 +125,12 @@ def add_leaf(figure: Figure, leaf: Leaf, tolerance: float) -> None:
         _check_faces(len(figure.patches))
 
 
+def in_step(leaves: list[Leaf], tolerance: float, prepare: Prepare) -> list[Figure]:
+    """The face, curves or point of each of some continuous leaves that fill the unit square, with no joint in v."""
+    cells = [Cell(leaf.extent, (0.0, 1.0), ((0, 1),), (BORDER, BORDER), (0, 0)) for leaf in leaves]
+    return _images(leaves, cells, tolerance, prepare)
+
+
 def across_joints(domain: Domain, axis: int) -> tuple[Array, Array]:
     """u and v, both (2, inner joints, samples): places just before each joint of one parameter, and just after it."""
     sides = domain.joints[axis][1:-1, None] + INSIDE * domain.ranges[axis] * np.array([-1, 1])[:, None, None]
@@ -173,24 +179,26 @@ def _whole(leaf: Leaf, tolerance: float) -> Patch | None:
 def _cell_by_cell(leaf: Leaf, tolerance: float, cells: list[Cell]) -> Figure:
     figure = Figure(bounds=_bounds(leaf) if leaf.margins else set())
     figure.bounds |= {kind - 1 for cell in cells for kind in cell.kinds if BORDER < kind < FIRST_EDGE}
-    slivers, wide = Figure(), []
-    seek_ends([(cell, cell.lines(np.concatenate([_glance(cell)[0], SPOTS - STEP, SPOTS + STEP]))) for cell in cells])
-    for cell in cells:
-        if lesser := _degenerate(leaf, cell, tolerance):
-            (slivers if cell.share < SLIVER else figure).extend(lesser)
-        else:
-            wide.append(cell)
 
     def prepare(wanted: dict[int, Array]) -> None:
-        seek_ends([(wide[k], wide[k].lines(s)) for k, s in wanted.items()])
+        seek_ends([(cells[k], cells[k].lines(s)) for k, s in wanted.items()])
 
-    surfaces = fit_surfaces(
-        [(Remembered(partial(cell.image, leaf.points)), *cell.breaks) for cell in wide], tolerance, prepare
-    )
-    figure.patches = [Patch(surface, (), leaf.sense) for surface in surfaces]
+    slivers = Figure()
+    for cell, image in zip(cells, _images([leaf] * len(cells), cells, tolerance, prepare)):
+        (figure if image.patches or cell.share >= SLIVER else slivers).extend(image)
     if not figure.patches:
         figure.extend(slivers)
     return figure
+
+
+def _images(leaves: list[Leaf], cells: list[Cell], tolerance: float, prepare: Prepare) -> list[Figure]:
+    """What each leaf makes of its cell. They are fitted in step."""
+    prepare({k: np.concatenate([_glance(cell)[0], SPOTS - STEP, SPOTS + STEP]) for k, cell in enumerate(cells)})
+    lesser = [_degenerate(leaf, cell, tolerance) for leaf, cell in zip(leaves, cells)]
+    wide = [k for k, each in enumerate(lesser) if not each]
+    maps = [(Remembered(partial(cells[k].image, leaves[k].points)), *cells[k].breaks) for k in wide]
+    surfaces = iter(fit_surfaces(maps, tolerance, lambda wanted: prepare({wide[k]: s for k, s in wanted.items()})))
+    return [each or Figure([Patch(next(surfaces), (), leaf.sense)]) for each, leaf in zip(lesser, leaves)]
 
 
 def _bounds(leaf: Leaf) -> set[int]:

@@ -42,6 +42,9 @@ SHORTEST_SPAN = 1e-9
 # Parameters u (m, 1) and v (1, n), to the points (m, n, 3).
 Map = Callable[[Array, Array], Array]
 
+# It learns which u each of some numbered maps is about to be asked for, and so can serve them all at once.
+Prepare = Callable[[dict[int, Array]], None]
+
 
 @dataclass(frozen=True)
 class Surface:
@@ -101,9 +104,9 @@ def fit_surface(exact: Map, u_breaks: Array, v_breaks: Array, tolerance: float) 
 def fit_surfaces(
     maps: Sequence[tuple[Map, Array, Array]],
     tolerance: float,
-    prepare: Callable[[dict[int, Array]], None] | None = None,
+    prepare: Prepare | None = None,
 ) -> list[Surface]:
-    """Several in step. Before each round, `prepare` learns which u each map will be asked for, to serve all at once."""
+    """Several in step. `prepare` is called before each round."""
     busy = {k: _refinement(partial(_on_pairs, exact), breaks, tolerance) for k, (exact, *breaks) in enumerate(maps)}
     done: dict[int, Surface] = {}
     while busy:

@@ -65,7 +65,7 @@ class Areas(Slices):
             t[len(nodes) - 1 :: len(nodes)] *= 1 - 1e-15
         shape = len(widths[0]), len(nodes), len(widths[1]), len(nodes), 3
         by_u, by_v = (surface.grid(u, v, orders).reshape(shape).swapaxes(1, 2) for orders in ((1, 0), (0, 1)))
-        rough = normals(*(divided(x, 2) for x in self.joints))
+        rough = normals(*self.lines(surface))
         rows, columns = (2 * np.arange(len(w))[:, None] + np.arange(3) for w in widths)
         corners = np.moveaxis(rough[rows[:, None, :, None], columns[:, None]], 4, 2)
         blend = bernstein.basis(2, nodes) @ bernstein.interpolation(2)[1]
@@ -75,6 +75,11 @@ class Areas(Slices):
         self.width = float((widths[0] @ (abs(self.values) / (length(by_v) + TINY)).max(axis=2).swapaxes(0, 1)).max())
         self.patches, self.times = self.errors.size, np.array([0.0, 1.0])
         self.radius = float(max(u_speed.max(), v_speed.max()))
+
+    @staticmethod
+    def lines(surface: Surface) -> list[Array]:
+        """The u and the v at which the normals are asked for."""
+        return [divided(np.unique(knots), 2) for knots in surface.knots]
 
     @property
     def sense(self) -> int:

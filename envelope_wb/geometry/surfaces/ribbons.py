@@ -83,12 +83,12 @@ class Ribbon:
     easing: tuple[bool, bool] = (False, False)
 
     @property
-    def breaks(self) -> Array:
-        """The u between which it is smooth."""
+    def joints(self) -> tuple[Array, Array]:
+        """The u and the v between which it is smooth."""
         joints = np.union1d(self.body.times, self.corners)
         shares = (joints - self.times[0]) / np.ptp(self.times)
         inner = shares[(np.diff(shares, prepend=-1) > 1e-6) & (shares > 1e-5) & (shares < 1 - 1e-5)]
-        return np.r_[0, uneased(inner, *self.easing), 1]
+        return np.r_[0, uneased(inner, *self.easing), 1], np.array([0.0, 1.0])
 
     @property
     def flickers(self) -> bool:
@@ -176,8 +176,16 @@ def ribbons(body: Body, source: Characteristics, samples: Array) -> list[Ribbon]
         cuts = low[doubtful, None] + (high - low)[doubtful, None] * np.linspace(0, 1, PARTS + 1)
         cuts[:, -1] = high[doubtful]
         low, high = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
-    found = _followed(body, source, _Steps(*map(np.concatenate, zip(*steps))))
-    return [_with_easing(each, narrowest) for each in found if not each.flickers]
+    found = [each for each in _followed(body, source, _Steps(*map(np.concatenate, zip(*steps)))) if not each.flickers]
+    probes = [_next_to_ends(ribbon, narrowest) for ribbon in found]
+    trace_ahead(found, dict(enumerate(probes)))
+    return list(map(_with_easing, found, probes))
+
+
+def trace_ahead(found: list[Ribbon], wanted: dict[int, Array]) -> None:
+    """Traces the curves at the given u of some of the ribbons, which have one source, all at once."""
+    if wanted:
+        found[0].source.at(np.concatenate([found[k].time(u) for k, u in wanted.items()]))
 
 
 class _Steps(NamedTuple):
@@ -271,12 +279,16 @@ def _followed(body: Body, source: Characteristics, steps: _Steps) -> Iterator[Ri
         )
 
 
-def _with_easing(ribbon: Ribbon, narrowest: float) -> Ribbon:
-    """Also checks that the curve hardly moves in an interval as long as the one that is left out at each end."""
+def _next_to_ends(ribbon: Ribbon, narrowest: float) -> Array:
+    """For each end, its u, that as far within as the interval which is left out there, and two more."""
     steps = np.array([0, min(3 * PARTS * narrowest / np.ptp(ribbon.times), 0.5), 1e-6, 1e-4])
-    u = np.concatenate([steps, 1 - steps])
+    return np.concatenate([steps, 1 - steps])
+
+
+def _with_easing(ribbon: Ribbon, u: Array) -> Ribbon:
+    """Also checks that the curve hardly moves in an interval as long as the one that is left out at each end."""
     points = ribbon.source.points(*ribbon._on_curves(u.repeat(len(MARKS)), np.tile(MARKS, len(u))))
-    points = points.reshape(2, len(steps), -1, 3)
+    points = points.reshape(2, -1, len(MARKS), 3)
     lost, near, far = length(points[:, 1:] - points[:, :1]).max(axis=2).T
     if lost.max() > ribbon.source.tolerance / 4:
         raise Intricate

@@ -21,11 +21,11 @@ from ..splines.zero_sets import BLUR
 from .bodies import Body
 from .cells import on_grid
 from .characteristics import Characteristics, Intricate
-from .figures import Figure, Leaf, Patch, add_leaf
+from .figures import Figure, Leaf, Patch, add_leaf, in_step
 from .fitting import fit_surface
 from .folds import Areas
 from .passages import LOOSE, Domain
-from .ribbons import FLICKER, Ribbon, Surprise, ribbons
+from .ribbons import FLICKER, Ribbon, Surprise, ribbons, trace_ahead
 from .tiling import Image, Walls, add_image, images
 
 # The curves are traced at so many times in each span. In between, the Jacobian is watched at the second
@@ -120,10 +120,7 @@ def _swept(body: Body, spans: range, samples: Array, regression: bool, tolerance
     source = Characteristics(body, spans, tolerance, MOST_ARCS + ARCS_PER_BLOCK * body.patches * len(spans))
     for _ in range(ATTEMPTS):
         try:
-            figure = Figure()
-            for ribbon in counted(ribbons(body, source, samples)):
-                figure.extend(_fitted(ribbon, regression, tolerance))
-            return figure
+            return _fitted(ribbons(body, source, samples), regression, tolerance)
         except Surprise as surprise:
             samples = np.union1d(samples, surprise.times)
         except (Intricate, ToleranceError):
@@ -131,12 +128,18 @@ def _swept(body: Body, spans: range, samples: Array, regression: bool, tolerance
     return None
 
 
-def _fitted(ribbon: Ribbon, regression: bool, tolerance: float) -> Figure:
+def _fitted(found: list[Ribbon], regression: bool, tolerance: float) -> Figure:
+    """The ribbons go in step, since the curves of many times cost little more than those of a few."""
+    leaves = [Leaf(Domain(ribbon.joints), ribbon.points) for ribbon in found]
+    sheets, figure = in_step(leaves, tolerance, partial(trace_ahead, found)), Figure()
+    trace_ahead(found, {k: Areas.lines(patch.surface)[0] for k, each in enumerate(sheets) for patch in each.patches})
+    for ribbon, sheet in zip(counted(found), sheets):
+        figure.extend(_with_folds(ribbon, sheet, regression, tolerance))
+    return figure
+
+
+def _with_folds(ribbon: Ribbon, figure: Figure, regression: bool, tolerance: float) -> Figure:
     """One face, or several if it folds along parameter lines."""
-    figure, joints = Figure(), (ribbon.breaks, np.array([0.0, 1.0]))
-    add_leaf(figure, Leaf(Domain(joints), ribbon.points), tolerance)
-    if len(figure.patches) > 1:
-        raise Intricate  # It jumps, so two curves have been taken for one.
     # Between two events that nearly coincide, a ribbon may be no more than the border of its neighbours.
     brief = np.ptp(ribbon.times) <= FLICKER
     if not figure.patches:
@@ -148,7 +151,7 @@ def _fitted(ribbon: Ribbon, regression: bool, tolerance: float) -> Figure:
     folds, sense = areas.folds(ribbon.areas), areas.sense * ribbon.body.sense
     surfaces, lines = [patch.surface], [fold.line for fold in folds if fold.line]
     if lines:
-        runs = (_runs(each, [value for axis, value in lines if axis == k]) for k, each in enumerate(joints))
+        runs = (_runs(each, [value for axis, value in lines if axis == k]) for k, each in enumerate(ribbon.joints))
         surfaces = [fit_surface(partial(on_grid, ribbon.points), u, v, tolerance) for u, v in product(*runs)]
     return Figure([Patch(surface, (), sense) for surface in surfaces], [fold.strand for fold in folds if regression])
 
