@@ -60,5 +60,7 @@ def test_datum_planes_control_a_developable(document):
     walls = [App.Vector(1, 0, 0), App.Vector(1, 1, 0).normalize(), App.Vector(0, 1, 0)]
     planes = [*(datum(10 * normal, normal) for normal in walls), datum(0 * up, up), datum(5 * up, up)]
     document.recompute()
-    box = run("Envelope_DevelopableFromPlanes", *planes).Shape.optimalBoundingBox()
-    assert (box.XMax, box.YMax, box.ZMin, box.ZMax) == approx((10, 10, 0, 5), abs=1e-5)
+    corners = [vertex.Point for vertex in run("Envelope_DevelopableFromPlanes", *planes).Shape.Vertexes]
+    assert sorted(corner.z for corner in corners) == approx([0, 0, 5, 5], abs=1e-9)
+    for corner in corners:  # On the line of the middle plane with the first, or with the last.
+        assert (max(corner.x, corner.y), corner.dot(walls[1])) == approx((10, 10))
