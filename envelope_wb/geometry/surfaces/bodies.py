@@ -47,6 +47,9 @@ TURN = 1.5
 # A patch has no normal where its area element is below this share of that in its middle.
 IDLE = 1e-3
 
+# A zero set is singular where the Jacobian's slope is below this share of its range in the block.
+LEVEL = 1e-4
+
 # The step of a difference within a block.
 STEP = 1e-5
 
@@ -76,9 +79,13 @@ class Slices(ABC):
 
 
 class Body(Slices):
-    """`sense` is -1 if the front of its patches is not the side that their parameters give."""
+    """`sense` is -1 if the front of its patches is not the side that their parameters give.
+
+    Unless it is `oriented`, each of its normals may point to either side.
+    """
 
     sense: int = 1
+    oriented: bool = True
 
     @abstractmethod
     def velocities(self, patch: int, span: int, places: Array) -> Array:
@@ -93,7 +100,7 @@ class Body(Slices):
         return self.posed(unposed, self.time(span, places[:, 2]))
 
     def normals(self, patch: Array, span: Array, places: Array) -> Array:
-        """Rough unit normals of the envelope, on a grid (m, n, ...) of its places, all to one side."""
+        """Rough unit normals of the envelope, at places (n, 3) that each have their own block."""
         return unit(self._cofactors(patch, span, places)[..., 2, :])
 
     def _cofactors(self, patch: Array, span: Array, places: Array) -> Array:
@@ -143,12 +150,36 @@ class Block:
         cofactors = _crossed(self.velocities(places))
         return cofactors, np.einsum("nk,nkc->nc", volumes.gradient(condition, places), cofactors)
 
+    def leans(self, places: Array) -> Array:
+        """Normals (n, 3) of the envelope, times the sine between the zero set and the kernel of the derivative.
+
+        The angle is measured in unposed points and time, so it owes nothing to the block. It is NaN where the zero
+        set is singular, as it is on a pole.
+        """
+        body, slopes = self.body, volumes.gradient(self.jacobian, places)
+        cofactors, stencil = _crossed(self.velocities(places)), places[:, None] + STEP * np.eye(3, 3, -1)
+        points = body.unposed(np.array([self.patch]), np.array([self.span]), stencil.reshape(1, -1, 3))
+        sides, metric = (
+            np.diff(points.reshape(-1, 3, 3)[:, [0, 1, 0, 2]], axis=1)[:, ::2] / STEP,
+            np.zeros(stencil.shape),
+        )
+        metric[:, :2, :2] = sides @ sides.swapaxes(1, 2)
+        metric[:, 2, 2] = (body.radius * np.diff(body.times)[self.span]) ** 2
+        inverse = _crossed(metric) / (np.linalg.det(metric)[:, None, None] + TINY)
+        squares = np.einsum("nic,nij,njc->n", cofactors, metric, cofactors) * np.einsum(
+            "ni,nij,nj->n", slopes, inverse, slopes
+        )
+        regular = (length(slopes) > LEVEL * np.ptp(self.jacobian)) & (squares > 0)
+        return np.einsum("nk,nkc->nc", slopes, cofactors) / np.sqrt(np.where(regular, squares, np.nan))[:, None]
+
 
 class Lattice(Body):
     """A grid of blocks. Its time is the parameter that the Jacobian depends on least, across which curves are simplest.
 
     Its unposed points are its other two parameters, since in space its slices may be singular.
     """
+
+    oriented = False
 
     def __init__(self, nets: Array, joints: Sequence[Array], corners: Array) -> None:
         """The blocks have the `nets` (l, m, n, ·, ·, ·, 4), between `joints` from 0 to 1.
@@ -206,11 +237,9 @@ class Lattice(Body):
         return values.reshape(points.shape)
 
     def normals(self, patch: Array, span: Array, places: Array) -> Array:
-        """Any of the cofactors may vanish and turn over. So the largest is taken, and turned to suit its neighbour."""
-        normals = unit(largest(self._cofactors(patch, span, places)))
-        for lines in (normals[:, :1], normals.swapaxes(0, 1)):
-            lines[1:] *= np.cumprod(np.copysign(1, dot(lines[1:], lines[:-1])), axis=0)[..., None]
-        return normals
+        """Any of the cofactors may vanish, so the largest is taken."""
+        cofactors = self._cofactors(patch, span, places)
+        return unit(cofactors[np.arange(len(places)), length(cofactors).argmax(axis=1)])
 
 
 class SplineSolid(Lattice):
@@ -320,11 +349,6 @@ class MovingFace(Body):
             if not is_one_span(fine[kept[-1] : joint + 2]):
                 kept.append(joint)
         return fine[[*kept, -1]]
-
-
-def largest(cofactors: Array) -> Array:
-    """The longest of each three vectors (..., 3, 3)."""
-    return np.take_along_axis(cofactors, length(cofactors).argmax(axis=-1)[..., None, None], -2)[..., 0, :]
 
 
 def _crossed(vectors: Array) -> Array:

@@ -72,7 +72,7 @@ class Extent:
 
 @dataclass(frozen=True)
 class Cell:
-    """From each of the `events` to the next, the passage with the given one of the `ranks`: its number, and out of how many.
+    """From each of the `events` to the next, the passage with the given one of the `ranks`, which is (number, count).
 
     Its parameters are s, from 0 to 1, and t, which gains 1 between two joints of the domain. `kinds` and `spans` are
     those of its passages, and `resting` marks the ends of s at which it comes to rest.

@@ -75,14 +75,14 @@ class Surface:
 class Remembered:
     """A costly map, which is asked only for the rows and columns that its last grid lacked. Most attempts add few."""
 
-    def __init__(self, exact: Map) -> None:
-        self.exact, self.u, self.v, self.points = exact, np.zeros(0), np.zeros(0), np.zeros((0, 0, 3))
+    def __init__(self, exact: Map, dimension: int = 3) -> None:
+        self.exact, self.u, self.v, self.points = exact, np.zeros(0), np.zeros(0), np.zeros((0, 0, dimension))
 
     def __call__(self, u: Array, v: Array) -> Array:
         (_, rows, old_rows), (_, columns, old_columns) = (
             np.intersect1d(new, old, return_indices=True) for new, old in ((u, self.u), (v, self.v))
         )
-        points = np.empty((u.size, v.size, 3))
+        points = np.empty((u.size, v.size, self.points.shape[2]))
         points[np.ix_(rows, columns)] = self.points[np.ix_(old_rows, old_columns)]
         if len(new := np.delete(np.arange(u.size), rows)):
             points[new] = self.exact(u[new], v)
@@ -126,6 +126,12 @@ def fit_curve(exact: Callable[[Array], Array], breaks: Array, tolerance: float) 
     """The same for a curve, whose map takes parameters (m,) to points (m, dimension)."""
     fit = next(step for step in _refinement(exact, (breaks,), tolerance) if isinstance(step, _Attempt))
     return BSpline(fit.knots[0], fit.poles, DEGREE)
+
+
+def collocation(joints: Array) -> tuple[Array, BSpline]:
+    """Samples, of which every other is a site, and the smoothest splines that are 1 at one site and 0 at the rest."""
+    axis = _Axis(joints[[0, -1]], joints)
+    return axis.samples, make_interp_spline(sites := axis.samples[::2], np.eye(len(sites)), DEGREE, axis.knots)
 
 
 @dataclass(frozen=True)

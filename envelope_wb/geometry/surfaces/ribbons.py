@@ -16,9 +16,9 @@ from numpy.polynomial.chebyshev import chebfit, chebval
 from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, best_of_each, marked
-from ..pipes.vectors import dot, length, unit
+from ..pipes.vectors import dot, length
 from ..splines import bernstein
-from .bodies import Block, Body, largest
+from .bodies import Block, Body
 from .characteristics import Characteristics, Intricate
 from .scanning import eased, uneased
 
@@ -101,31 +101,17 @@ class Ribbon:
     def points(self, u: Array, v: Array) -> Array:
         return self.body.posed(self.source.points(*self._on_curves(u, v)), self.time(u))
 
-    def normals(self, u: Array, v: Array) -> Array:
-        """Rough ones (m, n, 3), for all pairs of u (m,) and v (n,)."""
-        patch, span, places = self._in_blocks(u.repeat(len(v)), np.tile(v, len(u)))
-        return self.body.normals(patch, span, places.reshape(len(u), len(v), 3))
-
-    def areas(self, u: Array, v: Array) -> Array:
-        """The exact area elements, up to a factor that is smooth nearly everywhere."""
-        patch, span, places = self._in_blocks(u, v)
-        found = np.zeros(len(u))
+    def leans(self, u: Array, v: Array) -> Array:
+        """(n, 4): rough normals, and `Block.leans` along them."""
+        piece, t = self.source.located(*self._on_curves(u, v))
+        patch, span = self.source.pieces.patch[piece], self.source.span(self.time(u))
+        places = bernstein.evaluate(self.source.pieces.places[piece], t).clip(0, 1)
+        found = np.zeros(places.shape)
         for pair in set(zip(patch.tolist(), span.tolist())):
             own, (jacobians, noise) = (patch == pair[0]) & (span == pair[1]), self.source.jacobians[pair[1]]
-            block = Block(self.body, *pair, jacobians[pair[0]], noise[pair[0]])
-            cofactors, areas = block.areas(block.jacobian, places[own])
-            found[own] = dot(areas, unit(largest(cofactors)))
-        return found
-
-    def _in_blocks(self, u: Array, v: Array) -> tuple[Array, Array, Array]:
-        """The patches, the spans, and the places in their blocks."""
-        piece, t = self.source.located(*self._on_curves(u, v))
-        pieces = self.source.pieces
-        return (
-            pieces.patch[piece],
-            self.source.span(self.time(u)),
-            bernstein.evaluate(pieces.places[piece], t).clip(0, 1),
-        )
+            found[own] = Block(self.body, *pair, jacobians[pair[0]], noise[pair[0]]).leans(places[own])
+        normals = self.body.normals(patch, span, places)
+        return np.column_stack([normals, dot(found, normals)])
 
     def _on_curves(self, u: Array, v: Array) -> tuple[Array, Array]:
         lines, line = np.unique(u, return_inverse=True)

@@ -28,6 +28,8 @@ INSET = 1e-9
 
 
 class SphereFamily(Lattice):
+    oriented = True
+
     def __init__(self, nets: Array, joints: Sequence[Array]) -> None:
         super().__init__(nets, joints, nets)
 

@@ -23,9 +23,10 @@ from .cells import on_grid
 from .characteristics import Characteristics, Intricate
 from .figures import Figure, Leaf, Patch, add_leaf, in_step
 from .fitting import fit_surface
-from .folds import Areas
-from .passages import LOOSE, Domain
+from .folds import Leans, leans_of
+from .passages import LOOSE, Domain, divided
 from .ribbons import FLICKER, Ribbon, Surprise, ribbons, trace_ahead
+from .scanning import has_width
 from .tiling import Image, Walls, add_image, images
 
 # The curves are traced at so many times in each span. In between, the Jacobian is watched at the second
@@ -132,24 +133,26 @@ def _fitted(found: list[Ribbon], regression: bool, tolerance: float) -> Figure:
     """The ribbons go in step, since the curves of many times cost little more than those of a few."""
     leaves = [Leaf(Domain(ribbon.joints), ribbon.points) for ribbon in found]
     sheets, figure = in_step(leaves, tolerance, partial(trace_ahead, found)), Figure()
-    trace_ahead(found, {k: Areas.lines(patch.surface)[0] for k, each in enumerate(sheets) for patch in each.patches})
-    for ribbon, sheet in zip(counted(found), sheets):
-        figure.extend(_with_folds(ribbon, sheet, regression, tolerance))
+    # Between two events that nearly coincide, a ribbon may be no more than the border of its neighbours.
+    kept = [pair for pair in zip(found, sheets) if np.ptp(pair[0].times) > FLICKER or _is_wide(pair[1], tolerance)]
+    wide = [ribbon for ribbon, sheet in kept if sheet.patches]
+    leans = iter(leans_of(wide, [patch.surface for _, sheet in kept for patch in sheet.patches], tolerance))
+    for _, sheet in counted(kept):
+        figure.extend(_with_folds(next(leans), regression, tolerance) if sheet.patches else sheet)
     return figure
 
 
-def _with_folds(ribbon: Ribbon, figure: Figure, regression: bool, tolerance: float) -> Figure:
+def _is_wide(sheet: Figure, tolerance: float) -> bool:
+    surfaces = (patch.surface for patch in sheet.patches)
+    return any(
+        has_width(each.grid(*(divided(np.unique(t), 2) for t in each.knots)), tolerance / 4) for each in surfaces
+    )
+
+
+def _with_folds(leans: Leans, regression: bool, tolerance: float) -> Figure:
     """One face, or several if it folds along parameter lines."""
-    # Between two events that nearly coincide, a ribbon may be no more than the border of its neighbours.
-    brief = np.ptp(ribbon.times) <= FLICKER
-    if not figure.patches:
-        return Figure() if brief else figure
-    (patch,) = figure.patches
-    areas = Areas(patch.surface, ribbon.normals, tolerance)
-    if brief and areas.width <= tolerance / 4:
-        return Figure()
-    folds, sense = areas.folds(ribbon.areas), areas.sense * ribbon.body.sense
-    surfaces, lines = [patch.surface], [fold.line for fold in folds if fold.line]
+    ribbon, folds, sense = leans.ribbon, leans.folds(tolerance), leans.sense * leans.ribbon.body.sense
+    surfaces, lines = [leans.surface], [fold.line for fold in folds if fold.line]
     if lines:
         runs = (_runs(each, [value for axis, value in lines if axis == k]) for k, each in enumerate(ribbon.joints))
         surfaces = [fit_surface(partial(on_grid, ribbon.points), u, v, tolerance) for u, v in product(*runs)]
