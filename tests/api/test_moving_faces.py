@@ -66,7 +66,7 @@ def test_a_tube_folds_where_neighbouring_circles_meet():
     path = Part.Parabola(App.Vector(1, 0), App.Vector(), App.Vector(0, 0, 1)).toShape(-4, 4)
     result = env.face_envelope(Part.makeSphere(3), path)
     # On the parabola's evolute, which is 27y² = 4(x - 2)³, and 3 from the point whose centre of curvature that is.
-    points = [point + path.valueAt(-4) for edge in lone_edges(result) for point in edge.discretize(9)]
+    points = [point + path.valueAt(-4) for edge in lone_edges(result) for point in edge.discretize(99)]
     assert len(result.Faces) == 1 and max(point.z for point in points) > 2
     for x, y, z in points:
         t = np.cbrt(-4 * y)
@@ -193,3 +193,17 @@ def test_a_spline_solid_has_its_weights_and_knots():
 def test_what_is_no_solid_is_refused(layers, options, complaint):
     with pytest.raises(env.InputError, match=complaint):
         env.solid_envelope(layers, **options)
+
+
+def test_a_shallow_fold_is_found_where_neighbouring_characteristics_meet():
+    """For z = ax² + by² that moves by c(t), they meet where both z - ax² - by² and its two rates by t vanish."""
+    (a, b), path = (0.05, -0.03), PATH.Curve
+    edges = Part.Compound(lone_edges(env.face_envelope(quadric(a, b), PATH)))
+    points = []
+    for t in np.linspace(*PATH.ParameterRange, 200):
+        speed, bend = path.getDN(t, 1), path.getDN(t, 2)
+        rows = 2 * np.array([[a * speed.x, b * speed.y], [a * bend.x, b * bend.y]])
+        x, y = np.linalg.solve(rows, [speed.z, bend.z + 2 * (a * speed.x**2 + b * speed.y**2)])
+        if max(abs(x), abs(y)) < 10:
+            points.append(App.Vector(x, y, a * x * x + b * y * y) + path.value(t) - path.value(PATH.FirstParameter))
+    assert len(points) > 10 and farthest(edges, points) < 1e-3

@@ -22,7 +22,7 @@ from ..splines import bernstein, tensors
 from ..splines.chaining import CONFUSION
 from ..splines.curves import homogeneous
 from . import volumes
-from .charts import Chart
+from .charts import Chart, cross
 from .fences import Fence
 from .figures import Leaf
 from .movement import Movement, moved
@@ -46,9 +46,6 @@ TURN = 1.5
 
 # A patch has no normal where its area element is below this share of that in its middle.
 IDLE = 1e-3
-
-# A zero set is singular where the Jacobian's slope is below this share of its range in the block.
-LEVEL = 1e-4
 
 # The step of a difference within a block.
 STEP = 1e-5
@@ -99,23 +96,36 @@ class Body(Slices):
         unposed = self.unposed(np.array([patch]), np.array([span]), places[None])[0]
         return self.posed(unposed, self.time(span, places[:, 2]))
 
-    def normals(self, patch: Array, span: Array, places: Array) -> Array:
-        """Rough unit normals of the envelope, at places (n, 3) that each have their own block."""
-        return unit(self._cofactors(patch, span, places)[..., 2, :])
+    def leans(self, patch: Array, span: Array, places: Array, slopes: Array) -> Array:
+        """(n, 4): unit normals of the envelope, and its *lean*, at places where the Jacobian has the `slopes` (n, 3).
 
-    def _cofactors(self, patch: Array, span: Array, places: Array) -> Array:
-        """By differences, at places (..., 3) that each have their own block. It keeps off borders, and so poles."""
-        stencil = places.reshape(-1, 1, 3).clip(STEP, 1 - 2 * STEP) + STEP * np.eye(4, 3, -1)
-        points = self.posed(
-            self.unposed(patch.ravel(), span.ravel(), stencil), self.time(span.reshape(-1, 1), stencil[..., 2])
-        )
-        return _crossed((points[:, 1:] - points[:, :1]) / STEP).reshape(*places.shape, 3)
+        The lean is the sine between the zero set and the kernel of the derivative, so it passes zero at a fold. It is
+        measured in unposed points and time, and so owes nothing to the blocks.
+        """
+        unposed, posed = self._derivatives(patch, span, places)
+        cofactors, (a, b, _), pace = _crossed(posed), unposed.swapaxes(0, 1), self.radius * np.diff(self.times)[span]
+        normals = self._normals(patch, span, places, cofactors)
+        (k_a, k_b, k_t), (j_a, j_b, j_t) = dot(cofactors, normals[:, None]).T[..., None], slopes.T[..., None]
+        kernel = np.hypot(length(k_a * a + k_b * b), k_t[:, 0] * pace)
+        gradient = np.hypot(length(j_a * b - j_b * a) / (length(cross(a, b)) + TINY), j_t[:, 0] / pace)
+        return np.column_stack([normals, (k_a * j_a + k_b * j_b + k_t * j_t)[:, 0] / (kernel * gradient + TINY)])
+
+    def _normals(self, patch: Array, span: Array, places: Array, cofactors: Array) -> Array:
+        return unit(cofactors[:, 2])
+
+    def _derivatives(self, patch: Array, span: Array, places: Array) -> list[Array]:
+        """Those (n, 3, 3) of the unposed and the posed points, by differences of the second order within each block."""
+        steps = np.copysign(STEP, 0.5 - places)[..., None]
+        stencil = places[:, None] + np.pad(np.hstack([steps * np.eye(3) * k for k in (1, 2)]), ((0, 0), (1, 0), (0, 0)))
+        unposed = self.unposed(patch, span, stencil)
+        posed = self.posed(unposed, self.time(span[:, None], stencil[..., 2]))
+        return [(2 * x[:, 1:4] - x[:, 4:] / 2 - 1.5 * x[:, :1]) / steps for x in (unposed, posed)]
 
     def has_idle_border(self, span: int) -> bool:
         """Whether a patch has no normal along a side with a length. Its Jacobian vanishes there, to no purpose."""
         places, patch = np.tile(PROBES, (self.patches, 1)), np.arange(self.patches).repeat(len(PROBES))
         spans = np.full(len(patch), span)
-        areas = length(self._cofactors(patch, spans, places)[:, 2]).reshape(self.patches, -1)
+        areas = length(_crossed(self._derivatives(patch, spans, places)[1])[:, 2]).reshape(self.patches, -1)
         points = self.unposed(patch, spans, places[:, None]).reshape(self.patches, -1, 3)
         idle = np.maximum(areas[:, 1::2], areas[:, 2::2]) <= IDLE * areas[:, :1]
         return bool((idle & (length(points[:, 1::2] - points[:, 2::2]) > CONFUSION)).any())
@@ -149,28 +159,6 @@ class Block:
         """The cofactors (n, 3, 3) of its derivative, and multiples (n, 3) of a zero set's area elements in space."""
         cofactors = _crossed(self.velocities(places))
         return cofactors, np.einsum("nk,nkc->nc", volumes.gradient(condition, places), cofactors)
-
-    def leans(self, places: Array) -> Array:
-        """Normals (n, 3) of the envelope, times the sine between the zero set and the kernel of the derivative.
-
-        The angle is measured in unposed points and time, so it owes nothing to the block. It is NaN where the zero
-        set is singular, as it is on a pole.
-        """
-        body, slopes = self.body, volumes.gradient(self.jacobian, places)
-        cofactors, stencil = _crossed(self.velocities(places)), places[:, None] + STEP * np.eye(3, 3, -1)
-        points = body.unposed(np.array([self.patch]), np.array([self.span]), stencil.reshape(1, -1, 3))
-        sides, metric = (
-            np.diff(points.reshape(-1, 3, 3)[:, [0, 1, 0, 2]], axis=1)[:, ::2] / STEP,
-            np.zeros(stencil.shape),
-        )
-        metric[:, :2, :2] = sides @ sides.swapaxes(1, 2)
-        metric[:, 2, 2] = (body.radius * np.diff(body.times)[self.span]) ** 2
-        inverse = _crossed(metric) / (np.linalg.det(metric)[:, None, None] + TINY)
-        squares = np.einsum("nic,nij,njc->n", cofactors, metric, cofactors) * np.einsum(
-            "ni,nij,nj->n", slopes, inverse, slopes
-        )
-        regular = (length(slopes) > LEVEL * np.ptp(self.jacobian)) & (squares > 0)
-        return np.einsum("nk,nkc->nc", slopes, cofactors) / np.sqrt(np.where(regular, squares, np.nan))[:, None]
 
 
 class Lattice(Body):
@@ -236,9 +224,8 @@ class Lattice(Body):
         (values,) = tensors.in_blocks(lambda *at: (self.evaluate(*at),), nets, block, places[:, None])
         return values.reshape(points.shape)
 
-    def normals(self, patch: Array, span: Array, places: Array) -> Array:
+    def _normals(self, patch: Array, span: Array, places: Array, cofactors: Array) -> Array:
         """Any of the cofactors may vanish, so the largest is taken."""
-        cofactors = self._cofactors(patch, span, places)
         return unit(cofactors[np.arange(len(places)), length(cofactors).argmax(axis=1)])
 
 

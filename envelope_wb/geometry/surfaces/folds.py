@@ -1,7 +1,8 @@
 """The edge of regression of a ribbon: the curves on which its *lean* passes zero.
 
 The lean is exact, and smooth where curves are born or joined anew. It is interpolated on the knots of the ribbon's
-fit, and on more where those misplace a fold. A surface is at rest across a fold, so an error in where that lies counts only with its square.
+fit, and on more where those misplace a fold. A surface is at rest across a fold, so an error in where that lies
+counts only with its square.
 """
 
 from __future__ import annotations
@@ -104,11 +105,12 @@ class Leans(Slices):
         self.patches = self.shape[0] * self.shape[1]
         self.radius = max(float(abs(surface.grid(u.samples, v.samples, orders)).max()) for orders in ((1, 0), (0, 1)))
         self.steps = np.gradient(surface.grid(u.samples, v.samples), axis=(0, 1))
-        read = _aligned(exact(u.samples[:, None], v.samples[None]), ribbon.body.oriented)
-        self.normals, leans = read[..., :3], read[..., 3]
+        read = exact(u.samples[:, None], v.samples[None])
         # A place without a lean takes that of its nearest neighbour.
-        self.values = leans = np.nan_to_num(leans[tuple(distance_transform_edt(np.isnan(leans), None, False, True))])
-        for border in (leans[0], leans[-1], leans[:, 0], leans[:, -1]):
+        nearest = distance_transform_edt(np.isnan(read[..., 3]), return_distances=False, return_indices=True)
+        read = _aligned(np.nan_to_num(read[tuple(nearest)]), ribbon.body.oriented)
+        self.normals, self.values = read[..., :3], read[..., 3]
+        for border in (self.values[0], self.values[-1], self.values[:, 0], self.values[:, -1]):
             border *= abs(border).max() > DOUBT
 
     def finer(self, tolerance: float) -> list[Array]:

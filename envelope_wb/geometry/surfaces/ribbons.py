@@ -16,9 +16,10 @@ from numpy.polynomial.chebyshev import chebfit, chebval
 from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, best_of_each, marked
-from ..pipes.vectors import dot, length
+from ..pipes.vectors import length
 from ..splines import bernstein
-from .bodies import Block, Body
+from . import volumes
+from .bodies import Body
 from .characteristics import Characteristics, Intricate
 from .scanning import eased, uneased
 
@@ -47,6 +48,9 @@ SWAY = 0.1
 
 # A ribbon that needs more samples across has a kink that wanders, as a knot line of the face makes it.
 MOST_SAMPLES = 1500
+
+# A zero set is singular where the Jacobian's slope is below this share of its range in the block.
+LEVEL = 1e-4
 
 
 class Surprise(Exception):
@@ -102,16 +106,15 @@ class Ribbon:
         return self.body.posed(self.source.points(*self._on_curves(u, v)), self.time(u))
 
     def leans(self, u: Array, v: Array) -> Array:
-        """(n, 4): rough normals, and `Block.leans` along them."""
+        """As `Body.leans`, but NaN where the zero set is singular, as it is on a pole."""
         piece, t = self.source.located(*self._on_curves(u, v))
         patch, span = self.source.pieces.patch[piece], self.source.span(self.time(u))
         places = bernstein.evaluate(self.source.pieces.places[piece], t).clip(0, 1)
-        found = np.zeros(places.shape)
-        for pair in set(zip(patch.tolist(), span.tolist())):
-            own, (jacobians, noise) = (patch == pair[0]) & (span == pair[1]), self.source.jacobians[pair[1]]
-            found[own] = Block(self.body, *pair, jacobians[pair[0]], noise[pair[0]]).leans(places[own])
-        normals = self.body.normals(patch, span, places)
-        return np.column_stack([normals, dot(found, normals)])
+        slopes = np.zeros(places.shape)
+        for one, during in set(zip(patch.tolist(), span.tolist())):
+            own, jacobian = (patch == one) & (span == during), self.source.jacobians[during][0][one]
+            slopes[own] = volumes.gradient(jacobian, places[own]) / (np.ptp(jacobian) + TINY)
+        return np.where(length(slopes)[:, None] > LEVEL, self.body.leans(patch, span, places, slopes), np.nan)
 
     def _on_curves(self, u: Array, v: Array) -> tuple[Array, Array]:
         lines, line = np.unique(u, return_inverse=True)

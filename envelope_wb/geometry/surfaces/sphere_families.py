@@ -65,7 +65,7 @@ class SphereFamily(Lattice):
         beside = self.points(patch, span, (places[:, None] + steps * np.eye(3)).reshape(-1, 3)).reshape(-1, 3, 3)
         return (beside - self.points(patch, span, places)[:, None]) / steps
 
-    def normals(self, patch: Array, span: Array, places: Array) -> Array:
+    def _normals(self, patch: Array, span: Array, places: Array, cofactors: Array) -> Array:
         return _contacts(self.nets[patch, span], places.reshape(-1, 1, 3))[1].reshape(places.shape)
 
     def has_idle_border(self, span: int) -> bool:
