@@ -13,13 +13,14 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from ...errors import ToleranceError
 from ...texts import tr
-from ..arrays import Array
+from ..arrays import Array, spread
 from .passages import BORDER, LOOSE, Domain, Margins, Passages, divided, passages
 from .scanning import eased, phases, uneased
 
@@ -56,9 +57,19 @@ class Extent:
     margins: Margins | None
     has_rim: bool
     locate: Field
+    known: dict[float, Array] = field(default_factory=dict, compare=False, repr=False)
+
+    def rows(self, u: Array) -> list[Array]:
+        """For each line, the ends, kinds and spans (k, 6) of its passages. No line is looked at twice."""
+        if new := sorted(set(u.tolist()) - self.known.keys()):
+            line, *columns = passages(self.domain, self.margins, np.array(new))
+            self.known.update(zip(new, np.split(np.hstack(columns), np.searchsorted(line, np.arange(1, len(new))))))
+        return [self.known[line] for line in u.tolist()]
 
     def passages(self, u: Array) -> Passages:
-        return passages(self.domain, self.margins, u)
+        rows = self.rows(u)
+        ends, kinds, spans = np.hsplit(np.vstack([np.zeros((0, 6)), *rows]), 3)
+        return Passages(spread(np.array([*map(len, rows)], int))[0], ends, kinds.astype(int), spans.astype(int))
 
     def unclear(self, u: float) -> ToleranceError:
         return ToleranceError(
@@ -169,10 +180,10 @@ class _Surprise(Exception):
 
 def with_cells(extent: Extent, work: Callable[[list[Cell]], Outcome]) -> Outcome:
     """What the work makes of the cells of an extent. If it comes upon a detail that they miss, it starts again."""
-    lines, signatures = extent.domain.samples[0], _Signatures(extent)
+    lines = extent.domain.samples[0]
     for _ in range(SWEEPS):
         try:
-            return work(_cells(extent, _strips(signatures, lines)))
+            return work(_cells(extent, _strips(extent, lines)))
         except _Surprise as surprise:
             lines, place = np.union1d(lines, surprise.lines), surprise.lines[0]
     raise extent.unclear(place)
@@ -210,28 +221,17 @@ def on_grid(function: Field, u: Array, v: Array) -> Array:
     return values.reshape(*u.shape, values.shape[-1])
 
 
-def _strips(signatures: _Signatures, u: Array) -> Array:
+def _strips(extent: Extent, u: Array) -> Array:
     """(n, 2): the intervals of u between events, in which all lines have passages of the same kinds."""
-    extent = signatures.extent
     if outline := extent.domain.outline:
         u = np.union1d(u, np.clip(divided(outline.levels, 2)[1::2], *extent.domain.box[0]))
-    found = phases(signatures, u, RESOLUTION, THIN, extent.unclear)
+    found = phases(partial(_signatures, extent), u, RESOLUTION, THIN, extent.unclear)
     return np.array([phase[:2] for phase in found]).reshape(-1, 2)
 
 
-@dataclass(frozen=True)
-class _Signatures:
-    """For each line, a number that only lines with the same kinds of passages share. No line is looked at twice."""
-
-    extent: Extent
-    known: dict[float, int] = field(default_factory=dict)
-
-    def __call__(self, u: Array) -> Array:
-        if new := sorted(set(u.tolist()) - self.known.keys()):
-            found = self.extent.passages(np.array(new))
-            each = np.split(np.hstack(found[2:]), np.searchsorted(found.line, np.arange(1, len(new))))
-            self.known.update(zip(new, (hash(tuple(rows.ravel().tolist())) for rows in each)))
-        return np.array([self.known[line] for line in u.tolist()])
+def _signatures(extent: Extent, u: Array) -> Array:
+    """For each line, a number that only lines with the same kinds of passages share."""
+    return np.array([hash(tuple(rows[:, 2:].ravel().tolist())) for rows in extent.rows(u)])
 
 
 def _ranks(line: Array) -> Array:

@@ -139,16 +139,17 @@ def passages(domain: Domain, margins: Margins | None, u: Array) -> Passages:
     heads = run_starts(line)
     first = np.flatnonzero(heads | (np.diff(v, prepend=0) > snap))
     winding = np.cumsum(way) - (np.cumsum(way) - way)[heads][line]
-    line, kind, winding = line[first], np.minimum.reduceat(kind, first), winding[np.roll(first, -1) - 1]
-    v = np.where(run_ends(line), high, v[first])
+    last = np.roll(first, -1) - 1
+    line, kind, winding = line[first], np.minimum.reduceat(kind, first), winding[last]
 
     start = np.flatnonzero(~run_ends(line) & (winding > 0))
     if margins and len(start):
-        probes = v[start] + np.outer(VOTES, v[start + 1] - v[start])
+        probes = v[first[start]] + np.outer(VOTES, np.diff(v[first])[start])
         least = margins(np.tile(u[line[start]], len(VOTES)), probes.ravel()).min(axis=1)
         start = start[np.median(least.reshape(probes.shape), axis=0) > 0]
-    both = start[:, None] + np.arange(2)
-    return Passages(line[start], v[both], kind[both], np.searchsorted(domain.joints[1][1:-1], v[both] + [snap, -snap]))
+    # A passage stops at the nearest of them, and so never reaches beyond a rim.
+    ends, kinds = np.column_stack([v[last[start]], v[first[start + 1]]]), kind[start[:, None] + np.arange(2)]
+    return Passages(line[start], ends, kinds, np.searchsorted(domain.joints[1][1:-1], ends + [snap, -snap]))
 
 
 def _zeros(domain: Domain, margins: Margins, u: Array) -> tuple[Array, Array, Array, Array]:
