@@ -41,6 +41,7 @@ def main() -> None:
         "Caustic of the spline, clipped": partial(env.caustic_surface, spline, direction=(0.3, 0.1, -1)),
         "A sphere carried along a spline": partial(carried, Part.makeSphere(3)),
         "The same to 1e-6": partial(carried, Part.makeSphere(3), tolerance=1e-6),
+        "A torus, with its edge of regression": partial(carried, Part.makeTorus(4, 1)),
         "A cylinder with its ends, likewise": partial(carried, Part.makeCylinder(2, 5)),
     }
     harness.print_table(["Case", "Time", "Faces and edges"], (row(*case) for case in cases.items()))

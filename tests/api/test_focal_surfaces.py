@@ -129,3 +129,10 @@ def test_lines_through_a_point_and_lines_that_twist():
     assert (apex.Point - App.Vector(0, 0, 8)).Length < 1e-6
     twisted = square.rotated(App.Vector(), App.Vector(0, 0, 1), 30).translated(App.Vector(0, 0, 4))
     assert not env.congruence_envelope(square, twisted).childShapes()
+
+
+def test_the_umbilics_of_an_ellipsoid_take_few_poles():
+    stretch = App.Matrix()
+    stretch.scale(5, 3, 2)
+    sheets = env.focal_surface(Part.makeSphere(1).transformGeometry(stretch)).Faces
+    assert [face.Surface.NbUPoles * face.Surface.NbVPoles < 6000 for face in sheets] == [True, True]

@@ -9,7 +9,7 @@ from envelope_wb.geometry.splines.surfaces import Scale, Sheet
 from envelope_wb.geometry.surfaces.cells import with_cells
 from envelope_wb.geometry.surfaces.charts import Chart
 from envelope_wb.geometry.surfaces.figures import Figure, Leaf, add_leaf
-from envelope_wb.geometry.surfaces.passages import Domain
+from envelope_wb.geometry.surfaces.passages import Domain, passages
 from envelope_wb.geometry.surfaces.peaks import peak
 from envelope_wb.geometry.surfaces.wavefronts import Front
 
@@ -61,3 +61,12 @@ def test_a_saddle_has_its_nearest_foci_over_its_middle():
     distance, point = front.nearest_focus()
     assert (distance, *point) == approx((4, 0, 0, 0), abs=1e-3)
     assert [len(fitted(leaf, 1e-3)) for leaf in front.focal_sheets((1, -1), 20)] == [1, 0, 0, 1]
+
+
+def test_a_thin_wedge_between_a_gentle_and_a_steep_margin_has_exact_ends():
+    def margins(u, v):
+        return np.column_stack([v - 0.3, 1e3 * (0.3 + u - v)])
+
+    widths = np.geomspace(3e-9, 1e-3, 30)
+    found = passages(Domain((np.array([0.0, 1.0]),) * 2), margins, widths)
+    assert found.ends == approx(0.3 + np.outer(widths, [0, 1]), abs=1e-13, rel=0)

@@ -85,7 +85,8 @@ class _Line(NamedTuple):
 
 def leans_of(ribbons: list[Ribbon], surfaces: list[Surface], tolerance: float) -> list[Leans]:
     """For ribbons of one source, and the surfaces that were fitted to them."""
-    found, wanted = {}, {k: [np.unique(knots) for knots in surface.knots] for k, surface in enumerate(surfaces)}
+    found: dict[int, Leans] = {}
+    wanted = {k: [np.unique(knots) for knots in surface.knots] for k, surface in enumerate(surfaces)}
     maps = [Remembered(partial(on_grid, ribbon.leans), 4) for ribbon in ribbons]
     for _ in range(ROUNDS):
         lines = {k: [*map(_Line.of, joints, ribbons[k].joints)] for k, joints in wanted.items()}

@@ -40,7 +40,7 @@ NARROWED, BRIEFEST = 2e-5, 1e-15
 # A curve that lives for less time than this, and hardly moves, has come from the noise around an event.
 FLICKER = 1e-6
 
-# An event costs about half a second. With more than these, tiles are far quicker, and no longer far more.
+# An event costs about a third of a second. With more than these, tiles are far quicker, and no longer far more.
 MOST_EVENTS = 50
 
 # The seam of a closed ribbon may stray by this angle from running straight along it.

@@ -143,10 +143,11 @@ def _fitted(found: list[Ribbon], regression: bool, tolerance: float) -> Figure:
 
 
 def _is_wide(sheet: Figure, tolerance: float) -> bool:
-    surfaces = (patch.surface for patch in sheet.patches)
-    return any(
-        has_width(each.grid(*(divided(np.unique(t), 2) for t in each.knots)), tolerance / 4) for each in surfaces
-    )
+    for surface, *_ in sheet.patches:
+        u, v = (divided(np.unique(knots), 2) for knots in surface.knots)
+        if has_width(surface.grid(u, v), tolerance / 4):
+            return True
+    return False
 
 
 def _with_folds(leans: Leans, regression: bool, tolerance: float) -> Figure:
