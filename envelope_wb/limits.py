@@ -9,7 +9,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 from .errors import InputError
 from .texts import tr
@@ -65,10 +65,10 @@ def shown(value: Any) -> str:
 
 def listed(value: Any, name: str, most: int = MOST_VALUES) -> list[Any]:
     """The items of any iterable, even an endless one, up to a limit. Anything else, text too, is a list of one."""
-    if getattr(value, "ndim", None) == 0:
-        return [value.item()]
     if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
         return [value]
+    if getattr(array := cast(Any, value), "ndim", None) == 0:
+        return [array.item()]
     items = list(islice(value, most + 1))
     if len(items) > most:
         raise InputError(tr("The {name} must be a list of at most {most:,}.", name=tr(name), most=most))

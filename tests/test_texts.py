@@ -14,12 +14,6 @@ from envelope_wb.errors import InputError
 from envelope_wb.texts import tr
 
 PACKAGE = Path(texts.__file__).parent
-UNMARKED = re.compile(
-    r"geometry/(surfaces|developables)/"
-    r"|shapes/(charts|cutters|developables|figures|lattices|patches|quilts|sheets)\.py"
-    r"|api/(developables|equations|focal|moving|silhouettes|spheres|tool_envelopes)\.py"
-    r"|features/(developables|moving|surfaces)\.py"
-)
 # The position of the message among the arguments, and what must mark it.
 SPEAKERS = dict.fromkeys(("EnvelopeError", "InputError", "ToleranceError", "tell"), (0, "tr")) | {
     "notice": (1, "marked")
@@ -30,7 +24,7 @@ SENTENCE = re.compile(r"['{A-Z].* .*[a-z}°)]\.")
 @cache
 def modules():
     paths = {path.relative_to(PACKAGE).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
-    return {name: ast.parse(path.read_text("utf-8")) for name, path in paths.items() if not UNMARKED.match(name)}
+    return {name: ast.parse(path.read_text("utf-8")) for name, path in paths.items()}
 
 
 def callee(node):

@@ -127,7 +127,7 @@ def _check_clear(borders: Array, rates: Array, left: float, right: float) -> Non
     on_curve = (left * sideways[:, 0] + right * sideways[:, 1]) / width
     # The reciprocal of the distance to the edge of regression, positive to the left.
     nearness = dot(sideways[:, 0] - sideways[:, 1], on_curve) / (width * dot(on_curve, on_curve) + TINY)
-    for side, sign, extent in (("left", 1, left), ("right", -1, right)):
+    for side, sign, extent in ((tr("left"), 1, left), (tr("right"), -1, right)):
         k = (sign * nearness).argmax()
         if sign * nearness[k] * extent > 1 + 1e-6:
             raise InputError(

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import length
 from ..splines.chaining import CONFUSION
@@ -121,7 +122,9 @@ def _borders(exact: Callable[[Array], Array], breaks: Array, usual: int, toleran
 
     def both(t: Array) -> Array:
         if len(t) > MOST_GROWTH * usual + SPARE_SAMPLES:
-            raise ToleranceError("Rounding hides the border near {at}. Change the motion slightly.", exact(t[:1])[0])
+            raise ToleranceError(
+                tr("Rounding hides the border near {at}. Change the motion slightly."), exact(t[:1])[0]
+            )
         return exact(t).reshape(len(t), -1)
 
     spline = fit_curve(both, breaks, tolerance)

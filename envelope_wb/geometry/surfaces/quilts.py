@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array, components
 from ..pipes.vectors import dot, length, unit
 from ..splines.chaining import CONFUSION
@@ -180,8 +181,10 @@ def _seams(hems: list[Hem], reach: float, closed: bool) -> tuple[list[Seam], lis
             seam = _matched(hem, partners[0]) if len(partners) == 1 else None
             if seam is None or seam.gap > reach:
                 raise ToleranceError(
-                    "The faces cannot be joined at {at}, where more or fewer than two meet. Change the motion or the "
-                    "tolerance slightly.",
+                    tr(
+                        "The faces cannot be joined at {at}, where more or fewer than two meet. "
+                        "Change the motion or the tolerance slightly."
+                    ),
                     probes[1:2],
                 )
             rivals.remove(partners[0])

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import TINY, Array
 from ..splines.roots import solve_rising
 from .charts import EXTRAPOLATION, LIMIT_STEP
@@ -211,8 +212,10 @@ class Wing:
                 break
         if (astray := ~(abs(here) <= SETTLED)).any():
             raise ToleranceError(
-                "The tool's contact with its envelope crosses itself near {at}, and cannot be followed there. "
-                "Change the motion slightly.",
+                tr(
+                    "The tool's contact with its envelope crosses itself near {at}, and cannot be followed there. "
+                    "Change the motion slightly."
+                ),
                 self._points(places[astray][:1]),
             )
         return places

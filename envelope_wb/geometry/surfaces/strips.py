@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import ToleranceError
+from ...texts import tr
 from ..arrays import Array
 from .charts import EXTRAPOLATION
 from .contacts import CLIMB, DRIFT, NOISE, TILT, Contact, Regime
@@ -65,8 +66,11 @@ class Epoch:
         row, s = self.contact.marks(twists)
         if len(odd := times[np.bincount(row, minlength=len(times)) != self.marks]):
             raise ToleranceError(
-                f"The tool's contact changes too briefly to follow, at time {odd[0]:.6g} near {{at}}. "
-                "Change the motion slightly.",
+                tr(
+                    "The tool's contact changes too briefly to follow, at time {time:.6g} near {at}. "
+                    "Change the motion slightly.",
+                    time=odd[0],
+                ),
                 self.contact.cutting.movement.poses(odd[:1])[..., 3],
             )
         return twists, np.column_stack([np.zeros(len(times)), s.reshape(len(times), -1), np.ones(len(times))])
@@ -88,7 +92,10 @@ class Strip:
         v = v.ravel()
         if u.size > MOST_SAMPLES:
             raise ToleranceError(
-                "The tool's contact with its envelope bends too sharply near {at} to be fitted. Raise the tolerance.",
+                tr(
+                    "The tool's contact with its envelope bends too sharply near {at} to be fitted. "
+                    "Raise the tolerance."
+                ),
                 self(np.array([0.5]), np.array([0.5]))[0],
             )
         steps = np.where(self.epoch.easing, EASED_STEP, STEP)[:, None] * np.arange(1, 4)
