@@ -10,9 +10,9 @@ import Part
 
 from ..errors import InputError
 from ..geometry.pipes.vectors import cartesian, length
-from ..geometry.surfaces.bodies import MovingFace, SplineSolid
+from ..geometry.surfaces.bodies.envelope import add_envelope
+from ..geometry.surfaces.bodies.maps import MovingFace, SplineSolid
 from ..geometry.surfaces.figures import Figure
-from ..geometry.surfaces.trivariate import add_envelope
 from ..limits import listed
 from ..shapes import figures
 from ..shapes.charts import read_faces

@@ -14,9 +14,10 @@ from ..errors import InputError, describe
 from ..geometry.arrays import Array
 from ..geometry.families.envelope import middle
 from ..geometry.splines.fitting import fit
-from ..geometry.surfaces import circle_families, sphere_families
+from ..geometry.surfaces import circle_families
+from ..geometry.surfaces.bodies import sphere_families
+from ..geometry.surfaces.bodies.envelope import add_envelope
 from ..geometry.surfaces.figures import Figure, add_leaf
-from ..geometry.surfaces.trivariate import add_envelope
 from ..geometry.surfaces.wavefronts import Front, tabulated
 from ..limits import listed
 from ..shapes import figures, write

@@ -8,12 +8,12 @@ import Part
 
 from ..errors import ToleranceError, describe
 from ..geometry.splines.chaining import CONFUSION
-from ..geometry.surfaces.contacts import Cutting
-from ..geometry.surfaces.cutters import Hull
-from ..geometry.surfaces.facings import Facing
-from ..geometry.surfaces.mending import mended
-from ..geometry.surfaces.patchwork import Piece
-from ..geometry.surfaces.quilts import quilt
+from ..geometry.surfaces.cutters.contacts import Cutting
+from ..geometry.surfaces.cutters.hulls import Hull
+from ..geometry.surfaces.shells.facings import Facing
+from ..geometry.surfaces.shells.mending import mended
+from ..geometry.surfaces.shells.patchwork import Piece
+from ..geometry.surfaces.shells.quilts import quilt
 from ..limits import FINEST_TOLERANCE
 from ..shapes import patches, quilts
 from ..shapes.cutters import read_movement, read_tool

@@ -16,7 +16,7 @@ from ..geometry.motions.poses import product
 from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import chain
 from ..geometry.splines.curves import Chain, homogeneous
-from ..geometry.surfaces.meridians import Meridian
+from ..geometry.surfaces.cutters.meridians import Meridian
 from ..geometry.surfaces.movement import Movement
 from ..texts import tr
 from .edges import FARTHEST, points, read_edge

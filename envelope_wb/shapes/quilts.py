@@ -16,10 +16,10 @@ from ..geometry.arrays import Array, components
 from ..geometry.pipes.bands import Conic, Frame, Line
 from ..geometry.pipes.vectors import dot, length
 from ..geometry.splines.chaining import CONFUSION
-from ..geometry.surfaces.facings import Facing
 from ..geometry.surfaces.fitting import Surface
-from ..geometry.surfaces.primitives import Kind, simple_curve
-from ..geometry.surfaces.quilts import Hem, Quilt, Seam
+from ..geometry.surfaces.shells.facings import Facing
+from ..geometry.surfaces.shells.primitives import Kind, simple_curve
+from ..geometry.surfaces.shells.quilts import Hem, Quilt, Seam
 from ..texts import tr
 from .brep import Brep, Child, row
 

@@ -17,11 +17,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, cross, dot, unit
-from ..splines import bernstein
-from ..splines.roots import sign_changes
+from ...arrays import TINY, Array, cross, dot, unit
+from ...splines import bernstein
+from ...splines.roots import sign_changes
+from ..movement import RATE_ERROR, Movement
 from .meridians import Meridian, Zone
-from .movement import RATE_ERROR, Movement
 
 # The parts of a twist: v₁ + iv₂, ω × z as a complex number too, and v₃.
 DRIFT, TILT, CLIMB = range(3)

@@ -12,13 +12,13 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, cross, turn, xy
-from ..regions.region import Region
-from ..regions.spans import HEADING, NUMERATOR, WEIGHT, Spans, convex_spans, corners
-from ..splines import bernstein
-from ..splines.curves import Chain
-from ..splines.roots import solve_rising
-from .scanning import DIFFERENCE
+from ...arrays import Array, cross, turn, xy
+from ...regions.region import Region
+from ...regions.spans import HEADING, NUMERATOR, WEIGHT, Spans, convex_spans, corners
+from ...splines import bernstein
+from ...splines.curves import Chain
+from ...splines.roots import solve_rising
+from ..scanning import DIFFERENCE
 
 # A joint that turns by less than this many radians is smooth.
 SMOOTH_JOINT = 1e-8

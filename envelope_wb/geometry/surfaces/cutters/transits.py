@@ -13,13 +13,13 @@ from itertools import groupby
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import TINY, Array, cut_intervals
-from ..splines.roots import solve_rising
+from ...arrays import TINY, Array, cut_intervals
+from ...splines.roots import solve_rising
+from ..movement import moved
+from ..scanning import eased
 from .caps import Arcs, Cap, Position, caps
 from .contacts import CLIMB, DRIFT, NOISE, Contact, Cutting, Regime
 from .meridians import Meridian, Zone, revolved
-from .movement import moved
-from .scanning import eased
 from .stages import Stage
 from .strips import BRIEFEST, Strip
 

@@ -11,16 +11,16 @@ import numpy as np
 from scipy.interpolate import BSpline, CubicHermiteSpline, CubicSpline
 from scipy.spatial import cKDTree
 
-from ...checkpoints import checkpoint
-from ...errors import ToleranceError
-from ...texts import tr
-from ..arrays import Array, components
-from ..pipes.vectors import dot, length, unit
-from ..splines.chaining import CONFUSION
-from ..splines.nearby import close_pairs
-from ..splines.roots import solve_rising
-from .fitting import DEGREE, Surface
-from .passages import divided
+from ....checkpoints import checkpoint
+from ....errors import ToleranceError
+from ....texts import tr
+from ...arrays import Array, components
+from ...pipes.vectors import dot, length, unit
+from ...splines.chaining import CONFUSION
+from ...splines.nearby import close_pairs
+from ...splines.roots import solve_rising
+from ..fitting import DEGREE, Surface
+from ..passages import divided
 
 # The borders of the unit square, anticlockwise: the parameter that is constant, its value, and whether the other rises.
 BORDERS = ((1, 0, True), (0, 1, True), (1, 1, False), (0, 0, False))

@@ -13,16 +13,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import TINY, Array
-from ..pipes.vectors import dot, length
+from ...arrays import TINY, Array
+from ...pipes.vectors import dot, length
+from ..cells import on_grid
+from ..cusps import Curve, along, zero_curves
+from ..figures import Figure, Leaf, Patch, Strand, add_leaf
+from ..fitting import fit_surface
+from ..passages import LOOSE, Domain, divided
+from ..scanning import has_width, phases
 from . import volumes
-from .bodies import Block
-from .cells import on_grid
-from .cusps import Curve, along, zero_curves
-from .figures import Figure, Leaf, Patch, Strand, add_leaf
-from .fitting import fit_surface
-from .passages import LOOSE, Domain, divided
-from .scanning import has_width, phases
+from .maps import Block
 from .zero_surfaces import Box, Tile, tiles, without_walls
 
 # A tile is looked at on a grid of this size.

@@ -11,10 +11,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Array
-from ..pipes.vectors import unit
+from ...arrays import Array
+from ...pipes.vectors import unit
 from . import volumes
-from .bodies import STEP, Lattice
+from .maps import STEP, Lattice
 from .zero_surfaces import without_walls
 
 # The condition has six times the degree of the family. At this one it has 150,000 coefficients.

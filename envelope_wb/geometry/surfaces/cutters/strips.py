@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import ToleranceError
-from ...texts import tr
-from ..arrays import Array
-from .charts import EXTRAPOLATION
+from ....errors import ToleranceError
+from ....texts import tr
+from ...arrays import Array
+from ..charts import EXTRAPOLATION
+from ..movement import moved
+from ..scanning import eased, paced, phases
 from .contacts import CLIMB, DRIFT, NOISE, TILT, Contact, Regime
 from .meridians import revolved
-from .movement import moved
-from .scanning import eased, paced, phases
 from .stages import STEP, Stage
 
 # Where time is eased, limits are extrapolated from multiples of this step, whose square is a share of the time.

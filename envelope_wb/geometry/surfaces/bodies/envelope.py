@@ -12,21 +12,21 @@ from itertools import compress, groupby, pairwise, product
 
 import numpy as np
 
-from ...checkpoints import checkpoint, counted
-from ...errors import ToleranceError
-from ..arrays import TINY, Array
-from ..pipes.vectors import dot, length, unit
-from ..splines import bernstein, tensors
-from ..splines.zero_sets import BLUR
-from .bodies import Body
-from .cells import on_grid
+from ....checkpoints import checkpoint, counted
+from ....errors import ToleranceError
+from ...arrays import TINY, Array
+from ...pipes.vectors import dot, length, unit
+from ...splines import bernstein, tensors
+from ...splines.zero_sets import BLUR
+from ..cells import on_grid
+from ..figures import Figure, Leaf, Patch, add_leaf, in_step
+from ..fitting import fit_surface
+from ..passages import LOOSE, Domain, divided
+from ..scanning import has_width
 from .characteristics import Characteristics, Intricate
-from .figures import Figure, Leaf, Patch, add_leaf, in_step
-from .fitting import fit_surface
 from .folds import Leans, leans_of
-from .passages import LOOSE, Domain, divided
+from .maps import Body
 from .ribbons import FLICKER, Ribbon, Surprise, ribbons, trace_ahead
-from .scanning import has_width
 from .tiling import Image, Walls, add_image, images
 
 # The curves are traced at so many times in each span. In between, the Jacobian is watched at the second

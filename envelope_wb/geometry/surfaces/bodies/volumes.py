@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ...checkpoints import checkpoint
-from ..arrays import Array
-from ..splines import bernstein, tensors
+from ....checkpoints import checkpoint
+from ...arrays import Array
+from ...splines import bernstein, tensors
 
 
 def evaluate(polynomial: Array, places: Array) -> Array:

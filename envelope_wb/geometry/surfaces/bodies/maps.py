@@ -13,19 +13,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ...checkpoints import checkpoint
-from ...errors import InputError
-from ...texts import tr
-from ..arrays import TINY, Array
-from ..pipes.vectors import cartesian, dot, length, unit
-from ..splines import bernstein, tensors
-from ..splines.chaining import CONFUSION
-from ..splines.curves import homogeneous
+from ....checkpoints import checkpoint
+from ....errors import InputError
+from ....texts import tr
+from ...arrays import TINY, Array
+from ...pipes.vectors import cartesian, dot, length, unit
+from ...splines import bernstein, tensors
+from ...splines.chaining import CONFUSION
+from ...splines.curves import homogeneous
+from ..charts import Chart, cross
+from ..fences import Fence
+from ..figures import Leaf
+from ..movement import Movement, moved
 from . import volumes
-from .charts import Chart, cross
-from .fences import Fence
-from .figures import Leaf
-from .movement import Movement, moved
 
 # A Jacobian is interpolated with no higher degree, beyond which its Bernstein coefficients have too few digits.
 MOST_DEGREE = 24

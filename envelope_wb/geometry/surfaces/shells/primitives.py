@@ -9,10 +9,10 @@ from math import tau
 
 import numpy as np
 
-from ..arrays import Array, xy
-from ..pipes.bands import Conic, Frame, Line
-from ..pipes.vectors import across, length, unit
-from ..splines.chaining import CONFUSION
+from ...arrays import Array, xy
+from ...pipes.bands import Conic, Frame, Line
+from ...pipes.vectors import across, length, unit
+from ...splines.chaining import CONFUSION
 
 # Points lie on a primitive if they keep this close to it, in mm.
 EXACT = CONFUSION / 2

@@ -16,16 +16,16 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.ndimage import distance_transform_edt, maximum_filter
 
-from ...checkpoints import counted
-from ..arrays import TINY, Array
-from ..pipes.vectors import dot, length
-from ..splines import bernstein
-from .bodies import Slices
-from .cells import on_grid
+from ....checkpoints import counted
+from ...arrays import TINY, Array
+from ...pipes.vectors import dot, length
+from ...splines import bernstein
+from ..cells import on_grid
+from ..figures import Strand
+from ..fitting import DEGREE, Map, Remembered, Surface, collocation
+from ..passages import divided
 from .characteristics import Characteristics, Intricate
-from .figures import Strand
-from .fitting import DEGREE, Map, Remembered, Surface, collocation
-from .passages import divided
+from .maps import Slices
 from .ribbons import Ribbon, trace_ahead
 
 # A lean below this may be zero. One that changes by less than the second number at a break in time does not jump.

@@ -10,16 +10,16 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import TINY, Array, components, marked, run_starts, spread, xy
-from ..pipes.vectors import angle, length
-from ..splines import bernstein, tensors
-from ..splines.arcs import Arcs
-from ..splines.chaining import CONFUSION
-from ..splines.nearby import close_pairs
-from ..splines.roots import solve_rising
-from ..splines.zero_sets import trace
-from .bodies import Slices
-from .fences import Fence
+from ...arrays import TINY, Array, components, marked, run_starts, spread, xy
+from ...pipes.vectors import angle, length
+from ...splines import bernstein, tensors
+from ...splines.arcs import Arcs
+from ...splines.chaining import CONFUSION
+from ...splines.nearby import close_pairs
+from ...splines.roots import solve_rising
+from ...splines.zero_sets import trace
+from ..fences import Fence
+from .maps import Slices
 from .volumes import to_chebyshev
 
 # Arcs are replaced by interpolants of this degree, and halved at most this often to make those accurate.

@@ -14,12 +14,12 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import label
 
-from ...checkpoints import checkpoint
-from ..arrays import Array
-from ..splines.nearby import within
+from ....checkpoints import checkpoint
+from ...arrays import Array
+from ...splines.nearby import within
+from ..passages import divided
+from ..shells.patchwork import Patch
 from .contacts import Cutting
-from .passages import divided
-from .patchwork import Patch
 
 # The tool stops this often while it moves by its own thickness, and in all at least the second number of times. A face
 # is first looked at in every third of these positions, and at the given places along its curves.

@@ -11,14 +11,14 @@ from typing import Protocol
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
-from ...errors import ToleranceError
-from ...texts import tr
-from ..arrays import Array
-from ..pipes.vectors import length
-from ..splines.chaining import CONFUSION
-from .fitting import DEGREE, Surface, fit_curve, fit_surface
+from ....errors import ToleranceError
+from ....texts import tr
+from ...arrays import Array
+from ...pipes.vectors import length
+from ...splines.chaining import CONFUSION
+from ..fitting import DEGREE, Surface, fit_curve, fit_surface
+from ..scanning import has_width
 from .primitives import Primitive, primitives
-from .scanning import has_width
 
 # Borders are fitted this closely, in mm. Two of them, and the match between them, then stay within OCC's confusion.
 # On a face of metres, the noise of the motion's direction sets the limit, at the given share of the size.

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ...arrays import Array
+from ..movement import Movement, moved
+from ..scanning import eased, paced, phases
 from .contacts import CLIMB, DRIFT, Contact, Regime
 from .meridians import Zone, revolved
-from .movement import Movement, moved
-from .scanning import eased, paced, phases
 
 # Angles closer together than this are equal, as are the ends of the arcs before and after a motion turns right back.
 SAME_ANGLE = 1e-6

@@ -10,10 +10,10 @@ from math import tau
 import numpy as np
 from scipy.interpolate import BSpline
 
-from ..arrays import Array
-from ..pipes.vectors import length
-from .fitting import Surface, fit_curve
-from .passages import divided
+from ...arrays import Array
+from ...pipes.vectors import length
+from ..fitting import Surface, fit_curve
+from ..passages import divided
 from .primitives import EXACT, Kind, Primitive
 from .quilts import Hem
 

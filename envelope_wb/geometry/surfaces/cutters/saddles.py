@@ -15,15 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import ToleranceError
-from ...texts import tr
-from ..arrays import TINY, Array
-from ..splines.roots import solve_rising
-from .charts import EXTRAPOLATION, LIMIT_STEP
+from ....errors import ToleranceError
+from ....texts import tr
+from ...arrays import TINY, Array
+from ...splines.roots import solve_rising
+from ..charts import EXTRAPOLATION, LIMIT_STEP
+from ..movement import moved
+from ..scanning import eased, paced
 from .contacts import NOISE, Contact, Regime
 from .meridians import revolved
-from .movement import moved
-from .scanning import eased, paced
 from .strips import EASED_STEP, Strip
 
 # An end of an epoch is looked at from this share of it away.

@@ -15,13 +15,13 @@ from itertools import permutations
 
 import numpy as np
 
-from ...checkpoints import checkpoint
-from ...errors import ToleranceError
-from ...texts import tr
-from ..arrays import Array, run_ends, run_starts
-from ..splines import bernstein, tensors
-from ..splines.roots import sign_changes, solve_rising
-from ..splines.zero_sets import BLUR, CUT
+from ....checkpoints import checkpoint
+from ....errors import ToleranceError
+from ....texts import tr
+from ...arrays import Array, run_ends, run_starts
+from ...splines import bernstein, tensors
+from ...splines.roots import sign_changes, solve_rising
+from ...splines.zero_sets import BLUR, CUT
 
 # Where boxes are cut across each axis: not in the middle, where round numbers put sheets.
 CUTS = CUT.real, CUT.imag, 1 - CUT.real

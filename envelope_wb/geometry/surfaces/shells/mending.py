@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 from scipy.interpolate import BSpline
 
-from ..arrays import TINY, Array
-from ..pipes.vectors import length
-from ..splines.chaining import CONFUSION
-from .fitting import DEGREE, Surface, fit_curve
+from ...arrays import TINY, Array
+from ...pipes.vectors import length
+from ...splines.chaining import CONFUSION
+from ..fitting import DEGREE, Surface, fit_curve
 from .patchwork import shifted
 from .quilts import BORDERS, Hem, Quilt, quilt
 

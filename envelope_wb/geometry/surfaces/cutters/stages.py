@@ -10,11 +10,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import TINY, Array, cross
-from ..splines.roots import sign_changes
-from .charts import EXTRAPOLATION
+from ...arrays import TINY, Array, cross
+from ...splines.roots import sign_changes
+from ..charts import EXTRAPOLATION
+from ..movement import RATE_ERROR
 from .contacts import CLIMB, DRIFT, NOISE, TILT, Contact, Cutting
-from .movement import RATE_ERROR
 
 # At the ends of a stage the velocity may vanish, on a zone or altogether. So whatever holds there is extrapolated from
 # multiples of this share of the stage. Its cube is the error, and its reciprocal magnifies the noise.

@@ -15,13 +15,13 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebfit, chebval
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, best_of_each, marked
-from ..pipes.vectors import length
-from ..splines import bernstein
+from ...arrays import TINY, Array, best_of_each, marked
+from ...pipes.vectors import length
+from ...splines import bernstein
+from ..scanning import eased, uneased
 from . import volumes
-from .bodies import Body
 from .characteristics import Characteristics, Intricate
-from .scanning import eased, uneased
+from .maps import Body
 
 # Curves are compared at these shares of their lengths.
 MARKS = np.linspace(0, 1, 9)

@@ -8,15 +8,15 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ..arrays import Array
-from ..pipes.vectors import length
+from ...arrays import Array
+from ...pipes.vectors import length
+from ..movement import moved
+from ..scanning import has_width
+from ..shells.patchwork import Patch, glimpse
 from .caps import Arcs, Cap, Position, caps
 from .clearances import Journey
 from .contacts import Cutting
-from .movement import moved
-from .patchwork import Patch, glimpse
 from .saddles import around_saddles
-from .scanning import has_width
 from .stages import Stage, stages
 from .strips import Strip, strips
 from .transits import with_fringes, with_transits

@@ -1,0 +1,1 @@
+"""What a moving solid of revolution leaves."""
