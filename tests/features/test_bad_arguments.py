@@ -38,6 +38,8 @@ WRONG = {
     "a ragged list": [[1, 2], [3], None],
     "a list that holds itself": ENDLESS,
 }
+# Except these: a datum plane has no bounds.
+RIGHT = {("first_cut", "an endless plane"), ("second_cut", "an endless plane")}
 
 LINE, RING = Part.makeLine(V(), V(9, 0, 0)), Part.makeCircle(2, V(0, 2, 0))
 TURN = env.motions.rotation(90)
@@ -85,6 +87,8 @@ def unrefused(function, positional, keywords):
     keywords = {name: value for name, value in keywords.items() if name in signature.parameters}
     for name, parameter in signature.parameters.items():
         for label, value in WRONG.items():
+            if (name, label) in RIGHT:
+                continue
             call = signature.bind(*positional, **keywords)
             call.arguments[name] = (value,) if parameter.kind is parameter.VAR_POSITIONAL else value
             try:
