@@ -77,9 +77,19 @@ def farthest(points, lines):
     start, chord = np.concatenate([line[:-1] for line in lines]), np.concatenate([np.diff(line) for line in lines])
     middle = start + chord / 2
     _, near = cKDTree(np.c_[middle.real, middle.imag]).query(np.c_[points.real, points.imag], 12)
-    away, chord = points[:, None] - start[near], chord[near]
-    share = np.clip((away * chord.conj()).real / (abs(chord) ** 2 + 1e-300), 0, 1)
-    return abs(away - share * chord).min(axis=1).max()
+
+    def distances(points, start, chord):
+        away = points - start
+        share = np.clip((away * chord.conj()).real / (abs(chord) ** 2 + 1e-300), 0, 1)
+        return abs(away - share * chord).min(axis=-1)
+
+    # Beside a line that is sampled more densely, the nearest middles may all be its own. So those give only bounds.
+    bounds, greatest = distances(points[:, None], start[near], chord[near]), 0.0
+    for k in np.argsort(-bounds)[:2000]:
+        if bounds[k] <= greatest:
+            return greatest
+        greatest = max(greatest, distances(points[k], start, chord))
+    return max(greatest, bounds[k]) if len(points) > 2000 else greatest
 
 
 def deviation(shape, curves, flatness=2e-5):
