@@ -148,7 +148,7 @@ def written(found: Figure, tolerance: float, if_empty: str) -> Part.Compound:
 def _grid(radius: Any, rows: Any) -> Array:
     """The radii as an array (in u, in v)."""
     rows, values = count(rows, MOST_RADII, "number of rows"), listed(radius, "radii", MOST_RADII)
-    if values and all(isinstance(row, (list, tuple)) or getattr(row, "ndim", 0) for row in values):
+    if values and all(isinstance(row, (list, tuple)) or (isinstance(row, np.ndarray) and row.ndim) for row in values):
         if len(set(map(len, values))) > 1 or rows not in (1, len(values)):
             raise InputError(tr("The rows of radii must be equally long, and as many as `rows` says."))
         rows, values = len(values), listed(chain.from_iterable(values), "radii", MOST_RADII)

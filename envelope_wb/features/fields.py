@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 import FreeCAD as App
 
 from ..errors import InputError
-from ..limits import FARTHEST
+from ..limits import FARTHEST, shown
 from ..texts import marked, tr
 from . import expressions, links
 
@@ -90,7 +90,7 @@ class Field:
 
     def _refusal(self, value: Any, template: str, /, **values: Any) -> InputError:
         """The `marked` template may also use {name} and {value}."""
-        return InputError(tr(template, name=tr(self.noun), value=repr(value), **values))
+        return InputError(tr(template, name=tr(self.noun), value=shown(value), **values))
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,11 @@ def test_curves_roll_from_where_they_touch_in_any_plane(contact, angles):
     same(motions.rolling(wheel, base, 5 * np.radians(angles)), exact, 1e-11)
 
 
+def test_a_circle_on_a_line_through_its_centre_is_told_that_it_crosses():
+    with pytest.raises(env.InputError, match="crosses its base"):
+        motions.rolling(circle(1, 11, 0), Part.makeLine((0, 0, 0), (20, 0, 0)))
+
+
 def test_the_focus_of_an_ellipse_that_rolls_on_its_twin_draws_a_circle():
     close(abs(planar(motions.rolling(ellipse(10), ellipse()), 6 + 0j) + 4), 10)
 

@@ -21,25 +21,20 @@ def touching(base: Track, curve: Track, axis: Array, gap: float) -> tuple[Track,
     """
     tried = _trials(base, curve)
     apart, slant, on_curve = _compare(base, curve, axis, tried)
-    close = np.minimum(apart[:-1], apart[1:]) <= gap + np.diff(tried)
     turning = (slant[:-1] * slant[1:] < 0) & (np.minimum(abs(slant[:-1]), abs(slant[1:])) > SMOOTH_JOINT)
     parallel = [
         brentq(
             lambda at: _compare(base, curve, axis, np.array([at]))[1][0], *tried[k : k + 2], xtol=1e-15 * base.length
         )
-        for k in np.flatnonzero(close & turning)
+        for k in np.flatnonzero(_may_meet(tried, apart, gap) & turning)
     ]
     tried = np.union1d(tried, parallel)
     apart, slant, on_curve = _compare(base, curve, axis, tried)
     tangent = (apart <= gap) & (abs(slant) <= SMOOTH_JOINT)
     cornered = (apart <= gap) & (_at_corner(base, tried) | _at_corner(curve, on_curve))
     if not (tangent | cornered).any():
-        raise _not_touching(
-            base,
-            tried[apart.argmin()],
-            apart.min(),
-            crossing=bool((close & _changes_side(base, curve, axis, tried)).any()),
-        )
+        crossing = (_may_meet(tried, apart, gap) & _changes_side(base, curve, axis, tried)).any()
+        raise _not_touching(base, tried[apart.argmin()], apart.min(), bool(crossing))
     found = (tangent if tangent.any() else cornered).argmax()
     at_base, at_curve = float(tried[found]), float(on_curve[found])
     if dot(_bearing(base, at_base), _bearing(curve, at_curve)) < 0:
@@ -61,6 +56,11 @@ def _compare(base: Track, curve: Track, axis: Array, distances: Array) -> tuple[
     ours, theirs = base.tangents(*here), curve.tangents(*there)
     slant = np.cross(ours, theirs) @ axis * np.where(dot(ours, theirs) < 0, -1, 1)
     return length(curve.points(*there) - points), slant, curve.distances(*there)
+
+
+def _may_meet(distances: Array, apart: Array, gap: float) -> Array:
+    """Marks the steps along the base within which the curve can come within the gap."""
+    return np.minimum(apart[:-1], apart[1:]) <= gap + np.diff(distances)
 
 
 def _changes_side(base: Track, curve: Track, axis: Array, distances: Array) -> Array:
