@@ -99,28 +99,21 @@ def checkpoint() -> None:
         watcher.poll()
 
 
-class stage:
-    """Names the work of a block or, as a decorator, of a function."""
+def stage(name: Stage) -> Callable[[Callable[Arguments, Item]], Callable[Arguments, Item]]:
+    """A decorator that names the work of a function."""
 
-    def __init__(self, name: Stage) -> None:
-        self._name = name
-
-    def __enter__(self) -> None:
-        self._token = _stage.set(self._name)
-
-    def __exit__(self, *raised: object) -> None:
-        _stage.reset(self._token)
-
-    def __call__(self, function: Callable[Arguments, Item]) -> Callable[Arguments, Item]:
+    def decorate(function: Callable[Arguments, Item]) -> Callable[Arguments, Item]:
         @wraps(function)
         def staged(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Item:
             if not _watchers.get():
                 return function(*args, **kwargs)
-            with stage(self._name):
+            with _set(_stage, name):
                 checkpoint()
                 return function(*args, **kwargs)
 
         return staged
+
+    return decorate
 
 
 def step(number: int, count: int) -> AbstractContextManager[None]:

@@ -14,7 +14,6 @@ from ..errors import InputError
 from ..limits import listed, shown
 from ..texts import marked, tr
 
-KINDS = ("rise", "dwell", "return")
 LAWS = ("cycloidal", "harmonic", "modified sine", "modified trapezoid", "3-4-5", "4-5-6-7", "parabolic", "uniform")
 
 # Degrees. It is far steeper than any follower can take, and keeps rows apart.

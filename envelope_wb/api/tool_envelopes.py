@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import Part
 
-from ..errors import ToleranceError, describe
+from ..errors import describe
+from ..geometry.regions.snapping import first_to_pass
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.cutters.contacts import Cutting
 from ..geometry.surfaces.cutters.hulls import Hull
@@ -60,7 +62,7 @@ def tool_envelope(
             )
         )
     elif ends:
-        return _joined(pieces, tolerance)
+        return first_to_pass(partial(_joined, pieces), [max(share * tolerance, 3 * CONFUSION) for share in REACHES])
     faces = [_face(piece) for piece in pieces if piece.is_wider(tolerance)]
     return notice(Part.Compound(faces), marked("The tool only slides along itself, so it has no envelope."))
 
@@ -74,18 +76,11 @@ def _face(piece: Piece) -> Part.Face:
     return patches.face(piece.fitted)
 
 
-def _joined(pieces: list[Piece], tolerance: float) -> Part.Solid:
-    failures = []
-    for share in REACHES:
-        reach = max(share * tolerance, 3 * CONFUSION)
-        kept = [piece for piece in pieces if piece.is_wider(SLIVER_SHARE * reach)]
-        try:
-            shell = mended(quilt([piece.hemmed for piece in kept], reach), reach)
-            facings = [*map(Facing.of, shell.surfaces, shell.outlines, (piece.primitives for piece in kept))]
-            return _reported(quilts.solid(shell, facings))
-        except ToleranceError as error:
-            failures.append(error)
-    raise failures[0]
+def _joined(pieces: list[Piece], reach: float) -> Part.Solid:
+    kept = [piece for piece in pieces if piece.is_wider(SLIVER_SHARE * reach)]
+    shell = mended(quilt([piece.hemmed for piece in kept], reach), reach)
+    facings = [*map(Facing.of, shell.surfaces, shell.outlines, (piece.primitives for piece in kept))]
+    return _reported(quilts.solid(shell, facings))
 
 
 def _reported(solid: Part.Solid) -> Part.Solid:

@@ -107,6 +107,11 @@ def turn(a: Array, b: Array) -> Array:
     return np.arctan2(relative.imag, relative.real)
 
 
+def wrapped(angles: Array) -> Array:
+    """The same directions, as angles between -π and π."""
+    return np.angle(np.exp(1j * angles))
+
+
 def unit(a: Array) -> Array:
     return a / (abs(a) + TINY)
 

@@ -14,6 +14,7 @@ import Part
 from scipy.interpolate import BSpline
 
 from ..geometry.arrays import Array
+from ..geometry.pipes.bands import Frame
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.fitting import DEGREE, Surface
 
@@ -74,6 +75,10 @@ class Brep:
 def knot_row(sequence: Array) -> tuple[int, str]:
     knots, multiplicities = np.unique(sequence, return_counts=True)
     return len(knots), " ".join(f"{knot!r} {count}" for knot, count in zip(knots.tolist(), multiplicities.tolist()))
+
+
+def frame_row(frame: Frame, shift: Array | float = 0.0) -> str:
+    return row([frame.origin + shift, *frame.axes[[2, 0, 1]]])
 
 
 def row(numbers: Iterable[Any]) -> str:

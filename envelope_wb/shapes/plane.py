@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import EnvelopeError, InputError
 from ..geometry.arrays import Array
+from ..geometry.pipes.vectors import cross
 from ..geometry.splines.curves import Chain
 from ..texts import tr
 
@@ -38,7 +39,7 @@ class Plane:
         """Its x axis is as near as can be to the global X, or else to Y."""
         towards = X if abs(normal[0]) < 0.9 else Y
         x = _unit(towards - normal * (towards @ normal))
-        return cls(origin, x, _cross(normal, x), normal)
+        return cls(origin, x, cross(normal, x), normal)
 
     def moved(self, shift: complex) -> Plane:
         return replace(self, origin=self.point(shift))
@@ -129,7 +130,3 @@ def _rounding(cloud: Array) -> float:
 
 def _unit(vector: Array) -> Array:
     return vector / (vector @ vector) ** 0.5
-
-
-def _cross(a: Array, b: Array) -> Array:
-    return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])

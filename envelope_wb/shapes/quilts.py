@@ -13,7 +13,7 @@ from scipy.interpolate import BSpline
 from ..checkpoints import checkpoint, stage
 from ..errors import ToleranceError
 from ..geometry.arrays import Array, components
-from ..geometry.pipes.bands import Conic, Frame, Line
+from ..geometry.pipes.bands import Conic, Line
 from ..geometry.pipes.vectors import dot, length
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.fitting import Surface
@@ -21,7 +21,7 @@ from ..geometry.surfaces.shells.facings import Facing
 from ..geometry.surfaces.shells.primitives import Kind, simple_curve
 from ..geometry.surfaces.shells.quilts import Hem, Quilt, Seam
 from ..texts import tr
-from .brep import Brep, Child, row
+from .brep import Brep, Child, frame_row, row
 
 # Two images that meet in a node end this many radians apart at least if that is a pole, which needs an edge of its own.
 POLE_GAP = 1e-4
@@ -91,7 +91,7 @@ class _Quilted(Brep):
         for surface, facing in zip(quilt.surfaces, facings):
             if facing:
                 primitive = facing.primitive
-                self.enter("Surfaces", f"{primitive.kind:d} {_frame(primitive.frame)} {row(primitive.sizes)}")
+                self.enter("Surfaces", f"{primitive.kind:d} {frame_row(primitive.frame)} {row(primitive.sizes)}")
             else:
                 self.enter_surface(surface)
         seams = [s for s in quilt.seams if not (s.leader.face == s.follower.face and self._is_flat(s.leader.face))]
@@ -183,16 +183,12 @@ class _Quilted(Brep):
         if isinstance(curve, Line):
             return self.enter("Curves", f"1 {row(curve.point)} {row(curve.direction)}")
         if isinstance(curve, Conic):
-            return self.enter("Curves", f"2 {_frame(curve.frame)} {row([curve.major])}")
+            return self.enter("Curves", f"2 {frame_row(curve.frame)} {row([curve.major])}")
         return self.enter_spline("Curves", curve)
 
     def _enter_edge(self, lines: list[str], nodes: tuple[int, int]) -> int:
         start, end = (self.vertices[node] for node in nodes)
         return self.shape("\n".join([*lines, "0", "", "0101000"]), [(True, start), (False, end)])
-
-
-def _frame(frame: Frame) -> str:
-    return row([frame.origin, *frame.axes[[2, 0, 1]]])
 
 
 def _outward(quilt: Quilt) -> Array:

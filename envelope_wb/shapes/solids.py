@@ -14,7 +14,7 @@ from ..geometry.pipes.bands import CIRCLE, Ball, Cone, Conic, Curve, Frame, Line
 from ..geometry.pipes.shells import Edge, Face, Shell, Surface, Use, Vertex
 from ..geometry.pipes.vectors import cartesian, length
 from ..texts import tr
-from .brep import Brep, knot_row, row
+from .brep import Brep, frame_row, knot_row, row
 
 # STEP keeps 13 digits. Tolerances are at least this share of the size, or a solid of 50 m would not read back.
 STEP_ROUNDING = 2e-11
@@ -100,15 +100,15 @@ class _Solid(Brep):
     def _surface(self, surface: Surface) -> str:
         match surface:
             case Frame():
-                return f"1 {_frame(surface, self.origin)}"
+                return f"1 {frame_row(surface, self.origin)}"
             case Cone(half_angle=0):
-                return f"2 {_frame(surface.frame, self.origin)} {row([surface.radius])}"
+                return f"2 {frame_row(surface.frame, self.origin)} {row([surface.radius])}"
             case Cone():
-                return f"3 {_frame(surface.frame, self.origin)} {row([surface.radius, surface.half_angle])}"
+                return f"3 {frame_row(surface.frame, self.origin)} {row([surface.radius, surface.half_angle])}"
             case Ball():
-                return f"4 {_frame(surface.frame, self.origin)} {row([surface.radius])}"
+                return f"4 {frame_row(surface.frame, self.origin)} {row([surface.radius])}"
             case Torus():
-                return f"5 {_frame(surface.frame, self.origin)} {row([surface.major, surface.minor])}"
+                return f"5 {frame_row(surface.frame, self.origin)} {row([surface.major, surface.minor])}"
         assert isinstance(surface, Tube)
         poles, (u_count, u_knots), (v_count, v_knots) = surface.poles, knot_row(CIRCLE.t), knot_row(surface.rings.t)
         sizes = f"{CIRCLE.k} {surface.rings.k} {poles.shape[0]} {poles.shape[1]} {u_count} {v_count}"
@@ -120,18 +120,14 @@ def _curve(curve: Curve, origin: Array) -> str:
         case Line():
             return f"1 {row(curve.point + origin)} {row(curve.direction)}"
         case Conic() if curve.major == curve.minor:
-            return f"2 {_frame(curve.frame, origin)} {row([curve.major])}"
+            return f"2 {frame_row(curve.frame, origin)} {row([curve.major])}"
         case Conic():
-            return f"3 {_frame(curve.frame, origin)} {row([curve.major, curve.minor])}"
+            return f"3 {frame_row(curve.frame, origin)} {row([curve.major, curve.minor])}"
     rational = isinstance(curve, Rational)
     spline = curve.spline if isinstance(curve, Rational) else curve
     count, knots = knot_row(spline.t)
     poles = _weighted(spline.c, origin) if rational else row(spline.c + origin)
     return f"7 {rational:d} 0 {spline.k} {len(spline.c)} {count} {poles}\n{knots}"
-
-
-def _frame(frame: Frame, origin: Array) -> str:
-    return row([frame.origin + origin, *frame.axes[[2, 0, 1]]])
 
 
 def _weighted(poles: Array, origin: Array) -> str:

@@ -18,6 +18,9 @@ def wait(milliseconds=None):
         wait(0)
 
 
+INCHES, MILLIMETRES_ONLY = 3, 6
+
+
 def use_units(schema):
     App.Units.setSchema(schema)
     if hasattr(App.ActiveDocument, "UnitSystem"):  # From FreeCAD 1.0, the document's choice wins.

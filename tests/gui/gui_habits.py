@@ -19,6 +19,8 @@ from envelope_wb.gui.form import Form
 from envelope_wb.gui.quantities import stepped
 from features.samples import add_circle, add_line, add_rectangle, make_beads, make_fan
 from gui.driver import (
+    INCHES,
+    MILLIMETRES_ONLY,
     choose,
     click,
     console,
@@ -36,7 +38,6 @@ from gui.driver import (
     widget,
 )
 
-INCHES, MILLIMETRES_ONLY = 3, 6
 SCRIPTS = Path(__file__).parent.parent.parent / "scripts"
 
 

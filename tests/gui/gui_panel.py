@@ -11,6 +11,8 @@ from pytest import approx
 from envelope_wb.gui.plot import COLOURS, axes
 from features.samples import Beads, add_line, add_rectangle, bounds, make_beads, make_fan
 from gui.driver import (
+    INCHES,
+    MILLIMETRES_ONLY,
     click,
     console,
     double_click_in_tree,
@@ -30,7 +32,6 @@ from gui.driver import (
     widget,
 )
 
-INCHES, MILLIMETRES_ONLY = 3, 6
 TRANSFORM_MODE = 1
 
 

@@ -153,7 +153,7 @@ def _sampled(equation: Equation, boxes: _Boxes) -> Array:
 
 def _may_vanish(samples: Array, error: Array) -> Array:
     """Between its samples, a polynomial of this degree is given a tenth of their range to spare."""
-    return _clearance(samples) <= error + 0.1 * np.ptp(samples, axis=AXES)
+    return tensors.clearance(samples, AXES) <= error + 0.1 * np.ptp(samples, axis=AXES)
 
 
 def _in_bernstein_form(boxes: _Boxes, degrees: Array) -> _Boxes:
@@ -163,7 +163,7 @@ def _in_bernstein_form(boxes: _Boxes, degrees: Array) -> _Boxes:
     values = boxes.values
     for axis, degree in zip(AXES, np.maximum(degrees, 1).tolist()):
         nodes, to_bernstein = bernstein.interpolation(degree)
-        values = _applied(to_bernstein @ chebvander(2 * nodes - 1, DEGREE), values, axis)
+        values = tensors.applied(to_bernstein @ chebvander(2 * nodes - 1, DEGREE), values, axis)
     return replace(boxes, values=np.stack([values, _partial(values, TIME)], axis=4))
 
 
@@ -174,7 +174,7 @@ def _graphs(boxes: _Boxes, speck: float) -> list[_Boxes]:
     """
     found, dropped = [[boxes[np.zeros(0, int)]] for _ in AXES], [np.zeros(0, complex)]
     for _ in range(MAX_DEPTH):
-        boxes = boxes[(_clearance(boxes.values) <= 0).all(axis=1)]
+        boxes = boxes[(tensors.clearance(boxes.values, AXES) <= 0).all(axis=1)]
         if not 0 < boxes.values.size <= MAX_COEFFICIENTS:
             break
         slopes = np.stack([_partial(boxes.values, axis).mean(axis=AXES) for axis in AXES], axis=2)
@@ -210,7 +210,7 @@ def _judged(values: Array, slopes: Array, axis: int) -> tuple[Array, Array]:
     others = [other for other in AXES if other != axis]
     # These combinations of the two equations have the same zeros, and each is close to one of the other coordinates.
     values = values @ _inverse(slopes[..., np.subtract(others, 1)]).swapaxes(1, 2)[:, None, None]
-    empty = (_clearance(values) > 2 * SLACK).any(axis=1)
+    empty = (tensors.clearance(values, AXES) > 2 * SLACK).any(axis=1)
     for other in others:
         values = _between(values, other, -MARGIN, 1 + MARGIN)
     errors = np.stack([_partial(values, other) / (1 + 2 * MARGIN) for other in others], axis=5) - np.eye(2)
@@ -281,27 +281,21 @@ def _inverse(matrices: Array) -> Array:
     return (np.array([[d, -b], [-c, a]]) / np.where(determinant == 0, np.inf, determinant)).transpose(2, 0, 1)
 
 
-def _clearance(values: Array) -> Array:
-    return np.maximum(values.min(axis=AXES), -values.max(axis=AXES))
-
-
 def _partial(values: Array, axis: int) -> Array:
     """The derivative along an axis, in the same degree."""
     degree = values.shape[axis] - 1
-    return _applied(bernstein.elevate(bernstein.derivative(np.eye(degree + 1)), degree).T, values, axis)
+    return tensors.applied(bernstein.elevate(bernstein.derivative(np.eye(degree + 1)), degree).T, values, axis)
 
 
 def _between(values: Array, axis: int, low: float, high: float) -> Array:
-    return _applied(_restriction(values.shape[axis] - 1, low, high), values, axis)
+    return tensors.applied(_restriction(values.shape[axis] - 1, low, high), values, axis)
 
 
 def _to_chebyshev(samples: Array) -> Array:
-    matrix = np.linalg.inv(chebvander(2 * _NODES - 1, DEGREE))
-    return _applied(matrix, _applied(matrix, _applied(matrix, samples, 1), 2), 3)
-
-
-def _applied(matrix: Array, values: Array, axis: int) -> Array:
-    return np.moveaxis(np.tensordot(matrix, values, (1, axis)), 0, axis)
+    matrix = bernstein.to_chebyshev(DEGREE)
+    for axis in AXES:
+        samples = tensors.applied(matrix, samples, axis)
+    return samples
 
 
 @cache

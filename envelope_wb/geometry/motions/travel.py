@@ -13,7 +13,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...texts import tr
-from ..arrays import Array
+from ..arrays import Array, wrapped
 from ..pipes.vectors import dot
 from .poses import carrying, rotations
 from .tracks import Track
@@ -103,7 +103,7 @@ def following(path: Track, anchor: Array, axis: Array | None) -> Travel:
     if axis is None:
         return Travel(legs, _breaks(lengths), None, np.zeros((2, len(lengths))), anchor)
     first, last = (_heading(legs, [legs[0].t[end]], axis) for end in (0, 1))
-    jumps = _wrapped(np.concatenate([[0.0], np.roll(first, -1) - last]))
+    jumps = wrapped(np.concatenate([[0.0], np.roll(first, -1) - last]))
     jumps[-1] *= path.closed
     return _with_pivots(legs, lengths, axis, anchor, -first[0], jumps, gap=0.0)
 
@@ -117,9 +117,9 @@ def rolling(tracks: list[Track], contact: list[float], first: float, last: float
     legs, lengths = _legs(tracks, [at + first for at in contact], last - first)
     starts, ends = (_heading(legs, [passage.t[end] for passage in legs], axis) for end in (0, 1))
     # A curve that stands on a corner first tips onto its side. After a whole lap, it tips back as far as it stood.
-    tip = float(_wrapped(starts[0])) if first == 0 else 0.0
-    onward = float(_wrapped(_heading_beyond(tracks, [at + last for at in contact], axis) - ends[-1]))
-    jumps = np.array([tip, *_wrapped(starts[1:] - ends[:-1]), np.clip(onward - tip, min(onward, 0), max(onward, 0))])
+    tip = float(wrapped(starts[0])) if first == 0 else 0.0
+    onward = float(wrapped(_heading_beyond(tracks, [at + last for at in contact], axis) - ends[-1]))
+    jumps = np.array([tip, *wrapped(starts[1:] - ends[:-1]), np.clip(onward - tip, min(onward, 0), max(onward, 0))])
     return _with_pivots(legs, lengths, axis, moving - fixed, -tip, jumps, gap)
 
 
@@ -213,10 +213,6 @@ def _heading_beyond(tracks: list[Track], distances: list[float], axis: Array) ->
 def _angle(source: Array, target: Array, axis: Array) -> Array:
     """The turn about `axis` from one vector to another."""
     return np.arctan2(np.cross(source, target) @ axis, dot(source, target))
-
-
-def _wrapped(angles: Array) -> Array:
-    return np.angle(np.exp(1j * angles))
 
 
 def _mix(ends: Array, share: Array) -> Array:

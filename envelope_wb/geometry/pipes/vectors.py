@@ -15,6 +15,12 @@ def dot(a: Array, b: Array) -> Array:
     return np.einsum("...k,...k->...", a, b)
 
 
+def cross(a: Array, b: Array) -> Array:
+    """Of vectors (3,) or (k, 3). numpy's own spends most of its time on its axes."""
+    (a_x, a_y, a_z), (b_x, b_y, b_z) = a.T, b.T
+    return np.array([a_y * b_z - a_z * b_y, a_z * b_x - a_x * b_z, a_x * b_y - a_y * b_x]).T
+
+
 def length(a: Array) -> Array:
     return np.sqrt(dot(a, a))
 

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint
 from ...limits import check_pairs
-from ..arrays import Array
+from ..arrays import Array, indices
 
 # Each box of the tree holds this many. Wide nodes make few levels, and a level costs a dozen numpy calls.
 FAN_OUT = 8
@@ -90,4 +90,4 @@ def boxes_around(points: Array, radius: float = 0.0) -> Array:
 def _overlaps(a: Array, b: Array) -> tuple[Array, Array]:
     """The (row, column) of each overlap of boxes (4, rows, 1) with others (4, columns) or (4, rows, columns)."""
     overlap = (a[0] <= b[2]) & (b[0] <= a[2]) & (a[1] <= b[3]) & (b[1] <= a[3])
-    return np.divmod(overlap.ravel().nonzero()[0], b.shape[-1] or 1)
+    return np.divmod(indices(overlap.ravel()), b.shape[-1] or 1)

@@ -208,7 +208,7 @@ class _Samples(NamedTuple):
 def _alongside(a: Segments, b: Segments, snap: float, noise: float) -> tuple[Crossings, Segments, Segments]:
     """The touches, and the pairs of parts in which the gap changes sign."""
     gaps = _Gaps(a, b)
-    shared = (gaps.high - gaps.low >= -noise).nonzero()[0]
+    shared = indices(gaps.high - gaps.low >= -noise)
     if not len(shared):
         return _no_crossings(), a[shared], b[shared]
     pair = shared.repeat(GAP_SAMPLES)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, cross, cyclic_next, marked, run_starts, spread, turn, unit
+from ..arrays import Array, cross, cyclic_next, indices, marked, run_starts, spread, turn, unit
 from ..splines import bernstein
 from ..splines.segments import CHEAP_PARTS
 from .boundary import ray_crossings, summed_windings
@@ -85,7 +85,7 @@ def _in_doubt(hulls: Array, following: Array, first: Array, second: Array, reach
     mean = direction + direction[following]
     moves = np.array([local[1:] - local[:-1], (hulls[-1] - hulls[:-1]) * mean, from_start[1:, following] * mean])
     back = (STEEPEST * moves.real < abs(moves.imag) - reach * abs(mean) / STEEPEST).any(axis=(0, 1))
-    back = (back | (abs(mean) * local[-1].real <= reach)).nonzero()[0]
+    back = indices(back | (abs(mean) * local[-1].real <= reach))
 
     # Any other two must be apart along the chord of one of them, or across it.
     others = (following[first] != second) & (following[second] != first)

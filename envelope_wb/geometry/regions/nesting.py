@@ -108,7 +108,7 @@ class _Loops:
         # A loop is inside more loops than any around it, so taken in that order, those have their depths already.
         rank = np.bincount(inner, minlength=self.count)[inner]
         order = rank.argsort(kind="stable")
-        bounds = [*run_starts(rank[order]).nonzero()[0].tolist(), len(order)]
+        bounds = [*indices(run_starts(rank[order])).tolist(), len(order)]
         for rows in (order[first:beyond] for first, beyond in pairwise(bounds)):
             np.maximum.at(depth, inner[rows], depth[outer[rows]] + 1)
         cut = (depth[outer] % 2 == 0) & (depth[inner] == depth[outer] + 1)

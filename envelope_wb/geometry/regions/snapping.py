@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from ...errors import ToleranceError
@@ -24,11 +24,15 @@ RETRIES = (1.0, 0.19, 4.3, 0.031, 0.57, 9.7, 0.0043)
 def with_retries(attempt: Callable[[float], Result], tolerance: float) -> Result:
     """The result of the first snap at which `attempt` passes its own checks. If none does, the first error."""
     usual = min(max(SNAP_SHARE * tolerance, LEAST_SNAP), GREATEST_SHARE * tolerance)
+    snaps = [factor * usual for factor in RETRIES]
+    return first_to_pass(attempt, [snap for snap in snaps if snap <= GREATEST_SHARE * tolerance])
+
+
+def first_to_pass(attempt: Callable[[float], Result], distances: Iterable[float]) -> Result:
     failures = []
-    for factor in RETRIES:
-        if factor * usual <= GREATEST_SHARE * tolerance:
-            try:
-                return attempt(factor * usual)
-            except ToleranceError as error:
-                failures.append(error)
+    for distance in distances:
+        try:
+            return attempt(distance)
+        except ToleranceError as error:
+            failures.append(error)
     raise failures[0]

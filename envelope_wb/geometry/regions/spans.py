@@ -116,7 +116,7 @@ class Spans:
 
     def between(self, index: Array, low: Array, high: Array) -> Spans:
         """Intervals of spans, as spans."""
-        spans, cut = self[index], ((low > 0) | (high < 1)).nonzero()[0]
+        spans, cut = self[index], indices((low > 0) | (high < 1))
         if len(cut):
             low, high = low[cut], high[cut]
             parts = bernstein.restrict(spans.table[cut], low, high)
@@ -186,7 +186,7 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, A
             _deflate(spans.table)
             wide = _wide(spans)
         for _ in range(MAX_HALVINGS):
-            if not len(halved := wide.nonzero()[0]):
+            if not len(halved := indices(wide)):
                 break
             cut(halved, np.full(len(halved), 0.5))
             wide = _wide(spans)

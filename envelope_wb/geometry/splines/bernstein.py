@@ -9,6 +9,7 @@ from functools import cache
 from math import comb
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from ...checkpoints import checkpoint
 from ..arrays import Array, run_starts
@@ -118,6 +119,12 @@ def interpolation(degree: int) -> tuple[Array, Array]:
     matrix = np.linalg.inv(basis(degree, nodes))
     matrix[[0, -1]] = np.eye(degree + 1)[[0, -1]]
     return nodes, matrix
+
+
+@cache
+def to_chebyshev(degree: int) -> Array:
+    """The matrix that takes values at the nodes of `interpolation` to a Chebyshev series."""
+    return np.linalg.inv(chebvander(2 * interpolation(degree)[0] - 1, degree))
 
 
 def _blossom_arguments(degree: int, low: Array, high: Array) -> Array:

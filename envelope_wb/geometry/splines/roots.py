@@ -99,7 +99,7 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
         values = function(index.repeat(len(nodes)), (low[:, None] + width * nodes).ravel()).reshape(-1, len(nodes))
         # A root exactly where two intervals meet must be a change of sign in one of them.
         proxy = np.where(values == 0, -TINY, values) @ to_bernstein.T
-        error = abs(values @ _chebyshev_tail()).sum(axis=1)
+        error = abs(values @ bernstein.to_chebyshev(PROXY_DEGREE)[-2:].T).sum(axis=1)
         size = abs(values).max(axis=1)
         clear = np.maximum(proxy.min(axis=1), -proxy.max(axis=1)) > 4 * error
         # What counts is the function's integral, so a short interval may be noisier.
@@ -138,10 +138,3 @@ def _only_root(coefficients: Array) -> Array:
 def _scan(degree: int) -> Array:
     """The matrix that takes coefficients to values at the ends of the cells."""
     return bernstein.basis(degree, np.linspace(0, 1, SCAN_CELLS + 1)).T
-
-
-@cache
-def _chebyshev_tail() -> Array:
-    """The matrix that takes values at the nodes to the two highest Chebyshev coefficients."""
-    nodes, _ = bernstein.interpolation(PROXY_DEGREE)
-    return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * nodes - 1, PROXY_DEGREE))[-2:].T

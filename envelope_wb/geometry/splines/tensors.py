@@ -34,6 +34,11 @@ def along(axis: int, operation: Callable[..., Array], coefficients: Array, *argu
     return operation(coefficients.swapaxes(1, axis), *arguments).swapaxes(1, axis)
 
 
+def applied(matrix: Array, values: Array, axis: int) -> Array:
+    """A matrix times each line of the values along one axis."""
+    return np.moveaxis(np.tensordot(matrix, values, (1, axis)), 0, axis)
+
+
 def partial(coefficients: Array, axis: int, order: int = 1) -> Array:
     for _ in range(order):
         coefficients = along(axis, bernstein.derivative, coefficients)
@@ -86,9 +91,9 @@ def largest(coefficients: Array) -> Array:
     return abs(coefficients).max(axis=(U, V))
 
 
-def clearance(coefficients: Array) -> Array:
+def clearance(coefficients: Array, axes: tuple[int, ...] = (U, V)) -> Array:
     """A bound (n,) on how far each real polynomial stays from zero. It is not positive if there may be a zero."""
-    return np.maximum(coefficients.min(axis=(U, V)), -coefficients.max(axis=(U, V)))
+    return np.maximum(coefficients.min(axis=axes), -coefficients.max(axis=axes))
 
 
 def _binomials(coefficients: Array) -> Array:

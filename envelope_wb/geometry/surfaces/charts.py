@@ -11,7 +11,7 @@ import numpy as np
 
 from ...checkpoints import checkpoint
 from ..arrays import Array
-from ..pipes.vectors import length, unit
+from ..pipes.vectors import cross, length, unit
 from ..splines import bernstein
 from ..splines.curves import Chain
 from ..splines.surfaces import Scale, Sheet
@@ -136,12 +136,6 @@ class Chart:
             x_vv -= 2 * w_v * x_v + w_vv * x
         orders[0, :3] += origins.take(patch, axis=1)
         return orders[:, :3]
-
-
-def cross(a: Array, b: Array) -> Array:
-    """Of vectors (k, 3). numpy's own spends most of its time on its axes."""
-    (a_x, a_y, a_z), (b_x, b_y, b_z) = a.T, b.T
-    return np.array([a_y * b_z - a_z * b_y, a_z * b_x - a_x * b_z, a_x * b_y - a_y * b_x]).T
 
 
 def joints(scale: Scale) -> Array:

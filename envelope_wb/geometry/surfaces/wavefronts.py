@@ -23,10 +23,10 @@ from scipy.interpolate import CubicSpline
 from ...errors import InputError
 from ...texts import tr
 from ..arrays import Array
-from ..pipes.vectors import dot, length, unit
+from ..pipes.vectors import cross, dot, length, unit
 from ..splines.chaining import CONFUSION
 from .cells import with_cells
-from .charts import Chart, Jet, cross
+from .charts import Chart, Jet
 from .figures import Leaf, across_joints
 from .peaks import peak, peak_of_curvature
 

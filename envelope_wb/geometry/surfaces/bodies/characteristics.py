@@ -20,7 +20,6 @@ from ...splines.roots import solve_rising
 from ...splines.zero_sets import trace
 from ..fences import Fence
 from .maps import Slices
-from .volumes import to_chebyshev
 
 # Arcs are replaced by interpolants of this degree, and halved at most this often to make those accurate.
 DEGREE, HALVINGS = 8, 12
@@ -155,7 +154,7 @@ class Characteristics:
             uv = arcs.samples(nodes)
             values = points(arcs.patch, uv)
             speeds = length(_slopes() @ (values - values[:, :1]))
-            tail = to_chebyshev(DEGREE)[-2:]
+            tail = bernstein.to_chebyshev(DEGREE)[-2:]
             good = length(tail @ values).sum(axis=1) + abs(speeds @ tail.T).sum(axis=1) / DEGREE <= self.accuracy
             row, patch = np.divmod(arcs.patch[good], body.patches)
             polynomials = to_bernstein @ values[good], to_bernstein @ places(arcs.patch[good], uv[good])

@@ -17,11 +17,11 @@ from ....checkpoints import checkpoint
 from ....errors import InputError
 from ....texts import tr
 from ...arrays import TINY, Array
-from ...pipes.vectors import cartesian, dot, length, unit
+from ...pipes.vectors import cartesian, cross, dot, length, unit
 from ...splines import bernstein, tensors
 from ...splines.chaining import CONFUSION
 from ...splines.curves import homogeneous
-from ..charts import Chart, cross
+from ..charts import Chart
 from ..fences import Fence
 from ..figures import Leaf
 from ..movement import Movement, moved
@@ -268,7 +268,7 @@ class MovingFace(Body):
         twists = self._twists(self.times[span], self.times[span + 1], bernstein.interpolation(TWIST_DEGREE)[0])
         speed = length(twists).max()
         rounding = 1e-14 * abs(self.movement.spans).max() * self.scale**2 / np.diff(self.movement.times).min()
-        series = volumes.to_chebyshev(TWIST_DEGREE) @ twists / (speed + TINY)
+        series = bernstein.to_chebyshev(TWIST_DEGREE) @ twists / (speed + TINY)
         twist = volumes.lowered(series, [NOISE / 10])
         return self._moments @ twist.T, np.full(self.patches, NOISE + min(rounding / (speed + TINY), 1.0))
 
@@ -301,7 +301,7 @@ class MovingFace(Body):
         levers = np.concatenate([(cartesian(value) + middles) / self.reach, np.ones_like(value[..., 3:])], axis=-1)
         values = (np.cross(a, b) * value[..., 3:] ** 2)[..., None] * levers[..., None, :]
         sizes = length(a).max(axis=(0, 1)) * length(b).max(axis=(0, 1)) + TINY
-        series = volumes.applied([*map(volumes.to_chebyshev, degrees)], values.reshape(*a.shape[:3], 12))
+        series = volumes.applied([*map(bernstein.to_chebyshev, degrees)], values.reshape(*a.shape[:3], 12))
         _check_resolved(series / sizes[:, None], 2, UNRESOLVED, self.posed(cartesian(nets[0, 0, :1]), np.zeros(1)))
         return np.moveaxis(volumes.lowered(series / sizes[:, None], [NOISE / 10] * 2), 2, 0)
 
@@ -358,7 +358,7 @@ def _jacobian(net: Array) -> tuple[Array, float]:
     value, a, b, c = _sampled(np.concatenate([(poles - poles.mean(axis=(0, 1, 2))) * weights, weights], -1), degrees)
     widths = np.array([length(each).max() for each in (a, b, c)])
     noise = float(NOISE * widths.prod() + 1e-14 * abs(poles).max() * widths @ np.roll(widths, 1))
-    series = volumes.applied([*map(volumes.to_chebyshev, degrees)], dot(np.cross(a, b), c) * value[..., 3])
+    series = volumes.applied([*map(bernstein.to_chebyshev, degrees)], dot(np.cross(a, b), c) * value[..., 3])
     _check_resolved(series, 3, UNRESOLVED * widths.prod() + noise, poles[0, 0, :1])
     return volumes.lowered(series, [noise / 10] * 3), noise
 

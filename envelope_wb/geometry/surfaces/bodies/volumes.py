@@ -67,14 +67,8 @@ def product(a: Array, b: Array) -> Array:
 def applied(matrices: Sequence[Array], values: Array) -> Array:
     """One matrix along each of the first axes."""
     for axis, matrix in enumerate(matrices):
-        values = np.moveaxis(np.tensordot(matrix, values, (1, axis)), 0, axis)
+        values = tensors.applied(matrix, values, axis)
     return values
-
-
-@cache
-def to_chebyshev(degree: int) -> Array:
-    """The matrix that takes values at the nodes of `bernstein.interpolation` to a Chebyshev series."""
-    return np.linalg.inv(chebvander(2 * bernstein.interpolation(degree)[0] - 1, degree))
 
 
 def lowered(series: Array, negligible: Sequence[float]) -> Array:

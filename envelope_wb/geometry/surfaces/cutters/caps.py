@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, wrapped
 from ..movement import Movement, moved
 from ..scanning import eased, paced, phases
 from .contacts import CLIMB, DRIFT, Contact, Regime
@@ -113,7 +113,7 @@ class Cap:
         width = 2 * half
         if self.other is not None:
             other_middle, other_half = self.other(s)
-            width = other_half - _wrapped(middle - half - other_middle)
+            width = other_half - wrapped(middle - half - other_middle)
         return s, middle - half, width
 
 
@@ -144,13 +144,9 @@ def _kinds(*arcs: tuple[Array, Array]) -> Array:
     """Where both open at once, the first is taken to open within the second."""
     flags = []
     for (middle, half), (other_middle, other_half), tie in zip(arcs, arcs[::-1], (SAME_ANGLE, -SAME_ANGLE)):
-        start = _wrapped(middle - half - other_middle)
+        start = wrapped(middle - half - other_middle)
         within = (other_half == np.pi) | ((start > -other_half - tie) & (start < other_half - SAME_ANGLE))
         opens = (half > 0) & (half < np.pi) & (other_half > 0) & within
         closes = opens & ((other_half == np.pi) | (start + 2 * half < other_half + SAME_ANGLE))
         flags.append(WHOLE * (half == np.pi) + OPENS * opens + CLOSES * closes)
     return flags[0] + 8 * flags[1]
-
-
-def _wrapped(angles: Array) -> Array:
-    return np.angle(np.exp(1j * angles))

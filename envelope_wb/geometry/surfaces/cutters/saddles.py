@@ -17,7 +17,7 @@ import numpy as np
 
 from ....errors import ToleranceError
 from ....texts import tr
-from ...arrays import TINY, Array
+from ...arrays import TINY, Array, wrapped
 from ...splines.roots import solve_rising
 from ..charts import EXTRAPOLATION, LIMIT_STEP
 from ..movement import moved
@@ -167,9 +167,7 @@ class Wing:
             if self.cuts[0].drift * self.cuts[1].drift
             else start
         )
-        angle = (
-            start + np.angle(np.exp(1j * np.array([between - start, stop - between]))).sum(axis=0) * u[:, None]
-        ).ravel()
+        angle = (start + wrapped(np.array([between - start, stop - between])).sum(axis=0) * u[:, None]).ravel()
         row, share = np.tile(np.arange(len(twists)), len(u)), u.repeat(len(twists))
 
         def velocity(k: Array, t: Array) -> Array:

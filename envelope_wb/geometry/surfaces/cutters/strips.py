@@ -10,7 +10,7 @@ import numpy as np
 
 from ....errors import ToleranceError
 from ....texts import tr
-from ...arrays import Array
+from ...arrays import Array, wrapped
 from ..charts import EXTRAPOLATION
 from ..movement import moved
 from ..scanning import eased, paced, phases
@@ -136,7 +136,7 @@ class Strip:
 
         if contact.zone.rim:
             (point, middle, half), (_, last_middle, last_half) = (arcs(every, np.full(count, t)) for t in (0.0, 1.0))
-            turn = np.angle(np.exp(1j * (last_middle - middle))) + last_half - half
+            turn: Array = wrapped(last_middle - middle) + last_half - half
             return revolved(point, middle + half + turn * u[:, None])
         t = paced(curves, count, u).ravel() if ((u > 0) & (u < 1)).any() else u.repeat(count)
         return curves(np.tile(every, len(u)), t).reshape(len(u), count, 3)
