@@ -32,14 +32,14 @@ def implicit_spline(curve: Geometry, *, tolerance: float = TOLERANCE, gap: float
     """
     tolerance = checked_tolerance(tolerance, curve=curve)
     chain, plane = read_planar_curve(curve, tolerance, checked_gap(gap))
-    spans, origin = convex_spans(plane.coordinates(chain.poles), chain.spans[..., 3], plane.coordinates(chain.centres))
+    spans = convex_spans(plane.coordinates(chain.poles), chain.spans[..., 3], plane.coordinates(chain.centres))
     with plane.located():
         crossings, culprits = with_retries(partial(_crossings, spans), tolerance)
         if chain.closed and len(crossings):
             raise InputError(
                 tr(
                     "The closed curve meets itself at {at}, on {name}, so its inside is not clear. Trim it there.",
-                    name=chain.names[origin[culprits[0]]],
+                    name=chain.names[spans.origin[culprits[0]]],
                 ),
                 crossings,
             )

@@ -134,10 +134,8 @@ def _enclosed(choices: list[list[Chain]], tolerance: float) -> Part.Compound | N
     for loops in choices:
         (plane,) = planes_of([concatenate(loops)], App.Placement(), tolerance)
         curves = concatenate(loops)
-        spans, source = convex_spans(
-            plane.coordinates(curves.poles), curves.spans[..., 3], plane.coordinates(curves.centres)
-        )
-        loop, closed = spread(np.array([len(each.spans) for each in loops]))[0][source], np.ones(len(loops), bool)
+        spans = convex_spans(plane.coordinates(curves.poles), curves.spans[..., 3], plane.coordinates(curves.centres))
+        loop, closed = spread(np.array([len(each.spans) for each in loops]))[0][spans.origin], np.ones(len(loops), bool)
         areas = Region(spans, loop, closed).areas()
         if abs(areas).min() > tolerance**2:
             with suppress(ToleranceError):

@@ -66,9 +66,9 @@ def region_in(drawing: Drawing, curves: Chain, plane: Plane, tolerance: float) -
     chains, poles = drawing.chains, curves.poles
     check_distance(abs(poles).max(), tolerance)
     check_size(np.ptp(poles, axis=(0, 1)).max(), tolerance)
-    spans, origin = convex_spans(plane.coordinates(poles), curves.spans[..., 3], plane.coordinates(curves.centres))
+    spans = convex_spans(plane.coordinates(poles), curves.spans[..., 3], plane.coordinates(curves.centres))
     chain, _ = spread(np.array([len(chain.spans) for chain in chains]))
     face = [number for number, loops in enumerate(drawing.faces) for _ in loops] + [-1] * len(drawing.wires)
-    drawn = Region(spans, chain[origin], np.array([chain.closed for chain in chains]))
+    drawn = Region(spans, chain[spans.origin], np.array([chain.closed for chain in chains]))
     with plane.located():
-        return united(drawn, np.array(face), np.array(curves.names, object)[origin], tolerance)
+        return united(drawn, np.array(face), np.array(curves.names, object)[spans.origin], tolerance)

@@ -27,7 +27,7 @@ def polygon(*corners):
 
 def beziers(*rows):
     poles = np.array(rows, complex)
-    return convex_spans(poles, np.ones(poles.shape), np.full(len(poles), complex(np.nan)))[0]
+    return convex_spans(poles, np.ones(poles.shape), np.full(len(poles), complex(np.nan)))
 
 
 def meetings(curves):

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, indices
+from ..arrays import Array, indices, unit_intervals
 from ..regions.region import Region
 from ..regions.trimming import Candidates, trim
 from ..splines.exact import Batches, ExactCurves, Paths
 from .joins import Style, raw_outline
 from .pieces import NOISE, Parallel, unfolded
-from .tracing import RoundTrip, tracing
+from .tracing import RoundTrip
 
 ROUND = Style()
 
@@ -24,7 +24,8 @@ def offset(shape: Region, distance: float, tolerance: float, style: Style = ROUN
     if style.join == "round" and (style.cap == "round" or shape.closed.all()):
         # To closed chains only the distance counts, and the shape has its chords already.
         covers = partial(_within, shape if shape.closed.all() else source, radius)
-        return Candidates(_round_offset(source, radius, NOISE * tolerance), covers, inverted=distance < 0)
+        curves, loops = _round_offset(source, radius, NOISE * tolerance)
+        return Candidates(curves, covers, inverted=distance < 0, loops=None if shape.unbounded else loops)
     trip = RoundTrip.of(source)
     outline, _ = raw_outline(trip, np.full(len(trip.chain), radius), style, NOISE * tolerance, source.unbounded)
     return Candidates(outline.curves, outline.contains, inverted=distance < 0)
@@ -63,10 +64,20 @@ def side(curves: Region, distance: float, tolerance: float, style: Style, snap: 
     return paths.only(((span >= 0) & (trip.back[span] == (distance < 0)))[paths.index])
 
 
-def _round_offset(shape: Region, radius: float, noise: float) -> ExactCurves:
-    """Round offsets need only the reduced convolution, as the distance from the shape tells what is covered."""
-    spans = tracing(shape, noise / max(radius, noise))
-    return unfolded(Parallel.of(spans, np.full(len(spans), radius)), indices(spans.concave), noise)
+def _round_offset(shape: Region, radius: float, noise: float) -> tuple[ExactCurves, Paths | None]:
+    """The reduced convolution, as the distance from the shape tells what is covered, and its loops if it is whole.
+
+    A whole convolution winds round a point once for each part of the shape within the radius, less once for each hole
+    that lies wholly within it. But so small a hole has a concave corner or makes a fold, and those are left out.
+    """
+    trip, least_turn = RoundTrip.of(shape), noise / max(radius, noise)
+    spans, follows = trip.tracing(least_turn)
+    pieces = Parallel.of(spans, np.full(len(spans), radius))
+    curves = unfolded(pieces, indices(spans.concave), noise)
+    if curves is not pieces or np.count_nonzero(trip.angle < -least_turn):
+        return curves, None
+    order, closed = follows.argsort(kind="stable"), np.ones(len(shape.closed), bool)
+    return pieces, Paths(pieces, order, unit_intervals(len(order)), trip.chain[follows[order]], closed)
 
 
 def _within(shape: Region, radius: float, probes: Array, precision: float) -> Array:

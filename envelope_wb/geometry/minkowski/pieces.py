@@ -42,6 +42,10 @@ class Parallel:
         count = len(spans)
         return cls(spans, np.arange(count), unit_intervals(count), np.zeros(count, complex), radius)
 
+    @property
+    def lineage(self) -> Array:
+        return self.spans.origin[self.index]
+
     def jet(self, index: Array, t: Array) -> Jet:
         first, last, width, radius = self._reals.take(index, axis=1)
         (point, tangent, speed), rate = self.spans.turning_jet(self.index[index], first * (1 - t) + last * t)
@@ -66,6 +70,11 @@ class Matched:
     def __init__(self, spans: Spans, index: Array, t: Array, rising: Array) -> None:
         self.spans, self.index, self.t, self.sense = spans, index, t, np.where(rising, 1.0, -1.0)
         self.straight, self.centres = free_form(len(rising))
+
+    @property
+    def lineage(self) -> Array:
+        first, second = self.spans.origin[np.sort(self.index, axis=0)] + 1
+        return first * (second.max(initial=0) + 1) + second
 
     def jet(self, index: Array, t: Array) -> Jet:
         room = np.minimum(t, 1 - t)
@@ -151,11 +160,13 @@ def between_cusps(pieces: ExactCurves, suspects: Array, noise: float) -> tuple[A
 
 
 def unfolded(pieces: ExactCurves, suspects: Array, noise: float) -> ExactCurves:
-    """The parts of pieces that run forwards and are longer than `noise`.
+    """The parts of pieces that run forwards and are longer than `noise`: the very same object, if that is all.
 
     A fold lies inside the sum however it is probed (Lee, Kim and Elber 1998, section 6, rule 3).
     """
     index, low, high, length = between_cusps(pieces, suspects, noise)
     forwards = length > noise
+    if np.count_nonzero(forwards) == len(index) == len(pieces.straight):
+        return pieces
     kept = index[forwards], low[forwards], high[forwards]
     return pieces.portions(*kept) if isinstance(pieces, Parallel) else Portions(pieces, *kept)

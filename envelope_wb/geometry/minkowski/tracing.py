@@ -62,14 +62,21 @@ class RoundTrip:
         )
         return corners(self.spans.ends[1, joint], first, last), joint
 
+    def tracing(self, least_turn: float) -> tuple[Spans, Array]:
+        """The spans, then the corners that turn left by more than that, and the span that each is or follows."""
+        own, turns = np.arange(len(self.chain)), self.angle > least_turn
+        if not np.count_nonzero(turns):
+            return self.spans, own
+        fans, joint = self.fans(turns)
+        return concatenate([self.spans, fans]), np.concatenate([own, joint])
+
 
 def tracing(region: Region, least_turn: float) -> Spans:
     """The region's spans, open chains both ways, and its corners that turn left by more than `least_turn`.
 
     A corner that turns right adds nothing to a sum's boundary (Lee, Kim and Elber 1998, section 6, rule 2).
     """
-    trip = RoundTrip.of(region)
-    return concatenate([trip.spans, trip.fans(trip.angle > least_turn)[0]])
+    return RoundTrip.of(region).tracing(least_turn)[0]
 
 
 def _rescaled(headings: Array) -> Array:

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
+from ...checkpoints import stage
 from ...errors import ToleranceError
 from ...limits import check_size
 from ...texts import tr
-from ..arrays import Array, best_of_each, indices
+from ..arrays import Array, best_of_each, indices, run_starts
 from ..splines.exact import Paths
-from ..splines.fitting import Fitted, fit
+from ..splines.fitting import Fitted, fit, fit_stretches
 from ..splines.native import Arc, Edge, Line, backwards
+from ..splines.stretches import Stretches, find_stretches
 from .arrangement import PROBE
 from .boxes import BoxTree
 from .crossings import chords_along, find_crossings
-from .hulls import Polygons, plainly_apart
+from .hulls import Polygons, plainly_apart, segments_apart
 from .pinches import blunted, unpinched
 from .region import Region
 from .snapping import SNAP_SHARE, with_retries
@@ -26,6 +29,13 @@ from .spans import convex_spans
 from .trimming import Candidates, trim
 
 Result = TypeVar("Result")
+
+# The numbers of each face's loops, the outline first. They are worked out only for a finish that asks.
+_Faces = list[list[int]]
+_Finish = Callable[[Fitted, Callable[[], _Faces]], Result]
+
+# Exact loops that keep this many tolerances apart are still apart when each has moved by one.
+CLEARANCE = 2.5
 
 # Fitted curves that come this close, as a share of the snap, are taken to touch.
 TOUCH = 1e-2
@@ -38,21 +48,21 @@ def build_faces(
 
     If a check fails, `write`'s included, the cusps are blunted, and then all is done again with another snap.
     """
-    return _built(candidates, tolerance, arcs, lambda inspector: write(inspector.faces()))
+    return _built(candidates, tolerance, arcs, lambda loops, faces: write([[loops[k] for k in f] for f in faces()]))
 
 
 def build_region(candidates: Candidates, tolerance: float, unbounded: bool = False) -> Region | None:
     """The fitted region as the operand of a further step, or None if it has no boundary."""
-    loops = _built(candidates, tolerance, False, lambda inspector: inspector.loops)
+    loops = _built(candidates, tolerance, False, lambda loops, _: loops)
     return replace(region_of(loops), unbounded=unbounded) if loops else None
 
 
-def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callable[[_Inspector], Result]) -> Result:
+def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: _Finish[Result]) -> Result:
     def fitted(paths: Paths, snap: float) -> Result:
         inspector = _Inspector(snap, candidates.inverted)
         # A retry with a smaller snap also keeps smaller detail, in case dropping it was what failed.
         fit(candidates.finish(paths), min(tolerance, snap / SNAP_SHARE), inspector.objections, arcs=arcs)
-        return finish(inspector)
+        return finish(inspector.loops, inspector.faces)
 
     def attempt(snap: float) -> Result:
         paths = unpinched(trim(candidates, snap, chords), snap)
@@ -63,9 +73,28 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callabl
                 raise
             return fitted(blunt, snap)
 
+    if candidates.loops and (whole := _as_they_lie(candidates.loops, candidates.inverted, tolerance)):
+        stretches, faces = whole
+        with suppress(ToleranceError):  # The trimmer has its retries, and else gives the error again.
+            loops = fit_stretches(stretches, len(candidates.loops.closed), tolerance, arcs=arcs)
+            return finish([backwards(loop) for loop in loops] if candidates.inverted else loops, lambda: faces)
     chords = chords_along(candidates.curves)
     check_size(chords.extent, tolerance)
     return with_retries(attempt, tolerance)
+
+
+@stage("trimming")
+def _as_they_lie(loops: Paths, inverted: bool, tolerance: float) -> tuple[Stretches, _Faces] | None:
+    """The stretches and faces of loops that nest, and keep so far apart that no fit can make them meet."""
+    stretches = find_stretches(loops, tolerance)
+    check_size(stretches.table.extent, tolerance)
+    if np.count_nonzero(run_starts(stretches.path)) < len(loops.closed):
+        return None
+    polygons = segments_apart(stretches.table, stretches.path[stretches.owner], CLEARANCE * tolerance)
+    if polygons is None:
+        return None
+    faces, misplaced = _nested(polygons, -1 if inverted else 1, 0.0)
+    return None if misplaced else (stretches, faces)
 
 
 class _Inspector:
@@ -93,31 +122,38 @@ class _Inspector:
         at_joint = abs(region.curves.ends[:, found.piece] - found.point).min(axis=0).max(axis=0) <= self.snap
         return found.point[~at_joint]
 
-    def faces(self) -> list[Fitted]:
+    def faces(self) -> _Faces:
         if not self.loops:
             return []
-        areas = self.region.areas()
-        faces = {k: [self.loops[k]] for k in indices(areas > 0).tolist()}
-        if len(self.loops) > 1 or not faces:
-            inner, outer = self.region.nesting(PROBE * TOUCH * self.snap)
-            misplaced = np.bincount(inner, np.sign(areas[outer]), len(areas)) != (areas <= 0)
-            if misplaced.any():
-                raise ToleranceError(
-                    tr("The loops of the result do not nest at {at}. Change a size or the tolerance slightly."),
-                    self.region.anchors[misplaced],
-                )
-            innermost = best_of_each(inner, -abs(areas[outer]))
-            for loop, outline in zip(inner[innermost].tolist(), outer[innermost].tolist()):
-                if loop not in faces:
-                    faces[outline].append(self.loops[loop])
-        return list(faces.values())
+        faces, misplaced = _nested(self.region, 1, PROBE * TOUCH * self.snap)
+        if misplaced:
+            raise ToleranceError(
+                tr("The loops of the result do not nest at {at}. Change a size or the tolerance slightly."),
+                self.region.anchors[misplaced],
+            )
+        return faces
+
+
+def _nested(loops: Region | Polygons, sense: int, precision: float) -> tuple[_Faces, list[int]]:
+    """The faces of loops that are apart, or else the loops that are out of place. Outlines turn in the given sense."""
+    areas = sense * loops.areas()
+    faces = {k: [k] for k in indices(areas > 0).tolist()}
+    if len(areas) > 1 or not faces:
+        inner, outer = loops.nesting(precision)
+        if misplaced := indices(np.bincount(inner, np.sign(areas[outer]), len(areas)) != (areas <= 0)).tolist():
+            return [], misplaced
+        innermost = best_of_each(inner, -abs(areas[outer]))
+        for loop, outline in zip(inner[innermost].tolist(), outer[innermost].tolist()):
+            if loop not in faces:
+                faces[outline].append(loop)
+    return list(faces.values()), []
 
 
 def region_of(loops: Fitted) -> Region:
     """Closed loops of fitted edges as a region."""
     poles, weights, centres, chain = _cubics(loops)
-    spans, origin = convex_spans(poles, weights, centres)
-    return Region(spans, chain[origin], np.ones(len(loops), bool))
+    spans = convex_spans(poles, weights, centres)
+    return Region(spans, chain[spans.origin], np.ones(len(loops), bool))
 
 
 def _cubics(loops: Fitted) -> tuple[Array, Array, Array, Array]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, cross, cyclic_next, indices, marked, run_starts, spread, turn, unit
 from ..splines import bernstein
-from ..splines.segments import CHEAP_PARTS
+from ..splines.segments import CHEAP_PARTS, Segments
 from .boundary import ray_crossings, summed_windings
 from .boxes import BoxTree
 
@@ -65,15 +65,27 @@ def plainly_apart(spans: Array, chain: Array, reach: float) -> Polygons | None:
     for _ in range(2):
         span, rank = spread(counts)
         parts = bernstein.restrict(spans[span], rank / counts[span], (rank + 1) / counts[span]).T
-        hulls, following = parts[0] / parts[1].real, cyclic_next(chain[span])
-        tree = BoxTree(_boxes(hulls, reach))
-        doubt = _in_doubt(hulls, following, *tree.pairs(), reach)
+        polygons, doubt = _examined(parts[0] / parts[1].real, chain[span], reach)
         if not len(doubt):
-            return Polygons(hulls[0], hulls[0, following], chain[span], tree)
+            return polygons
         counts[marked(len(counts), span[doubt])] *= REFINEMENT
         if counts.sum() > 1.5 * len(span) + CHEAP_PARTS:
             break
     return None
+
+
+def segments_apart(segments: Segments, chain: Array, reach: float) -> Polygons | None:
+    """The same for chains of exact curves. A segment lies in the triangle whose base angles are all its turning."""
+    start, end = segments.point
+    apex = start + segments.chord * (0.5 - 0.5j * np.tan(turn(*segments.tangent)))
+    polygons, doubt = _examined(np.array([start, apex, end]), chain, reach)
+    return None if len(doubt) else polygons
+
+
+def _examined(hulls: Array, chain: Array, reach: float) -> tuple[Polygons, Array]:
+    """The polygons of hulls (corners, n), and the hulls that leave a doubt."""
+    following, tree = cyclic_next(chain), BoxTree(_boxes(hulls, reach))
+    return Polygons(hulls[0], hulls[0, following], chain, tree), _in_doubt(hulls, following, *tree.pairs(), reach)
 
 
 def _in_doubt(hulls: Array, following: Array, first: Array, second: Array, reach: float) -> Array:

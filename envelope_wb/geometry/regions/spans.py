@@ -42,17 +42,21 @@ LOT = 16384
 
 @dataclass(frozen=True)
 class Spans:
-    """`table` is (n, degree + 1, 5) and holds each span's five polynomials. A corner's centre is its point."""
+    """`table` is (n, degree + 1, 5) and holds each span's five polynomials. A corner's centre is its point.
+
+    `origin` numbers the Bézier that each was cut from, and is -1 for the corners and lines that are added later.
+    """
 
     table: Array
     straight: Array
     centres: Array
+    origin: Array
 
     def __len__(self) -> int:
         return len(self.table)
 
     def __getitem__(self, rows: Array) -> Spans:
-        return Spans(self.table[rows], self.straight[rows], self.centres[rows])
+        return Spans(self.table[rows], self.straight[rows], self.centres[rows], self.origin[rows])
 
     @cached_property
     def _polynomials(self) -> Array:
@@ -80,6 +84,10 @@ class Spans:
     def homogeneous(self) -> Array:
         """(n, degree + 1, 2): the weighted poles, and the weights."""
         return self.table[..., :HODOGRAPH]
+
+    @property
+    def lineage(self) -> Array:
+        return self.origin
 
     @property
     def concave(self) -> Array:
@@ -131,7 +139,8 @@ class Spans:
 
     def scaled(self, factor: complex) -> Spans:
         """Scaled and turned about the origin."""
-        return Spans(self.table * np.array([factor, 1, factor, factor, factor]), self.straight, self.centres * factor)
+        table = self.table * np.array([factor, 1, factor, factor, factor])
+        return Spans(table, self.straight, self.centres * factor, self.origin)
 
 
 def concatenate(batches: Sequence[Spans]) -> Spans:
@@ -140,6 +149,7 @@ def concatenate(batches: Sequence[Spans]) -> Spans:
         np.concatenate([bernstein.elevate(spans.table, degree) for spans in batches]),
         np.concatenate([spans.straight for spans in batches]),
         np.concatenate([spans.centres for spans in batches]),
+        np.concatenate([spans.origin for spans in batches]),
     )
 
 
@@ -148,52 +158,46 @@ def corners(points: Array, first: Array, last: Array) -> Spans:
     table = np.zeros((len(points), 2, 5), complex)
     table[..., NUMERATOR], table[..., WEIGHT], table[..., HEADING_RATE] = points[:, None], 1, (last - first)[:, None]
     table[:, 0, HEADING], table[:, 1, HEADING] = first, last
-    return Spans(table, np.zeros(len(points), bool), points)
+    return Spans(table, np.zeros(len(points), bool), points, np.full(len(points), -1))
 
 
 def lines(starts: Array, ends: Array) -> Spans:
     table = np.zeros((len(starts), 2, 5), complex)
     table[:, 0, NUMERATOR], table[:, 1, NUMERATOR], table[..., WEIGHT] = starts, ends, 1
     table[..., HODOGRAPH] = table[..., HEADING] = (ends - starts)[:, None]
-    return Spans(table, np.ones(len(starts), bool), np.full(len(starts), complex(np.nan)))
+    return Spans(table, np.ones(len(starts), bool), np.full(len(starts), complex(np.nan)), np.full(len(starts), -1))
 
 
-def convex_spans(poles: Array, weights: Array, centres: Array) -> tuple[Spans, Array]:
-    """Béziers (n, degree + 1) cut at cusps, sharp bends and inflections, in order, and the row that each came from.
+def convex_spans(poles: Array, weights: Array, centres: Array) -> Spans:
+    """Béziers (n, degree + 1) cut at cusps, sharp bends and inflections, in order.
 
     `centres` holds those of known arcs, and NaN elsewhere. Parts of no length are left out.
     """
     rational = (weights != weights[:, :1]).any(axis=1)
-    spans, origin = _tabulated(poles, weights / weights[:, :1], centres, rational.any()), np.arange(len(poles))
-    speck = 1e-13 * abs(poles).max()
-
-    def cut(index: Array, t: Array) -> None:
-        nonlocal spans, origin
-        if len(index):
-            index, low, high = cut_intervals(len(spans), index, t)
-            spans, origin = spans.between(index, low, high), origin[index]
-
-    def drop(unwanted: Array) -> None:
-        nonlocal spans, origin
-        if unwanted.any():
-            spans, origin = spans[~unwanted], origin[~unwanted]
-
-    drop(abs(poles - poles[:, :1]).max(axis=1) <= speck)
+    spans, speck = _tabulated(poles, weights / weights[:, :1], centres, rational.any()), 1e-13 * abs(poles).max()
+    spans = _without(spans, abs(poles - poles[:, :1]).max(axis=1) <= speck)
     _deflate(spans.table)
     if (wide := _wide(spans)).any():
         if len((stalls := _stalls(spans))[0]):
-            cut(*stalls)
+            spans = _cut(spans, *stalls)
             _deflate(spans.table)
             wide = _wide(spans)
         for _ in range(MAX_HALVINGS):
             if not len(halved := indices(wide)):
                 break
-            cut(halved, np.full(len(halved), 0.5))
+            spans = _cut(spans, halved, np.full(len(halved), 0.5))
             wide = _wide(spans)
-        drop(wide | (abs(spans.ends[1] - spans.ends[0]) <= speck))
-    spans = _with_lines_and_arcs(spans, rational[origin])
-    cut(*_inflections(spans))
-    return spans, origin
+        spans = _without(spans, wide | (abs(spans.ends[1] - spans.ends[0]) <= speck))
+    spans = _with_lines_and_arcs(spans, rational[spans.origin])
+    return _cut(spans, *_inflections(spans))
+
+
+def _cut(spans: Spans, index: Array, t: Array) -> Spans:
+    return spans.between(*cut_intervals(len(spans), index, t)) if len(index) else spans
+
+
+def _without(spans: Spans, unwanted: Array) -> Spans:
+    return spans[~unwanted] if np.count_nonzero(unwanted) else spans
 
 
 def _as_reals(table: Array) -> Array:
@@ -215,7 +219,7 @@ def _tabulated(poles: Array, weights: Array, centres: Array, rational: bool) -> 
     degree = max(poles.shape[1], velocity.shape[1]) - 1
     polynomials = (poles * weights, weights, velocity, velocity, bernstein.derivative(velocity))
     table = np.array([bernstein.elevate(p, degree) for p in polynomials]).transpose(1, 2, 0).copy()
-    return Spans(table, np.zeros(len(poles), bool), centres)
+    return Spans(table, np.zeros(len(poles), bool), centres, np.arange(len(poles)))
 
 
 def _deflate(table: Array) -> None:
@@ -278,4 +282,4 @@ def _with_lines_and_arcs(spans: Spans, rational: Array) -> Spans:
         centre = jet.point.reshape(radius.shape) + 1j * jet.tangent.reshape(radius.shape) * radius
         circular = abs(centre - centre[:, :1]).max(axis=1) <= EXACT * abs(radius).min(axis=1)
         centres[suspects[circular]] = centre[circular].mean(axis=1)
-    return Spans(table, straight, centres)
+    return Spans(table, straight, centres, spans.origin)

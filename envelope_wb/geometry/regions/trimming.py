@@ -41,6 +41,9 @@ class Candidates:
     without a probe. `inverted` means that the region wanted is everything but the set. `finish` gets the
     trimmed loops before they are fitted, for a producer that can tell its lines and arcs only from whole stretches.
     `costly` means that the test takes longer the more precise it must be.
+
+    `loops` are all the curves as closed paths, where the set is known to be just what those wind round. If they
+    then keep apart, and outlines and holes alternate, there is nothing to trim.
     """
 
     curves: ExactCurves
@@ -49,6 +52,7 @@ class Candidates:
     inverted: bool = False
     costly: bool = False
     finish: Callable[[Paths], Paths] = _as_they_are
+    loops: Paths | None = None
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,14 @@ class ExactCurves(Protocol):
         """Piece `index[k]` at `t[k]`, for flat arrays of one length."""
 
 
+def lineage(curves: ExactCurves) -> Array:
+    """For each piece, the number of the analytic curve that it was cut from, or -1 if that is not known.
+
+    A producer that knows has an attribute of this name. It tells the fitter at which joints the curvature can jump.
+    """
+    return getattr(curves, "lineage", np.full(len(curves.straight), -1))
+
+
 def free_form(count: int) -> tuple[Array, Array]:
     """`straight` and `centres` for so many pieces, of which none is a line or an arc."""
     return np.zeros(count, bool), np.full(count, complex(np.nan))
@@ -71,6 +79,10 @@ class Batches:
         self.straight = np.concatenate([batch.straight for batch in batches])
         self.centres = np.concatenate([batch.centres for batch in batches])
 
+    @property
+    def lineage(self) -> Array:
+        return np.concatenate([np.maximum(lineage(b) * len(self.batches) + k, -1) for k, b in enumerate(self.batches)])
+
     def jet(self, index: Array, t: Array) -> Jet:
         jet = Jet(np.empty(len(t), complex), np.empty(len(t), complex), np.empty(len(t)))
         for batch, start, end in zip(self.batches, self.starts, self.starts[1:]):
@@ -86,6 +98,10 @@ class Portions:
     def __init__(self, curves: ExactCurves, index: Array, low: Array, high: Array) -> None:
         self.curves, self.index, self.low, self.high = curves, index, low, high
         self.straight, self.centres = curves.straight[index], curves.centres[index]
+
+    @property
+    def lineage(self) -> Array:
+        return lineage(self.curves)[self.index]
 
     def jet(self, index: Array, t: Array) -> Jet:
         low, high = self.low[index], self.high[index]

@@ -38,15 +38,26 @@ def fit(
     """
     if not len(paths.index):
         return [[] for _ in paths.closed]
-    stretches = find_stretches(paths, tolerance)
+    return fit_stretches(find_stretches(paths, tolerance), len(paths.closed), tolerance, objections, arcs=arcs)
+
+
+@stage("fitting")
+def fit_stretches(
+    stretches: Stretches,
+    paths: int,
+    tolerance: float,
+    objections: Callable[[Fitted], Array] | None = None,
+    *,
+    arcs: bool = False,
+) -> Fitted:
+    """The same, for the stretches of so many paths."""
     ruler = Ruler(stretches, BIARCS if arcs else CUBICS, Accuracy(tolerance))
     fits = ruler.fitted(*ruler.first_try())
     for _ in range(MAX_OBJECTIONS):
-        fitted: Fitted = [[] for _ in paths.closed]
+        fitted: Fitted = [[] for _ in range(paths)]
         for path, edges in zip(stretches.path.tolist(), _edges(stretches, fits, ruler.form)):
             fitted[path] += edges
-        places = objections(fitted) if objections else np.zeros(0)
-        if not len(places):
+        if not objections or not len(places := objections(fitted)):
             return fitted
         near = fits.near(places, tolerance)
         if not near.any():

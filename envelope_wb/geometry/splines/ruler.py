@@ -12,6 +12,7 @@ from ...texts import tr
 from ..arrays import Array, indices, run_ends, run_starts, spread, turn
 from . import biarcs, cubics
 from .exact import Jet
+from .forecast import planned_starts, spans_needed
 from .native import Edge, Spline
 from .stretches import VERTEX_SHIFT, Kind, Stretches
 
@@ -27,15 +28,6 @@ SAMPLED_ANGLE_SHARE = 0.8
 
 # Detail of any size can break an angle tolerance, so only what is lost within this one is left out then.
 FINEST_DETAIL = 1e-5
-
-# The first try gives each span at most this much turning, in radians.
-FIRST_TURNING = 1.5
-
-# A cubic misses a circular arc by 2e-5 of its length times the fifth power of its turning. Few free-form curves are
-# that easy, so the first try counts on 75 times that. A change of curvature, which skews the chord against the mean
-# tangent, adds a term found by trial. Starting on the safe side saves a round, for about a tenth more spans.
-TURNING_ERROR = 1.5e-3
-SKEW_ERROR = 1.0
 
 # Spans are cut this much shorter than their errors predict, since one that just misses costs another.
 CAUTION = 1.4
@@ -134,20 +126,19 @@ class Ruler:
         self.owner, self.stretch = owner, owner[run_starts(owner)]
         share = self.table.length / np.bincount(owner, self.table.length)[owner]
         self.marks = np.concatenate([[0.0], np.cumsum(np.sqrt(share * (self.table.turning + share)) + 1e-9)])
-        # The curvature may jump where two parts meet, so those are good places for two spans to meet.
-        self.seams = np.concatenate([self.marks[:-1][run_starts(stretches.part[rows])], self.marks[-1:]])
+        # The curvature may jump at a seam, so that is a good place for two spans to meet.
+        certain, possible = stretches.seams(rows)
+        self.seam_rows, self.seams = indices(certain), np.concatenate([self.marks[:-1][possible], self.marks[-1:]])
 
     def first_try(self) -> tuple[Array, Array]:
         """Intervals, and their stretches, as the shape of the table's rows suggests."""
-        length, turning = self.table.length, self.table.turning
-        skew = abs(turn(self.table.direction, self.table.chord))
-        errors = length * np.array([TURNING_ERROR * turning**5, SKEW_ERROR * skew**2.5]).cumsum(axis=0)
-        least, likely = np.maximum(turning / FIRST_TURNING, (errors / self.accuracy.distance) ** (1 / 6)) + 1e-9
-        extra, width = likely - least, self.marks[1:] - self.marks[:-1]
-        all_least, all_extra, all_width = (np.bincount(self.owner, row)[self.owner] for row in (least, extra, width))
-        # The least is spread evenly, and the extra where it arises, less one: a span too many is never taken back.
-        need = all_least * width / all_width + extra * (1 - 1 / np.maximum(all_extra, 1))
-        return self._shared_out(np.array([self.marks[:-1], self.marks[1:]]), self.owner, need)
+        need = np.concatenate([[0.0], spans_needed(self.table, self.accuracy.distance).cumsum()])
+        starts, owners = planned_starts(need[self.seam_rows].tolist(), self.owner[self.seam_rows].tolist(), need[-1])
+        cuts, stretch = np.interp([*starts, need[-1]], need, self.marks), np.array(owners, int)
+        interval = np.array([cuts[:-1], cuts[1:]])
+        if len(self.seams) > len(self.seam_rows) + 1:
+            interval = self._cut(interval, cuts, ~run_starts(stretch))
+        return interval, stretch
 
     def divided(self, interval: Array, stretch: Array, counts: Array | int) -> tuple[Array, Array]:
         """Each interval cut into about equal parts, and the parts' stretches."""

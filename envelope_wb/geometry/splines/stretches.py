@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Array, cross, cyclic_next, indices, run_ends, run_starts, turn
-from .exact import Paths, begin_at_starts
+from .exact import Paths, begin_at_starts, lineage
 from .segments import Segments
 
 # Detail shorter than this share of the tolerance gets no edge of its own. Dropping it moves a vertex by up to
@@ -48,6 +48,12 @@ class Stretches:
     table: Segments
     owner: Array
     part: Array
+
+    def seams(self, rows: Array) -> tuple[Array, Array]:
+        """Marks on those of some rows that begin a stretch or another analytic curve, and on those that may do so."""
+        curve = lineage(self.table.curves)[self.table.index[rows]]
+        certain = run_starts(self.owner[rows]) | run_starts(curve)
+        return certain, certain | (run_starts(self.part[rows]) & (curve < 0))
 
 
 def find_stretches(paths: Paths, tolerance: float) -> Stretches:

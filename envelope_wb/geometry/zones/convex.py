@@ -81,7 +81,7 @@ class Disc(Convex):
 def disc() -> Disc:
     # Its spans meet in directions that no one draws.
     poles = np.exp(0.3719j) * np.outer(1j ** np.arange(4), [1, 1 + 1j, 1j])
-    return Disc(convex_spans(poles, np.tile([1, 0.5**0.5, 1], (4, 1)), np.zeros(4, complex))[0])
+    return Disc(convex_spans(poles, np.tile([1, 0.5**0.5, 1], (4, 1)), np.zeros(4, complex)))
 
 
 def placed(spans: Spans, centre: Array, size: Array) -> Spans:
@@ -89,7 +89,7 @@ def placed(spans: Spans, centre: Array, size: Array) -> Spans:
     table = spans.table.copy()
     table[..., [NUMERATOR, HODOGRAPH]] *= size[:, None, None]
     table[..., NUMERATOR] += centre[:, None] * table[..., WEIGHT]
-    return Spans(table, spans.straight, spans.centres * size + centre)
+    return Spans(table, spans.straight, spans.centres * size + centre, spans.origin)
 
 
 def _check_convex(region: Region, tolerance: float) -> None:

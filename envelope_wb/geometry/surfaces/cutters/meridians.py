@@ -101,8 +101,8 @@ class Meridian:
         if _region(chain, chain.closed).areas()[0] < 0:
             chain = chain.reversed()
         poles = chain.poles @ [1, 1j, 0]
-        spans, source = convex_spans(poles, chain.spans[..., 3], chain.centres @ [1, 1j, 0])
-        zones = _zones(spans, np.array(chain.names)[source], chain.closed)
+        spans = convex_spans(poles, chain.spans[..., 3], chain.centres @ [1, 1j, 0])
+        zones = _zones(spans, np.array(chain.names)[spans.origin], chain.closed)
         points = np.concatenate([zone.at(np.linspace(0, 1, 33))[0] for zone in zones])
         return cls(zones, float(points.real.max()), float(np.ptp(points.imag)))
 
@@ -190,7 +190,7 @@ def _region(chain: Chain, closed: bool) -> Region:
     poles, weights = chain.poles @ [1, 1j, 0], chain.spans[..., 3]
     if not closed:
         poles, weights = np.vstack([poles, -poles[::-1, ::-1].conj()]), np.vstack([weights, weights[::-1, ::-1]])
-    spans, _ = convex_spans(poles, weights, np.full(len(poles), complex(np.nan)))
+    spans = convex_spans(poles, weights, np.full(len(poles), complex(np.nan)))
     return Region(spans, np.zeros(len(spans), int), np.ones(1, bool))
 
 
