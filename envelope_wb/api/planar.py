@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import copysign
 from typing import Any
 
 import numpy as np
@@ -186,7 +187,7 @@ def _distances(first: float, passes: int, step: Any) -> list[float]:
     step = first if step is None else number(step, "step")
     if passes > 1 and not step:
         raise InputError(tr("Several passes need a step that is not 0."))
-    return [first + k * (np.copysign(step, first) if first else step) for k in range(passes)]
+    return [first + k * (copysign(step, first) if first else step) for k in range(passes)]
 
 
 def _sense(source: Operand, distance: float, side: str | None) -> float:

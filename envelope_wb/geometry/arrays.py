@@ -83,11 +83,13 @@ def unit_intervals(count: int) -> Array:
 
 def cut_intervals(count: int, index: Array, t: Array) -> tuple[Array, Array, Array]:
     """The parts (index, low, high), in order, of `count` unit intervals of which number `index` is cut at `t`."""
+    if not len(t):
+        return np.arange(count), np.zeros(count), np.ones(count)
     index, low = np.concatenate([np.arange(count), index]), np.concatenate([np.zeros(count), t])
     order = np.lexsort((low, index))
-    index, low = index[order], low[order]
-    high = low[cyclic_next(index)]
-    high[run_ends(index)] = 1.0
+    index, low, high = index[order], low[order], np.ones(len(order))
+    inner = indices(index[1:] == index[:-1])
+    high[inner] = low[inner + 1]
     proper = high > low
     return index[proper], low[proper], high[proper]
 

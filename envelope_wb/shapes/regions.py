@@ -65,7 +65,7 @@ def region_in(drawing: Drawing, curves: Chain, plane: Plane, tolerance: float) -
     """A drawing, whose chains are `curves` end to end, in the frame of its plane."""
     chains, poles = drawing.chains, curves.poles
     check_distance(abs(poles).max(), tolerance)
-    check_size(np.ptp(poles, axis=(0, 1)).max(), tolerance)
+    check_size((poles.max(axis=(0, 1)) - poles.min(axis=(0, 1))).max(), tolerance)
     spans = convex_spans(plane.coordinates(poles), curves.spans[..., 3], plane.coordinates(curves.centres))
     chain, _ = spread(np.array([len(chain.spans) for chain in chains]))
     face = [number for number, loops in enumerate(drawing.faces) for _ in loops] + [-1] * len(drawing.wires)

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.interpolate import BPoly, BSpline
 
 from envelope_wb.geometry.splines import bernstein
-from envelope_wb.geometry.splines.roots import sign_changes, smooth_sign_changes, solve_rising
+from envelope_wb.geometry.splines.roots import quadratic_sign_changes, sign_changes, smooth_sign_changes, solve_rising
 
 T = np.linspace(0, 1, 7)
 
@@ -47,6 +47,15 @@ def test_an_unclamped_trimmed_bspline_becomes_its_spans():
 def test_every_simple_root_is_found(roots):
     _, found = sign_changes(with_roots(*roots))
     assert np.sort(found) == approx([root for root in roots if 0 < root < 1], abs=1e-10)
+
+
+def test_quadratics_have_the_same_sign_changes_in_closed_form():
+    rng = np.random.default_rng(0)
+    rows = np.vstack([rng.normal(size=(300, 3)), [[-1, 0, 1], [1, -1, 1], [1e-15, -1e-15, 1e-15], [-1e-9, 1, 2]]])
+    found = quadratic_sign_changes(*rows.T, np.full(len(rows), 1e-14))
+    assert np.sort(np.add(*found)) == approx(
+        np.sort(np.add(*sign_changes(rows[:301]))).tolist() + [303 + 5e-10], abs=1e-12
+    )
 
 
 def test_noise_has_no_roots():

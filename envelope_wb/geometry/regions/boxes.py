@@ -69,7 +69,12 @@ class BoxTree:
 
     def pairs(self) -> tuple[Array, Array]:
         """All pairs of the tree's own boxes that overlap, the lower number first."""
-        first, second = self.query(self.boxes)
+        if self.levels:
+            first, second = self.query(self.boxes)
+        else:
+            left, bottom, right, top = self.boxes
+            begins = (left[:, None] <= right) & (bottom[:, None] <= top)
+            first, second = np.divmod(indices((begins & begins.T).ravel()), len(left) or 1)
         return first[first < second], second[first < second]
 
     def on_rays(self, points: Array) -> tuple[complex, Array, Array]:

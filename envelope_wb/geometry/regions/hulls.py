@@ -16,11 +16,9 @@ from ..splines.segments import CHEAP_PARTS, Segments
 from .boundary import ray_crossings, summed_windings
 from .boxes import BoxTree
 
-# Spans are cut into parts that turn by about this much. Corners down to 20° are then seen to be open.
-PART_TURNING = 0.3
-
-# Spans that are in doubt get a second chance, in this many times the parts, unless they are many.
+# Spans that are in doubt get further chances, each in this many times the parts, unless they are many.
 REFINEMENT = 6
+CHANCES = 3
 
 # A pole may lie this many times as far beside the line that it must advance along, as it does advance.
 STEEPEST = 200
@@ -59,18 +57,16 @@ def plainly_apart(spans: Array, chain: Array, reach: float) -> Polygons | None:
 
     `spans` is (n, degree + 1, 2): the weighted poles and the weights. `chain` numbers each one's loop, in order.
     """
-    poles = spans[..., 0] / spans[..., 1].real
-    legs = poles[:, 1:] - poles[:, :-1]
-    counts = (abs(turn(legs[:, :-1], legs[:, 1:])).sum(axis=1) / PART_TURNING).astype(int) + 1
-    for _ in range(2):
-        span, rank = spread(counts)
-        parts = bernstein.restrict(spans[span], rank / counts[span], (rank + 1) / counts[span]).T
-        polygons, doubt = _examined(parts[0] / parts[1].real, chain[span], reach)
+    parts, span, counts = spans, np.arange(len(spans)), np.ones(len(spans), int)
+    for chances in range(CHANCES, 0, -1):
+        polygons, doubt = _examined((parts[..., 0] / parts[..., 1].real).T.copy(), chain[span], reach)
         if not len(doubt):
             return polygons
         counts[marked(len(counts), span[doubt])] *= REFINEMENT
-        if counts.sum() > 1.5 * len(span) + CHEAP_PARTS:
+        if chances == 1 or counts.sum() > 4 * len(spans) + CHEAP_PARTS:
             break
+        span, rank = spread(counts)
+        parts = bernstein.restrict(spans[span], rank / counts[span], (rank + 1) / counts[span])
     return None
 
 
@@ -102,6 +98,8 @@ def _in_doubt(hulls: Array, following: Array, first: Array, second: Array, reach
     # Any other two must be apart along the chord of one of them, or across it.
     others = (following[first] != second) & (following[second] != first)
     pair = np.array([first[others], second[others]])
+    if not pair.size:
+        return np.concatenate([back, following[back]])
     own, other = _boxes(local, reach)[:, pair], _boxes((hulls[:, pair[::-1]] - hulls[0, pair]) * direction[pair], 0.0)
     near = ((own[:2] <= other[2:]) & (other[:2] <= own[2:])).all(axis=(0, 1))
     return np.concatenate([back, following[back], pair[:, near].ravel()])

@@ -27,7 +27,7 @@ class Region(Boundary):
             return self
         flipped, position = chains[self.chain], np.arange(len(self.chain))
         order = np.lexsort((np.where(flipped, -position, position), self.chain))
-        return replace(self, curves=self.curves.reversed(flipped)[order])
+        return Region(self.curves.reversed(flipped)[order], self.chain, self.closed, self.unbounded)
 
     def only(self, chains: Array) -> Region:
         """The marked chains."""
@@ -37,7 +37,7 @@ class Region(Boundary):
         return Region(self.curves[rows], (chains.cumsum() - 1)[self.chain[rows]], self.closed[chains], self.unbounded)
 
     def complement(self) -> Region:
-        return replace(self.reversed(self.closed), unbounded=not self.unbounded)
+        return Region(self.reversed(self.closed).curves, self.chain, self.closed, not self.unbounded)
 
     def scaled(self, factor: complex) -> Region:
         """Scaled and turned about the origin."""

@@ -7,7 +7,7 @@ So a doubled pole needs no special care later, and a corner is a span that turns
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..arrays import TINY, Array, cross, cut_intervals, dot, indices, unit
 from ..splines import bernstein
 from ..splines.curves import hodograph
 from ..splines.exact import Jet
-from ..splines.roots import sign_changes
+from ..splines.roots import quadratic_sign_changes, sign_changes
 
 # The polynomials of a span: its point is NUMERATOR / WEIGHT, and its velocity HODOGRAPH / WEIGHT².
 NUMERATOR, WEIGHT, HODOGRAPH, HEADING, HEADING_RATE = range(5)
@@ -135,7 +135,8 @@ class Spans:
     def reversed(self, which: Array | bool = True) -> Spans:
         """The same rows, with those marked running the other way."""
         backwards = self.table[:, ::-1] * np.array([1, 1, -1, -1, 1])
-        return replace(self, table=np.where(np.reshape(which, (-1, 1, 1)), backwards, self.table))
+        table = np.where(np.asarray(which)[..., None, None], backwards, self.table)
+        return Spans(table, self.straight, self.centres, self.origin)
 
     def scaled(self, factor: complex) -> Spans:
         """Scaled and turned about the origin."""
@@ -183,9 +184,9 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> Spans:
             _deflate(spans.table)
             wide = _wide(spans)
         for _ in range(MAX_HALVINGS):
-            if not len(halved := indices(wide)):
+            if not np.count_nonzero(wide):
                 break
-            spans = _cut(spans, halved, np.full(len(halved), 0.5))
+            spans = _halved(spans, wide)
             wide = _wide(spans)
         spans = _without(spans, wide | (abs(spans.ends[1] - spans.ends[0]) <= speck))
     spans = _with_lines_and_arcs(spans, rational[spans.origin])
@@ -194,6 +195,14 @@ def convex_spans(poles: Array, weights: Array, centres: Array) -> Spans:
 
 def _cut(spans: Spans, index: Array, t: Array) -> Spans:
     return spans.between(*cut_intervals(len(spans), index, t)) if len(index) else spans
+
+
+def _halved(spans: Spans, which: Array) -> Spans:
+    counts, shrunk = which + 1, spans.table[which]
+    shrunk[..., DERIVATIVES] /= 2
+    halved, second = spans[np.arange(len(spans)).repeat(counts)], counts.cumsum()[which] - 1
+    halved.table[second - 1], halved.table[second] = bernstein.halves(shrunk)
+    return halved
 
 
 def _without(spans: Spans, unwanted: Array) -> Spans:
@@ -258,7 +267,14 @@ def _stalls(spans: Spans) -> tuple[Array, Array]:
 
 def _inflections(spans: Spans) -> tuple[Array, Array]:
     heading, rate = spans.table[:, :, HEADING], spans.table[:, :, HEADING_RATE]
-    row, t = sign_changes(bernstein.product(heading.conj(), rate).imag, 1e-13 * abs(heading).min(axis=1) ** 2)
+    if heading.shape[1] < 4:  # Conics have none.
+        return np.zeros(0, int), np.zeros(0)
+    noise = 1e-13 * abs(heading).min(axis=1) ** 2
+    if heading.shape[1] == 4:  # These are cubics without weights, for which the terms beyond the square cancel.
+        first, last = heading[:, 0], heading[:, 3]
+        row, t = quadratic_sign_changes(cross(first, rate[:, 0]), cross(first, last), cross(last, rate[:, 3]), noise)
+    else:
+        row, t = sign_changes(bernstein.product(heading.conj(), rate).imag, noise)
     inner = (t > END_ZONE) & (t < 1 - END_ZONE)
     return row[inner], t[inner]
 

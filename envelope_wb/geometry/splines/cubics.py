@@ -29,6 +29,9 @@ IMBALANCES = np.linspace(-0.21, 0.21, 15)
 # their imbalance is just enough to prefer it.
 EVENNESS = 1e-3
 
+# Each step towards a foot squares its error, which starts at about a hundredth.
+PROJECTIONS = 2
+
 # Samples must cover the cubic as well as the curve: no two feet may be further apart than this.
 MAX_FOOT_STEP = 0.3
 
@@ -124,7 +127,7 @@ def distances(poles: Array, points: Array, feet: Array) -> tuple[Array, Array]:
     """Better feet on cubics (n, 4) for `points` (n, m), and upper bounds on the points' distances."""
     origin, first, second, third = poles.T[..., None]
     cubics, points = _Cubics(first - origin, second - origin, third - origin), points - origin
-    for _ in range(3):
+    for _ in range(PROJECTIONS):
         feet = cubics.projected(points, feet)
     return feet, abs(points - cubics.at(feet))
 

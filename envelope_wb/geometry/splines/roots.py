@@ -84,6 +84,19 @@ def sign_changes(coefficients: Array, noise: Array | float = 0.0) -> tuple[Array
     return row, low + widths * _only_root(part)
 
 
+def quadratic_sign_changes(a: Array, b: Array, c: Array, noise: Array) -> tuple[Array, Array]:
+    """The same in closed form, for quadratics with these three coefficients. Roots at the ends are left out.
+
+    With u = t / (1 - t) they are the positive roots of a + 2bu + cu², each written so that nothing cancels.
+    """
+    discriminant = b * b - a * c
+    q = -b - np.copysign(np.sqrt(abs(discriminant)), b)
+    above, below, coefficients = np.array([q, a]), np.array([c, q]), np.array([a, b, c])
+    changes = (discriminant > 0) & (coefficients.max(axis=0) > noise) & (coefficients.min(axis=0) < -noise)
+    root, row = ((above * below > 0) & changes).nonzero()
+    return row, above[root, row] / (above + below)[root, row]
+
+
 def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, noise: float) -> tuple[Array, Array]:
     """Every (index, t), in no order, at which one of `count` smooth functions on [0, 1] changes sign.
 
@@ -91,11 +104,8 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
     intervals where need be, until the interpolant clears zero or is accurate; the roots are the interpolant's.
     """
     nodes, to_bernstein = bernstein.interpolation(PROXY_DEGREE)
-    index, low, width = np.arange(count), np.zeros(count), 1.0
-    resolved = [(index[:0], low[:0], low[:0], np.zeros((0, len(nodes))))]
-    for depth in range(MAX_DEPTH + 1):
-        if not len(index):
-            break
+    index, low, width, resolved = np.arange(count), np.zeros(count), 1.0, []
+    for depth in range(MAX_DEPTH + 1 if count else 0):
         values = function(index.repeat(len(nodes)), (low[:, None] + width * nodes).ravel()).reshape(-1, len(nodes))
         # A root exactly where two intervals meet must be a change of sign in one of them.
         proxy = np.where(values == 0, -TINY, values) @ to_bernstein.T
@@ -104,10 +114,14 @@ def smooth_sign_changes(function: Callable[[Array, Array], Array], count: int, n
         clear = np.maximum(proxy.min(axis=1), -proxy.max(axis=1)) > 4 * error
         # What counts is the function's integral, so a short interval may be noisier.
         settled = clear | (error <= PROXY_ERROR * size + noise / width) | (depth == MAX_DEPTH)
-        row = (settled & ~clear & (size > noise)).nonzero()[0]
-        resolved.append((index[row], low[row], np.full(len(row), width), proxy[row]))
+        if len(row := (settled & ~clear & (size > noise)).nonzero()[0]):
+            resolved.append((index[row], low[row], np.full(len(row), width), proxy[row]))
+        if np.count_nonzero(settled) == len(index):
+            break
         width /= 2
         index, low = index[~settled].repeat(2), (low[~settled, None] + [0, width]).ravel()
+    if not resolved:
+        return index[:0], low[:0]
     index, low, widths, proxy = map(np.concatenate, zip(*resolved))
     row, t = sign_changes(proxy)
     return index[row], low[row] + widths[row] * t

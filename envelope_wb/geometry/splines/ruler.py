@@ -150,13 +150,13 @@ class Ruler:
         """Spans for the intervals, which are divided until each is accurate."""
         if not len(stretch):
             return Fits(np.zeros((0, 4), complex), interval, stretch, np.zeros(0))
-        accepted = []
+        accepted: list[Fits] = []
         for _ in range(MAX_ROUNDS):
             fits = self.attempt(interval, stretch, self.jet(sample_marks(interval), stretch), self.form.fit)
             good = fits.error <= 1
-            accepted.append(fits[good])
             if good.all():
-                return Fits.joined(accepted)
+                return Fits.joined([*accepted, fits]) if accepted else fits
+            accepted.append(fits[good])
             missed = fits[~good]
             need = CAUTION * np.fmin(missed.error, 1e6) ** (1 / self.form.order)
             interval, stretch = self._shared_out(missed.interval, missed.stretch, need)
