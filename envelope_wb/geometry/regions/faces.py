@@ -13,7 +13,7 @@ from ...checkpoints import stage
 from ...errors import ToleranceError
 from ...limits import check_size
 from ...texts import tr
-from ..arrays import Array, best_of_each, indices, run_starts
+from ..arrays import Array, best_of_each, cyclic_next, indices, run_starts, turn
 from ..splines.exact import Paths
 from ..splines.fitting import Fitted, fit, fit_stretches
 from ..splines.native import Arc, Edge, Line, backwards
@@ -34,8 +34,10 @@ Result = TypeVar("Result")
 _Faces = list[list[int]]
 _Finish = Callable[[Fitted, Callable[[], _Faces]], Result]
 
-# Exact loops that keep this many tolerances apart are still apart when each has moved by one.
+# Exact loops that keep this many tolerances apart are still apart when each has moved by one. Nor can two fits cross
+# beside their joint, if it turns by no more than this.
 CLEARANCE = 2.5
+BLUNT = 1.0
 
 # Fitted curves that come this close, as a share of the snap, are taken to touch.
 TOUCH = 1e-2
@@ -73,10 +75,10 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: _Finish
                 raise
             return fitted(blunt, snap)
 
-    if candidates.loops and (whole := _as_they_lie(candidates.loops, candidates.inverted, tolerance)):
+    if whole := _untrimmed(candidates, tolerance):
         stretches, faces = whole
         with suppress(ToleranceError):  # The trimmer has its retries, and else gives the error again.
-            loops = fit_stretches(stretches, len(candidates.loops.closed), tolerance, arcs=arcs)
+            loops = fit_stretches(stretches, sum(map(len, faces)), tolerance, arcs=arcs)
             return finish([backwards(loop) for loop in loops] if candidates.inverted else loops, lambda: faces)
     chords = chords_along(candidates.curves)
     check_size(chords.extent, tolerance)
@@ -84,16 +86,19 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: _Finish
 
 
 @stage("trimming")
-def _as_they_lie(loops: Paths, inverted: bool, tolerance: float) -> tuple[Stretches, _Faces] | None:
-    """The stretches and faces of loops that nest, and keep so far apart that no fit can make them meet."""
-    stretches = find_stretches(loops, tolerance)
-    check_size(stretches.table.extent, tolerance)
-    if np.count_nonzero(run_starts(stretches.path)) < len(loops.closed):
+def _untrimmed(candidates: Candidates, tolerance: float) -> tuple[Stretches, _Faces] | None:
+    """The stretches and faces of the candidates' loops, if they nest and no fit could make them meet."""
+    if candidates.loops is None:
         return None
-    polygons = segments_apart(stretches.table, stretches.path[stretches.owner], CLEARANCE * tolerance)
-    if polygons is None:
+    stretches = find_stretches(candidates.finish(candidates.loops), tolerance)
+    rows, loop = stretches.table, stretches.path[stretches.owner]
+    check_size(rows.extent, tolerance)
+    has_speck = np.count_nonzero(run_starts(loop)) < len(candidates.loops.closed)
+    if has_speck or np.count_nonzero(abs(turn(rows.tangent[1], rows.tangent[0, cyclic_next(loop)])) > BLUNT):
         return None
-    faces, misplaced = _nested(polygons, -1 if inverted else 1, 0.0)
+    if (polygons := segments_apart(rows, loop, CLEARANCE * tolerance)) is None:
+        return None
+    faces, misplaced = _nested(polygons, -1 if candidates.inverted else 1, 0.0)
     return None if misplaced else (stretches, faces)
 
 
