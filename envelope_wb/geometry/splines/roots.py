@@ -89,7 +89,7 @@ def quadratic_sign_changes(a: Array, b: Array, c: Array, noise: Array) -> tuple[
 
     With u = t / (1 - t) they are the positive roots of a + 2bu + cu², each written so that nothing cancels.
     """
-    discriminant = b * b - a * c
+    discriminant: Array = b * b - a * c
     q = -b - np.copysign(np.sqrt(abs(discriminant)), b)
     above, below, coefficients = np.array([q, a]), np.array([c, q]), np.array([a, b, c])
     changes = (discriminant > 0) & (coefficients.max(axis=0) > noise) & (coefficients.min(axis=0) < -noise)
