@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..arrays import Array, indices, unit_intervals
 from ..regions.region import Region
 from ..regions.trimming import Candidates, trim
 from ..splines.exact import Batches, ExactCurves, Paths
+from .corners import without_tails
 from .joins import Style, raw_outline
 from .pieces import NOISE, Parallel, unfolded
 from .tracing import RoundTrip
@@ -65,17 +67,21 @@ def side(curves: Region, distance: float, tolerance: float, style: Style, snap: 
 
 
 def _round_offset(shape: Region, radius: float, noise: float) -> tuple[ExactCurves, Paths | None]:
-    """The reduced convolution, as the distance from the shape tells what is covered, and its loops if it is whole.
+    """The reduced convolution, as the distance from the shape tells what is covered, and its loops if they close.
 
-    A whole convolution winds round a point once for each part of the shape within the radius, less once for each hole
-    that lies wholly within it. But so small a hole has a concave corner or makes a fold, and those are left out.
+    The offset is the union of the shape, a strip along each span, a fan at each convex corner and a kite in each
+    concave one. If none of these folds, the loops are the sum of their outlines, and wind round just that union.
     """
     trip, least_turn = RoundTrip.of(shape), noise / max(radius, noise)
     spans, follows = trip.tracing(least_turn)
-    pieces = Parallel.of(spans, np.full(len(spans), radius))
-    curves = unfolded(pieces, indices(spans.concave), noise)
-    if curves is not pieces or np.count_nonzero(trip.angle < -least_turn):
-        return curves, None
+    parallel = Parallel.of(spans, np.full(len(spans), radius))
+    pieces = cast(Parallel, unfolded(parallel, indices(spans.concave), noise))
+    closes = pieces is parallel
+    if len(concave := indices(trip.angle < -least_turn)):
+        pieces, all_met = without_tails(pieces, trip, concave, noise)
+        closes &= all_met
+    if not closes:
+        return pieces, None
     order, closed = follows.argsort(kind="stable"), np.ones(len(shape.closed), bool)
     return pieces, Paths(pieces, order, unit_intervals(len(order)), trip.chain[follows[order]], closed)
 

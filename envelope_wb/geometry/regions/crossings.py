@@ -118,7 +118,7 @@ def _single_crossings(a: Segments, b: Segments, noise: float) -> Crossings:
             if not near.any():
                 break
             a, b = a[near], b[near]
-        crossings, met = _newton(a, b, noise)
+        crossings, met = newton_crossings(a, b, _where_chords_cross(a, b), noise)
         found.append(crossings)
         doubt = ~met & (a.deviation + b.deviation > noise)
         if not doubt.any():
@@ -127,12 +127,16 @@ def _single_crossings(a: Segments, b: Segments, noise: float) -> Crossings:
     return _gathered(found)
 
 
-def _newton(a: Segments, b: Segments, noise: float) -> tuple[Crossings, Array]:
-    """The crossings that Newton's method reaches within the segments, and marks on the pairs that have one."""
+def _where_chords_cross(a: Segments, b: Segments) -> Array:
+    reach = _steps_to_meet(np.array([a.point[0], b.point[0]]), np.array([a.direction, b.direction]))
+    return reach / (np.array([a.length, b.length]) + TINY)
+
+
+def newton_crossings(a: Segments, b: Segments, shares: Array, noise: float) -> tuple[Crossings, Array]:
+    """The crossings that Newton's method reaches from shares (2, n) of the segments, and marks on their pairs."""
     index, (low, high) = np.array([a.index, b.index]), np.array([a.t, b.t]).swapaxes(0, 1)
     width, length = high - low, np.array([a.length, b.length]) + TINY
-    reach = _steps_to_meet(np.array([a.point[0], b.point[0]]), np.array([a.direction, b.direction]))
-    t = low + width * np.minimum(np.maximum(reach / length, 0.0), 1.0)
+    t = low + width * np.minimum(np.maximum(shares, 0.0), 1.0)
     # A step leaves an error of about its square, so after one this small the crossing need not be evaluated again.
     last_step = width * np.minimum(np.sqrt(0.01 * noise / length), 1e-4)
     for _ in range(NEWTON_STEPS):

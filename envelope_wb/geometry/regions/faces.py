@@ -1,4 +1,4 @@
-"""The pipeline from candidate curves to faces: trim, fit, and sort the loops into outlines with their holes."""
+"""The pipeline from candidate curves to faces: trim, fit, and make sure that the fitted loops are still apart."""
 
 from __future__ import annotations
 
@@ -9,19 +9,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...checkpoints import stage
 from ...errors import ToleranceError
 from ...limits import check_size
 from ...texts import tr
-from ..arrays import Array, best_of_each, cyclic_next, indices, run_starts, turn
+from ..arrays import Array
 from ..splines.exact import Paths
 from ..splines.fitting import Fitted, fit, fit_stretches
 from ..splines.native import Arc, Edge, Line, backwards
-from ..splines.stretches import Stretches, find_stretches
 from .arrangement import PROBE
 from .boxes import BoxTree
 from .crossings import chords_along, find_crossings
-from .hulls import Polygons, plainly_apart, segments_apart
+from .hulls import Polygons, plainly_apart
+from .outlines import Faces, sorted_into_faces, untrimmed
 from .pinches import blunted, unpinched
 from .region import Region
 from .snapping import SNAP_SHARE, with_retries
@@ -29,15 +28,6 @@ from .spans import convex_spans
 from .trimming import Candidates, trim
 
 Result = TypeVar("Result")
-
-# The numbers of each face's loops, the outline first. They are worked out only for a finish that asks.
-_Faces = list[list[int]]
-_Finish = Callable[[Fitted, Callable[[], _Faces]], Result]
-
-# Exact loops that keep this many tolerances apart are still apart when each has moved by one. Nor can two fits cross
-# beside their joint, if it turns by no more than this.
-CLEARANCE = 2.5
-BLUNT = 1.0
 
 # Fitted curves that come this close, as a share of the snap, are taken to touch.
 TOUCH = 1e-2
@@ -50,21 +40,21 @@ def build_faces(
 
     If a check fails, `write`'s included, the cusps are blunted, and then all is done again with another snap.
     """
-    return _built(candidates, tolerance, arcs, lambda loops, faces: write([[loops[k] for k in f] for f in faces()]))
+    return _built(candidates, tolerance, arcs, lambda inspector: write(inspector.faces()))
 
 
 def build_region(candidates: Candidates, tolerance: float, unbounded: bool = False) -> Region | None:
     """The fitted region as the operand of a further step, or None if it has no boundary."""
-    loops = _built(candidates, tolerance, False, lambda loops, _: loops)
+    loops = _built(candidates, tolerance, False, lambda inspector: inspector.loops)
     return replace(region_of(loops), unbounded=unbounded) if loops else None
 
 
-def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: _Finish[Result]) -> Result:
+def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: Callable[[_Inspector], Result]) -> Result:
     def fitted(paths: Paths, snap: float) -> Result:
         inspector = _Inspector(snap, candidates.inverted)
         # A retry with a smaller snap also keeps smaller detail, in case dropping it was what failed.
         fit(candidates.finish(paths), min(tolerance, snap / SNAP_SHARE), inspector.objections, arcs=arcs)
-        return finish(inspector.loops, inspector.faces)
+        return finish(inspector)
 
     def attempt(snap: float) -> Result:
         paths = unpinched(trim(candidates, snap, chords), snap)
@@ -75,40 +65,23 @@ def _built(candidates: Candidates, tolerance: float, arcs: bool, finish: _Finish
                 raise
             return fitted(blunt, snap)
 
-    if whole := _untrimmed(candidates, tolerance):
-        stretches, faces = whole
+    if whole := untrimmed(candidates, tolerance):
+        inspector = _Inspector(whole.snap, candidates.inverted, whole.faces if whole.is_roomy else None)
         with suppress(ToleranceError):  # The trimmer has its retries, and else gives the error again.
-            loops = fit_stretches(stretches, sum(map(len, faces)), tolerance, arcs=arcs)
-            return finish([backwards(loop) for loop in loops] if candidates.inverted else loops, lambda: faces)
+            fit_stretches(whole.stretches, sum(map(len, whole.faces)), tolerance, inspector.objections, arcs=arcs)
+            return finish(inspector)
     chords = chords_along(candidates.curves)
     check_size(chords.extent, tolerance)
     return with_retries(attempt, tolerance)
 
 
-@stage("trimming")
-def _untrimmed(candidates: Candidates, tolerance: float) -> tuple[Stretches, _Faces] | None:
-    """The stretches and faces of the candidates' loops, if they nest and no fit could make them meet."""
-    if candidates.loops is None:
-        return None
-    stretches = find_stretches(candidates.finish(candidates.loops), tolerance)
-    rows, loop = stretches.table, stretches.path[stretches.owner]
-    check_size(rows.extent, tolerance)
-    has_speck = np.count_nonzero(run_starts(loop)) < len(candidates.loops.closed)
-    if has_speck or np.count_nonzero(abs(turn(rows.tangent[1], rows.tangent[0, cyclic_next(loop)])) > BLUNT):
-        return None
-    if (polygons := segments_apart(rows, loop, CLEARANCE * tolerance)) is None:
-        return None
-    faces, misplaced = _nested(polygons, -1 if candidates.inverted else 1, 0.0)
-    return None if misplaced else (stretches, faces)
-
-
 class _Inspector:
-    """Looks at each fit that the fitter offers, and keeps the last."""
+    """Looks at each fit that the fitter offers, and keeps the last. `proved` faces need no look."""
 
     region: Region | Polygons
 
-    def __init__(self, snap: float, inverted: bool) -> None:
-        self.snap, self.inverted = snap, inverted
+    def __init__(self, snap: float, inverted: bool, proved: Faces | None = None) -> None:
+        self.snap, self.inverted, self.proved = snap, inverted, proved
         self.loops: Fitted = []
 
     def objections(self, fitted: Fitted) -> Array:
@@ -116,7 +89,7 @@ class _Inspector:
         self.loops = [loop for loop in fitted if not _collapsed(loop)]
         if self.inverted:
             self.loops = [backwards(loop) for loop in self.loops]
-        if not self.loops:
+        if self.proved or not self.loops:
             return np.zeros(0)
         reach, (poles, weights, _, chain) = TOUCH * self.snap, _cubics(self.loops)
         if polygons := plainly_apart(np.array([poles * weights, weights]).transpose(1, 2, 0), chain, self.snap):
@@ -127,31 +100,17 @@ class _Inspector:
         at_joint = abs(region.curves.ends[:, found.piece] - found.point).min(axis=0).max(axis=0) <= self.snap
         return found.point[~at_joint]
 
-    def faces(self) -> _Faces:
-        if not self.loops:
-            return []
-        faces, misplaced = _nested(self.region, 1, PROBE * TOUCH * self.snap)
+    def faces(self) -> list[Fitted]:
+        return [[self.loops[loop] for loop in face] for face in self.proved or self._sorted()] if self.loops else []
+
+    def _sorted(self) -> Faces:
+        faces, misplaced = sorted_into_faces(self.region, PROBE * TOUCH * self.snap)
         if misplaced:
             raise ToleranceError(
                 tr("The loops of the result do not nest at {at}. Change a size or the tolerance slightly."),
                 self.region.anchors[misplaced],
             )
         return faces
-
-
-def _nested(loops: Region | Polygons, sense: int, precision: float) -> tuple[_Faces, list[int]]:
-    """The faces of loops that are apart, or else the loops that are out of place. Outlines turn in the given sense."""
-    areas = sense * loops.areas()
-    faces = {k: [k] for k in indices(areas > 0).tolist()}
-    if len(areas) > 1 or not faces:
-        inner, outer = loops.nesting(precision)
-        if misplaced := indices(np.bincount(inner, np.sign(areas[outer]), len(areas)) != (areas <= 0)).tolist():
-            return [], misplaced
-        innermost = best_of_each(inner, -abs(areas[outer]))
-        for loop, outline in zip(inner[innermost].tolist(), outer[innermost].tolist()):
-            if loop not in faces:
-                faces[outline].append(loop)
-    return list(faces.values()), []
 
 
 def region_of(loops: Fitted) -> Region:

@@ -21,9 +21,13 @@ GREATEST_SHARE = 1 / 31
 RETRIES = (1.0, 0.19, 4.3, 0.031, 0.57, 9.7, 0.0043)
 
 
+def usual_snap(tolerance: float) -> float:
+    return min(max(SNAP_SHARE * tolerance, LEAST_SNAP), GREATEST_SHARE * tolerance)
+
+
 def with_retries(attempt: Callable[[float], Result], tolerance: float) -> Result:
     """The result of the first snap at which `attempt` passes its own checks. If none does, the first error."""
-    usual = min(max(SNAP_SHARE * tolerance, LEAST_SNAP), GREATEST_SHARE * tolerance)
+    usual = usual_snap(tolerance)
     snaps = [factor * usual for factor in RETRIES]
     return first_to_pass(attempt, [snap for snap in snaps if snap <= GREATEST_SHARE * tolerance])
 
