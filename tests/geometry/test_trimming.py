@@ -12,6 +12,8 @@ from envelope_wb.geometry.regions.arrangement import arrange
 from envelope_wb.geometry.regions.boxes import BoxTree
 from envelope_wb.geometry.regions.faces import build_faces, build_region, region_of
 from envelope_wb.geometry.regions.spans import convex_spans
+from envelope_wb.geometry.splines.exact import Paths
+from envelope_wb.geometry.splines.fitting import fit
 from envelope_wb.geometry.splines.native import Arc, Line, Spline
 
 SNAP = 1e-6
@@ -98,3 +100,16 @@ def test_the_fit_of_a_parabolas_offset_meets_its_tolerance(tolerance):
     feet = [np.roots([2, 0, 1 - 2 * p.imag, -p.real]).real for p in fitted]
     distances = np.array([abs(x + 1j * x * x - p).min() for x, p in zip(feet, fitted)])
     assert abs(distances - 2).max() <= tolerance
+
+
+@pytest.mark.parametrize("at", [0, 1, 2])
+def test_a_sliver_between_seams_gets_no_span_of_its_own(at):
+    def wave(a, b):
+        """y = sin x between two abscissas, as a cubic."""
+        start, end = (x + 1j * np.sin(x) for x in (a, b))
+        return [start, start + (b - a) / 3 * (1 + 1j * np.cos(a)), end - (b - a) / 3 * (1 + 1j * np.cos(b)), end]
+
+    knots = np.sort([0.3, 1.6, 2.9, [0.3, 1.6, 2.9][at] + 1e-5])
+    curves = beziers(*map(wave, knots, knots[1:]))
+    ((spline,),) = fit(Paths.whole(curves, np.zeros(len(curves), int), np.zeros(1, bool)), 1e-3)
+    assert min(abs(span[3] - span[0]) for span in spline.spans) > 0.1

@@ -43,7 +43,7 @@ class ExactCurves(Protocol):
 
 
 def lineage(curves: ExactCurves) -> Array:
-    """For each piece, the number of the analytic curve that it was cut from, or -1 if that is not known.
+    """For each piece, the number of the analytic curve that it was cut from, or a negative one if that is not known.
 
     A producer that knows has an attribute of this name. It tells the fitter at which joints the curvature can jump.
     """
@@ -81,7 +81,7 @@ class Batches:
 
     @property
     def lineage(self) -> Array:
-        return np.concatenate([np.maximum(lineage(b) * len(self.batches) + k, -1) for k, b in enumerate(self.batches)])
+        return np.concatenate([lineage(batch) * len(self.batches) + k for k, batch in enumerate(self.batches)])
 
     def jet(self, index: Array, t: Array) -> Jet:
         jet = Jet(np.empty(len(t), complex), np.empty(len(t), complex), np.empty(len(t)))

@@ -32,6 +32,9 @@ FINEST_DETAIL = 1e-5
 # Spans are cut this much shorter than their errors predict, since one that just misses costs another.
 CAUTION = 1.4
 
+# A smooth curve seldom misses its forecast by this factor.
+WIDE_MISS = 3.0
+
 # A cut moves to a seam that is within this share of a span.
 SEAM_PULL = 0.49
 
@@ -127,7 +130,7 @@ class Ruler:
         share = self.table.length / np.bincount(owner, self.table.length)[owner]
         self.marks = np.concatenate([[0.0], np.cumsum(np.sqrt(share * (self.table.turning + share)) + 1e-9)])
         # The curvature may jump at a seam, so that is a good place for two spans to meet.
-        certain, possible = stretches.seams(rows)
+        certain, possible = stretches.seams(rows, accuracy.detail)
         self.seam_rows, self.seams = indices(certain), np.concatenate([self.marks[:-1][possible], self.marks[-1:]])
 
     def first_try(self) -> tuple[Array, Array]:
@@ -158,8 +161,7 @@ class Ruler:
                 return Fits.joined([*accepted, fits]) if accepted else fits
             accepted.append(fits[good])
             missed = fits[~good]
-            need = CAUTION * np.fmin(missed.error, 1e6) ** (1 / self.form.order)
-            interval, stretch = self._shared_out(missed.interval, missed.stretch, need)
+            interval, stretch = self._next_try(missed)
         raise ToleranceError(tr("No fit follows the curve at {at}. Raise the tolerance."), missed.poles[:, 0])
 
     def attempt(self, interval: Array, stretch: Array, samples: Jet, fitter: Fitter) -> Fits:
@@ -178,6 +180,17 @@ class Ruler:
         share = (marks.ravel() - self.marks[row]) / (self.marks[row + 1] - self.marks[row])
         t = self.table.t[0, row] * (1 - share) + self.table.t[1, row] * share
         return Jet(*(values.reshape(marks.shape) for values in self.table.curves.jet(self.table.index[row], t)))
+
+    def _next_try(self, missed: Fits) -> tuple[Array, Array]:
+        """Intervals in place of spans that missed. One that missed widely, and covers a single seam, is cut there."""
+        seam = self.seams.searchsorted(missed.interval[0], side="right")
+        blamed = (self.seams.searchsorted(missed.interval[1]) == seam + 1) & (missed.error > WIDE_MISS)
+        rest, (low, high), cut = missed[~blamed], missed.interval[:, blamed], self.seams[seam[blamed]]
+        need = CAUTION * np.fmin(rest.error, 1e6) ** (1 / self.form.order)
+        interval, stretch = self._shared_out(rest.interval, rest.stretch, need)
+        interval = np.concatenate([interval, [low, cut], [cut, high]], axis=1)
+        order = interval[0].argsort()
+        return interval[:, order], np.concatenate([stretch, missed.stretch[blamed], missed.stretch[blamed]])[order]
 
     def _shared_out(self, interval: Array, stretch: Array, need: Array) -> tuple[Array, Array]:
         """New intervals for each run of neighbours, which `need` so many spans each, cut to have equal errors.

@@ -16,6 +16,10 @@ from .segments import Segments
 SHORTEST = 0.16
 VERTEX_SHIFT = 1.5 * SHORTEST
 
+# Between seams, a run shorter than this many tolerances joins its neighbour. As a span of its own, a vertex that moves
+# could turn it round.
+SLIVER = 4.0
+
 # A kink in a free-form stretch is smoothed over only if it is below this angle (0.1°), and cheap to fit.
 MAX_KINK = np.radians(0.1)
 
@@ -49,11 +53,16 @@ class Stretches:
     owner: Array
     part: Array
 
-    def seams(self, rows: Array) -> tuple[Array, Array]:
+    def seams(self, rows: Array, tolerance: float) -> tuple[Array, Array]:
         """Marks on those of some rows that begin a stretch or another analytic curve, and on those that may do so."""
-        curve = lineage(self.table.curves)[self.table.index[rows]]
-        certain = run_starts(self.owner[rows]) | run_starts(curve)
-        return certain, certain | (run_starts(self.part[rows]) & (curve < 0))
+        curve, heads = lineage(self.table.curves)[self.table.index[rows]], run_starts(self.owner[rows])
+        certain = heads | run_starts(curve)
+        possible = certain | (run_starts(self.part[rows]) & (curve < 0))
+        first = indices(possible)
+        short = np.bincount(possible.cumsum() - 1, self.table.length[rows]) < SLIVER * tolerance
+        if np.count_nonzero(short):
+            possible[first[short]] = possible[first[1:][short[:-1] & heads[first[:-1]]]] = False
+        return heads | (certain & possible), heads | possible
 
 
 def find_stretches(paths: Paths, tolerance: float) -> Stretches:
