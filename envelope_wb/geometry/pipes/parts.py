@@ -78,7 +78,9 @@ def values(coefficients: Array, span: Array, t: Array) -> Array:
 
 def antiderivative(samples: Array) -> Array:
     """The integrals from 0, as polynomials, of functions that are sampled (n, m) at the `NODES`."""
-    sums = np.cumsum(samples @ _TO_BERNSTEIN.T, axis=1) / len(NODES)
+    # The matrix magnifies rounding a thousandfold, so the constant part, which is nearly all of it, goes round it.
+    mean = samples.mean(axis=1, keepdims=True)
+    sums = np.cumsum(mean + (samples - mean) @ _TO_BERNSTEIN.T, axis=1) / len(NODES)
     return np.hstack([np.zeros((len(samples), 1)), sums])
 
 
