@@ -215,8 +215,11 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     with errors.missing_packages_explained():
         if name == "motions":
-            return import_module(f"{__name__}.api.motions")
-        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+            found = import_module(f"{__name__}.api.motions")
+        else:
+            found = getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    globals()[name] = found
+    return found
 
 
 def __dir__() -> list[str]:

@@ -54,6 +54,8 @@ class _Loops:
 
     def united(self, snap: float) -> Region:
         apart, clockwise, inside = self._surveyed(snap)
+        if apart and not len(inside[0]):
+            return self.drawn.reversed(clockwise)
         is_hole, hole_of = self._holes(*inside)
         oriented = self.drawn.reversed(clockwise != is_hole)
         if apart and self._alternate(is_hole, *inside):

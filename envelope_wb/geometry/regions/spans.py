@@ -36,8 +36,8 @@ END_ZONE = 1e-6
 # Halving closes in on a near cusp. After this many halvings it is a stall.
 MAX_HALVINGS = 30
 
-# Each evaluation copies its span, so they are made in lots of this size.
-LOT = 16384
+# Each evaluation copies its span, so they are made in lots that stay within the processor's cache.
+LOT = 512
 
 
 @dataclass(frozen=True)
@@ -216,10 +216,12 @@ def _as_reals(table: Array) -> Array:
 
 def _evaluate(reals: Array, index: Array, t: Array) -> Array:
     """The complex values (polynomials, n) of a table given as reals."""
-    if len(t) > LOT:
-        return np.hstack([_evaluate(reals, index[k : k + LOT], t[k : k + LOT]) for k in range(0, len(t), LOT)])
     checkpoint()
-    return (bernstein.monomials(reals.shape[1] - 1, t).T[:, None] @ reals.take(index, axis=0)).view(complex)[:, 0].T
+    weights, values = bernstein.monomials(reals.shape[1] - 1, t).T[:, None], np.empty((len(t), 1, reals.shape[2]))
+    for first in range(0, len(t), LOT):
+        lot = slice(first, first + LOT)
+        np.matmul(weights[lot], reals.take(index[lot], axis=0), values[lot])
+    return values.view(complex)[:, 0].T
 
 
 def _tabulated(poles: Array, weights: Array, centres: Array, rational: bool) -> Spans:

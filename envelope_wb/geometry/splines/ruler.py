@@ -128,7 +128,7 @@ class Ruler:
         self.first_row, self.last_row = owner.searchsorted(every), owner.searchsorted(every, side="right") - 1
         self.owner, self.stretch = owner, owner[run_starts(owner)]
         share = self.table.length / np.bincount(owner, self.table.length)[owner]
-        self.marks = np.concatenate([[0.0], np.cumsum(np.sqrt(share * (self.table.turning + share)) + 1e-9)])
+        self.marks = np.concatenate([[0.0], (np.sqrt(share * (self.table.turning + share)) + 1e-9).cumsum()])
         # The curvature may jump at a seam, so that is a good place for two spans to meet.
         certain, possible = stretches.seams(rows, accuracy.detail)
         self.seam_rows, self.seams = indices(certain), np.concatenate([self.marks[:-1][possible], self.marks[-1:]])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
@@ -30,10 +29,10 @@ COLLINEAR = 1e-8
 TABLE_TURNING = 0.35
 
 
-class Kind(IntEnum):
-    LINE = 0
-    ARC = 1
-    FREE = 2
+class Kind:
+    """Plain numbers, since numpy takes several times as long to compare an array with a member of an enum."""
+
+    LINE, ARC, FREE = range(3)
 
 
 @dataclass(frozen=True)
