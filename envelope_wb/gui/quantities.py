@@ -52,17 +52,21 @@ class QuantityBox(QtGui.QAbstractSpinBox):
         box.setProperty("minimum", float(max(field.minimum, -SPIN_LIMIT)))
         box.setProperty("maximum", float(min(field.maximum, SPIN_LIMIT)))
         box.setProperty("singleStep", field.step)
-        box.valueChanged.connect(lambda *_: self._take())
+        # The signal has a twin that carries a quantity, which PySide6 would choose and cannot deliver.
+        QtCore.QObject.connect(box, QtCore.SIGNAL("valueChanged(double)"), lambda *_: self._take())
         self._later = QtCore.QTimer(box)
         self._later.setSingleShot(True)
         self._later.timeout.connect(self._refresh_if_in_use)
         box.installEventFilter(self)
+        box.destroyed.connect(self.deleteLater)
 
     def refresh(self) -> None:
         box, line, value = self.widget, self._line(), self._read()
         if line.isModified() and box.property("rawValue") == value:
             return  # It is being typed.
-        set_quietly(box, "value", _with_decimals(self._field, value))
+        if not set_quietly(box, "value", _with_decimals(self._field, value)):  # PySide6 cannot pass a quantity.
+            with QtCore.QSignalBlocker(line):  # Or the box would read back its own rounded text.
+                set_quietly(box, "rawValue", float(value))
         if line.text().strip() != (text := legible(self._field, value)):
             set_quietly(line, "text", text)
 
@@ -76,9 +80,9 @@ class QuantityBox(QtGui.QAbstractSpinBox):
         return self.widget.findChild(QtGui.QLineEdit)
 
     def _take(self) -> None:
-        line, value = self._line(), self.widget.property("rawValue")
-        is_rounding = not line.isModified() and line.text() == self._field.quantity(self._read()).UserString
-        if is_rounding:
+        line, value, own = self._line(), self.widget.property("rawValue"), self._field.quantity(self._read())
+        is_rounded = line.text() == own.UserString or value == round(own.Value, own.Format["Precision"])
+        if is_rounded and not line.isModified():
             self._later.start()
         elif value != self._read():
             self._write(value)

@@ -17,10 +17,12 @@ class Editor:
     refresh: Callable[[], None]
 
 
-def set_quietly(widget: Any, name: str, value: Any) -> None:
+def set_quietly(widget: Any, name: str, value: Any) -> bool:
+    """Returns whether the widget took the value."""
     was_blocked = widget.blockSignals(True)
-    widget.setProperty(name, value)
+    is_taken = bool(widget.setProperty(name, value))
     widget.blockSignals(was_blocked)
+    return is_taken
 
 
 def combo_box(texts: list[str], chosen: Callable[[int], None]) -> Any:

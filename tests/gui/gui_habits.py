@@ -78,6 +78,21 @@ def test_a_length_is_kept_shown_and_typed_in_every_unit_scheme_with_a_decimal_co
         assert App.Units.Quantity(text("Lift").replace(",", ".")).Value == approx(fan.Lift.Value, rel=1e-3), schema
 
 
+def test_passing_through_the_boxes_changes_nothing_in_any_unit_scheme(document):
+    values = {"Distance": 1.23456789, "Tolerance": 0.00123, "Gap": 0.0042}
+    offset = edit(env.make_offset(add_circle(document, 5), **{name.lower(): x for name, x in values.items()}))
+    if not widget("Tolerance").isVisible():
+        click("MoreOptions")
+    for schema in range(len(App.Units.listSchemas())):
+        use_units(schema)
+        for name in (*values, "Passes") * 2:
+            widget(name).setFocus()
+            wait(0)
+        assert {name: getattr(offset, name).Value for name in values} == values, schema
+    press("Ok")
+    assert {name: getattr(offset, name).Value for name in values} == values
+
+
 def click_arrow(name, up):
     box, left = spin_box(name), QtCore.Qt.LeftButton
     where = QtCore.QPointF(box.width() - 6, box.height() * (0.25 if up else 0.75))
