@@ -3,7 +3,8 @@
     .venv/bin/python scripts/offscreen.py examples/tour.py build/demo
 
 FreeCAD gets an empty profile with this checkout as its only addon, and this Python's packages. What `main` prints
-comes out here, and what it returns is the exit status. FreeCAD's own log is shown only after a failure.
+comes out here, and what it returns is the exit status. FreeCAD's own log is shown only after a failure. It is the
+system's FreeCAD, unless FREECAD_LIB names the library folder of another.
 """
 
 import faulthandler
@@ -63,13 +64,19 @@ def run_with(
     settings = {"FREECAD_USER_HOME": str(profile), "FREECAD_USER_DATA": str(profile), "QT_QPA_PLATFORM": "xcb"}
     run = subprocess.run(
         [*screen, "timeout", "--kill-after=5", str(seconds), *freecad],
-        # FreeCAD's Python looks for its library beside the first python3 on PATH, which must be the system's.
-        env=os.environ | settings | {"PATH": os.defpath + os.pathsep + os.environ["PATH"]},
+        env=os.environ | settings | {"PATH": search_path()},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
     )
     log = run.stdout.decode(errors="replace")
     return subprocess.CompletedProcess(run.args, run.returncode, output.read_text(encoding="utf-8"), log)
+
+
+def search_path() -> str:
+    """FreeCAD's Python looks for its library beside the first python3 on PATH, which must be its own."""
+    library = os.environ.get("FREECAD_LIB")
+    own = [str(Path(library).parent / "bin")] if library else []
+    return os.pathsep.join([*own, os.defpath, os.environ["PATH"]])
 
 
 def start(script: str, arguments: list[str], output: str) -> None:

@@ -52,7 +52,7 @@ class QuantityBox(QtGui.QAbstractSpinBox):
         box.setProperty("minimum", float(max(field.minimum, -SPIN_LIMIT)))
         box.setProperty("maximum", float(min(field.maximum, SPIN_LIMIT)))
         box.setProperty("singleStep", field.step)
-        # The signal has a twin that carries a quantity, which PySide6 would choose and cannot deliver.
+        # The signal has an overload that carries a quantity, which PySide6 would choose and cannot deliver.
         QtCore.QObject.connect(box, QtCore.SIGNAL("valueChanged(double)"), lambda *_: self._take())
         self._later = QtCore.QTimer(box)
         self._later.setSingleShot(True)

@@ -23,7 +23,7 @@ V = App.Vector
 def draft():
     """A plain Python does not have the workbenches' folders on its path, as FreeCAD does."""
     library = Path(Part.__file__).parent
-    roots = [Path(App.getResourceDir()), library.parent, Path("/usr/lib/freecad")]
+    roots = [Path("/usr/lib/freecad"), Path(App.getResourceDir()), library.parent]  # The last comes first.
     with pytest.MonkeyPatch.context() as patch:
         for folder in (root / name for root in roots for name in ("Ext", "Mod/Draft", "Mod/BIM")):
             patch.syspath_prepend(folder)

@@ -18,6 +18,13 @@ def wait(milliseconds=None):
         wait(0)
 
 
+def wait_for_panel():
+    """FreeCAD 1.1 shows a panel after a delay, and then takes the focus for a moment, before a person would type."""
+    wait()
+    if tuple(map(int, App.Version()[:2])) >= (1, 1):
+        wait(400)
+
+
 INCHES, MILLIMETRES_ONLY = 3, 6
 
 
@@ -36,14 +43,14 @@ def select(*picks):
 def run(command, *picks):
     select(*picks)
     Gui.runCommand(command)
-    wait()
+    wait_for_panel()
     return App.ActiveDocument.ActiveObject
 
 
 def edit(obj):
     Gui.getMainWindow().activateWindow()  # Without a window manager, nothing would have the focus.
     obj.ViewObject.doubleClicked()
-    wait()
+    wait_for_panel()
     return obj
 
 
@@ -53,7 +60,7 @@ def double_click_in_tree(label):
     where, left = QtCore.QPointF(tree.visualItemRect(item).center()), QtCore.Qt.LeftButton
     event = QtGui.QMouseEvent(QtCore.QEvent.MouseButtonDblClick, where, left, left, QtCore.Qt.NoModifier)
     QtGui.QApplication.sendEvent(tree.viewport(), event)
-    wait()
+    wait_for_panel()
 
 
 def widget(name):
@@ -92,7 +99,8 @@ def enter_expression(name, expression):
     key(spin_box(name), QtCore.Qt.Key_Equal, "=")
     wait(0)
     (dialog,) = [each for each in widget(name).findChildren(QtGui.QDialog) if each.isVisible()]
-    dialog.findChild(QtGui.QLineEdit, "expression").setText(expression)
+    field = dialog.findChild(QtGui.QWidget, "expression")
+    (field.setText if isinstance(field, QtGui.QLineEdit) else field.setPlainText)(expression)  # From FreeCAD 1.1.
     dialog.accept()
     wait()
 

@@ -14,8 +14,10 @@ def refuse_network(event, _):
 
 
 def install(url):
-    import FreeCAD  # noqa: F401
+    import FreeCAD
 
+    # From 1.1 on, it uses git only for the addons that are named here.
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Addons").SetString("force_git_in_repos", "Envelope")
     (modules,) = {Path(folder).resolve() for folder in sys.path if Path(folder, "AddonManager").is_dir()}
     sys.path += [str(modules / "AddonManager"), str(modules.parent / "Ext")]
     from Addon import Addon
