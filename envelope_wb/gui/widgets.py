@@ -14,7 +14,7 @@ class Editor:
     """A widget, and the function that makes it show what the document holds."""
 
     widget: Any
-    refresh: Callable[[], None]
+    refresh: Callable[[], object]
 
 
 def set_quietly(widget: Any, name: str, value: Any) -> bool:
