@@ -62,6 +62,8 @@ def run_with(
     paths = [word for folder in packages for word in ("-P", folder)]
     freecad = ["freecad", "-u", str(profile / "user.cfg"), *paths, str(macro)]
     settings = {"FREECAD_USER_HOME": str(profile), "FREECAD_USER_DATA": str(profile), "QT_QPA_PLATFORM": "xcb"}
+    # Importing FreeCAD leaves the locale C to child processes, and in that 1.1 cannot load from a folder like "größer".
+    settings["LC_ALL"] = "C.UTF-8"
     run = subprocess.run(
         [*screen, "timeout", "--kill-after=5", str(seconds), *freecad],
         env=os.environ | settings | {"PATH": search_path()},
