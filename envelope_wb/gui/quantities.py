@@ -11,7 +11,7 @@ import FreeCADGui as Gui
 from PySide import QtCore, QtGui
 
 from ..features.fields import Integer, Number
-from .widgets import Editor, set_quietly
+from .widgets import Editor, set_quietly, silenced
 
 # An integer property holds 32 bits, and no model is a thousand kilometres long.
 SPIN_LIMIT = 10**9
@@ -65,7 +65,7 @@ class QuantityBox(QtGui.QAbstractSpinBox):
         if line.isModified() and box.property("rawValue") == value:
             return  # It is being typed.
         if not set_quietly(box, "value", _with_decimals(self._field, value)):  # PySide6 cannot pass a quantity.
-            with QtCore.QSignalBlocker(line):  # Or the box would read back its own rounded text.
+            with silenced(line):  # Or the box would read back its own rounded text.
                 set_quietly(box, "rawValue", float(value))
         if line.text().strip() != (text := legible(self._field, value)):
             set_quietly(line, "text", text)

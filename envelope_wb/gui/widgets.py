@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,12 +18,20 @@ class Editor:
     refresh: Callable[[], object]
 
 
+@contextmanager
+def silenced(widget: Any) -> Iterator[None]:
+    """PySide2's QSignalBlocker is no context manager."""
+    was_blocked = widget.blockSignals(True)
+    try:
+        yield
+    finally:
+        widget.blockSignals(was_blocked)
+
+
 def set_quietly(widget: Any, name: str, value: Any) -> bool:
     """Returns whether the widget took the value."""
-    was_blocked = widget.blockSignals(True)
-    is_taken = bool(widget.setProperty(name, value))
-    widget.blockSignals(was_blocked)
-    return is_taken
+    with silenced(widget):
+        return bool(widget.setProperty(name, value))
 
 
 def combo_box(texts: list[str], chosen: Callable[[int], None]) -> Any:
