@@ -3,8 +3,8 @@
     .venv/bin/python scripts/offscreen.py examples/tour.py build/demo
 
 FreeCAD gets an empty profile with this checkout as its only addon, and this Python's packages. What `main` prints
-comes out here, and what it returns is the exit status. FreeCAD's own log is shown only after a failure. It is the
-system's FreeCAD, unless FREECAD_LIB names the library folder of another.
+comes out here, and what it returns is the exit status. FreeCAD's own log is shown only after a failure. The system's
+FreeCAD runs, unless FREECAD_LIB names the library folder of another.
 """
 
 import faulthandler

@@ -36,7 +36,7 @@ END_ZONE = 1e-6
 # Halving closes in on a near cusp. After this many halvings it is a stall.
 MAX_HALVINGS = 30
 
-# Each evaluation copies its span, so they are made in lots that stay within the processor's cache.
+# Each evaluation copies its span, so they are made in lots of this size, to touch little memory.
 LOT = 512
 
 
@@ -216,9 +216,9 @@ def _as_reals(table: Array) -> Array:
 
 def _evaluate(reals: Array, index: Array, t: Array) -> Array:
     """The complex values (polynomials, n) of a table given as reals."""
-    checkpoint()
     weights, values = bernstein.monomials(reals.shape[1] - 1, t).T[:, None], np.empty((len(t), 1, reals.shape[2]))
     for first in range(0, len(t), LOT):
+        checkpoint()
         lot = slice(first, first + LOT)
         np.matmul(weights[lot], reals.take(index[lot], axis=0), values[lot])
     return values.view(complex)[:, 0].T
