@@ -12,7 +12,7 @@ import Part
 from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.splines import bernstein
-from ..geometry.splines.curves import Chain, conic_spans, homogeneous
+from ..geometry.splines.curves import CONIC_STEP, Chain, conic_spans, homogeneous
 from ..limits import FARTHEST, check_spans
 from ..texts import tr
 
@@ -39,9 +39,9 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
         spans = _spline_spans(curve, first, last, name)
     elif isinstance(curve, Part.Circle):
         centre = np.array(curve.Center)
-        spans = _conic_spans(curve, curve.Radius, curve.Radius, first, last)
+        spans = _conic_spans(curve, curve.Radius, curve.Radius, first, last, name)
     elif isinstance(curve, (Part.Ellipse, Part.Hyperbola)):
-        spans = _conic_spans(curve, curve.MajorRadius, curve.MinorRadius, first, last)
+        spans = _conic_spans(curve, curve.MajorRadius, curve.MinorRadius, first, last, name)
     elif isinstance(curve, Part.Parabola):
         start = edge.valueAt(first)
         apex = start + edge.derivative1At(first) * ((last - first) / 2)
@@ -72,7 +72,8 @@ def _unweighted(vectors: Iterable[App.Vector]) -> Array:
     return np.array([(v.x, v.y, v.z, 1.0) for v in vectors])
 
 
-def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, last: float) -> Array:
+def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, last: float, name: str) -> Array:
+    check_spans(ceil((last - first) / CONIC_STEP - 1e-9), 2, name)
     centre, x, y = points([conic.Center, conic.XAxis, conic.YAxis])
     return conic_spans(centre, major * x, minor * y, first, last, isinstance(conic, Part.Hyperbola))
 
@@ -80,9 +81,11 @@ def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, la
 def _spline_spans(curve: Part.BSplineCurve | Part.BezierCurve, first: float, last: float, name: str) -> Array:
     if isinstance(curve, Part.BSplineCurve):
         check_spans(curve.NbKnots - 1, curve.Degree, name)
-    poles = _unweighted(curve.getPoles())
+        poles = np.array(curve.getPolesAndWeights())
+    else:
+        poles = np.array([(v.x, v.y, v.z, weight) for v, weight in zip(curve.getPoles(), curve.getWeights())])
     if curve.isRational():
-        poles *= np.array(curve.getWeights())[:, None]
+        poles[:, :3] *= poles[:, 3:]
     if curve.isPeriodic():
         return bernstein.from_bspline(*_unrolled(curve, poles, first, last), first, last)[0]
     knots = curve.KnotSequence if isinstance(curve, Part.BSplineCurve) else [0.0] * len(poles) + [1.0] * len(poles)
@@ -95,6 +98,7 @@ def _unrolled(curve: Part.BSplineCurve, poles: Array, first: float, last: float)
     """The poles and knots of a periodic spline, repeated until they cover a range.
 
     OCC's `segment` returns wrong poles if the range misses a double seam knot by rounding, as it does in a saved file.
+    Its `setNotPeriodic` fails on curves with fewer poles than their degree.
     """
     (*knots, end), (*multiplicities, seam), order = curve.getKnots(), curve.getMultiplicities(), curve.Degree + 1
     count, period = len(poles), end - knots[0]

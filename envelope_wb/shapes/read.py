@@ -74,18 +74,23 @@ def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
     """The faces of an argument, its closed wires, and the chains that its other edges form."""
     faces, wires, loose = [], [], []
     for reader in counted(_readers(geometry, role)):
-        faces += [[loop for wire in face.Wires for loop in reader.loops(wire)] for face in counted(reader.shape.Faces)]
+        for face in counted(reader.shape.Faces):
+            if loops := [loop for wire in face.Wires for loop in reader.loops(wire)]:
+                faces.append(loops)
         for part in counted(faceless_parts(reader.shape)):
             if part.ShapeType == "Wire" and part.isClosed():
                 wires += reader.loops(part)
             else:
                 loose += reader.edges(part)
-    wires += chain(loose, gap, as_points=True)
-    outlines = Drawing([face for face in faces if face], [wire for wire in wires if wire.closed])
-    strokes = without_retracings([wire for wire in wires if not wire.closed], outlines.chains, copy_reach(gap))
-    if not outlines.chains and not strokes:
+    if loose:
+        wires += chain(loose, gap, as_points=True)
+    if wires:
+        outlines = Drawing(faces, [wire for wire in wires if wire.closed])
+        strokes = without_retracings([wire for wire in wires if not wire.closed], outlines.chains, copy_reach(gap))
+        wires = outlines.wires + [_directed(stroke, geometry) for stroke in strokes]
+    if not faces and not wires:
         raise _no_edges(role)
-    return Drawing(outlines.faces, outlines.wires + [_directed(stroke, geometry) for stroke in strokes])
+    return Drawing(faces, wires)
 
 
 def _directed(found: Chain, geometry: Geometry) -> Chain:
@@ -96,6 +101,8 @@ def _readers(geometry: Geometry, role: str) -> list[_Reader]:
     """A reader for each source. Spans are counted beforehand, since reading as many as are allowed takes seconds."""
     found, foreseen, read = sources(geometry, role), _Tally(role), _Tally(role)
     readers = [_Reader(source, read) for source in found]
+    if len(readers) == len(readers[0].all_edges) == 1:  # A lone edge is counted as soon as it is read.
+        return readers
     for reader in readers:
         for edge in reader.all_edges:
             if size := _least_size(edge):

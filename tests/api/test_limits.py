@@ -116,6 +116,13 @@ def test_spans_of_many_edges_are_refused_before_any_is_read(monkeypatch):
         env.offset([d.circle(1)] * 2000 + [spline([(k, k % 2) for k in range(2000)], 25)] * 2, 1)
 
 
+def test_a_lone_conic_is_held_to_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_POLES", 21)
+    assert env.offset(Part.makeCircle(5, V(), V(0, 0, 1), 0, 315), 1).isValid()
+    with pytest.raises(env.InputError, match="Edge1 has more than 7 spans"):
+        env.offset(Part.makeCircle(5), 1)
+
+
 def test_only_the_spans_within_an_edges_range_count(monkeypatch):
     monkeypatch.setattr(limits, "MOST_POLES", 40)
     curve = spline([(k, k % 2) for k in range(13)]).Curve

@@ -10,7 +10,7 @@ from envelope_wb.shapes.edges import read_edge
 
 
 @pytest.mark.parametrize("shares", [(0, 1), (1e-16, 1 - 3e-16), (0.3, 0.6), (0.8, 1.45), (-1.3, -0.3)])
-@pytest.mark.parametrize(("degree", "seam"), [(1, 1), (2, 1), (3, 1), (3, 2), (3, 3), (5, 2)])
+@pytest.mark.parametrize(("degree", "seam"), [(1, 1), (2, 1), (3, 1), (3, 2), (3, 3), (5, 2), (7, 1)])
 def test_spans_follow_the_curve(degree, seam, shares):
     rng, curve = np.random.default_rng(degree), Part.BSplineCurve()
     knots, multiplicities = [2, 2.5, 4, 4.25, 6, 7], [seam, 1, min(2, degree), 1, 1, seam]

@@ -59,6 +59,8 @@ class Chain:
 
 def concatenate(chains: Sequence[Chain]) -> Chain:
     """The spans of all the chains, in order, raised to one degree."""
+    if len(chains) == 1:
+        return Chain(chains[0].spans.copy(), chains[0].centres.copy(), chains[0].names)
     degree = max([chain.spans.shape[1] for chain in chains]) - 1
     return Chain(
         np.concatenate([bernstein.elevate(chain.spans, degree) for chain in chains]),
