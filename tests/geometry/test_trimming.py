@@ -38,13 +38,14 @@ def meetings(curves):
     return np.sort_complex(arrangement.places[np.flatnonzero(np.bincount(arrangement.node.ravel()) > 2)].round(7))
 
 
-@pytest.mark.parametrize("count", [0, 30, 700])
-def test_the_tree_finds_what_comparing_all_pairs_finds(count):
+@pytest.mark.parametrize("digits", [9, 0], ids=["anywhere", "on a grid"])
+@pytest.mark.parametrize("count", [0, 1, 30, 150, 700])
+def test_the_tree_finds_what_comparing_all_pairs_finds(count, digits):
     rng = np.random.default_rng(count)
     low = rng.uniform(0, 100, (2, count))
-    boxes = np.vstack([low, low + rng.exponential(3, (2, count))])
+    boxes = np.vstack([low, low + rng.exponential(3, (2, count))]).round(digits)
     touching = (boxes[:2, :, None] <= boxes[2:, None]).all(axis=0)
-    assert set(zip(*BoxTree(boxes).pairs())) == set(zip(*np.nonzero(np.triu(touching & touching.T, 1))))
+    assert sorted(zip(*BoxTree(boxes).pairs())) == list(zip(*np.nonzero(np.triu(touching & touching.T, 1))))
 
 
 @pytest.mark.parametrize(

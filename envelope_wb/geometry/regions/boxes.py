@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint
 from ...limits import check_pairs
-from ..arrays import Array, indices
+from ..arrays import Array, indices, spread
 
 # Each box of the tree holds this many. Wide nodes make few levels, and a level costs a dozen numpy calls.
 FAN_OUT = 8
@@ -69,12 +69,9 @@ class BoxTree:
 
     def pairs(self) -> tuple[Array, Array]:
         """All pairs of the tree's own boxes that overlap, the lower number first."""
-        if self.levels:
-            first, second = self.query(self.boxes)
-        else:
-            left, bottom, right, top = self.boxes
-            begins = (left[:, None] <= right) & (bottom[:, None] <= top)
-            first, second = np.divmod(indices((begins & begins.T).ravel()), len(left) or 1)
+        if not self.levels:
+            return _swept_pairs(self.boxes)
+        first, second = self.query(self.boxes)
         return first[first < second], second[first < second]
 
     def on_rays(self, points: Array) -> tuple[complex, Array, Array]:
@@ -90,6 +87,18 @@ class BoxTree:
 
 def boxes_around(points: Array, radius: float = 0.0) -> Array:
     return np.array([points.real - radius, points.imag - radius, points.real + radius, points.imag + radius])
+
+
+def _swept_pairs(boxes: Array) -> tuple[Array, Array]:
+    """The overlaps among a few boxes, in order. From the left, each meets only those that begin before it ends."""
+    order, count = boxes[0].argsort(kind="stable"), boxes.shape[1]
+    left, bottom, right, top = boxes.take(order, axis=1)
+    early, rank = spread(np.maximum(left.searchsorted(right, side="right") - np.arange(1, count + 1), 0))
+    late = early + rank + 1
+    overlap = (bottom[early] <= top[late]) & (bottom[late] <= top[early])
+    a, b = order[early[overlap]], order[late[overlap]]
+    keys = np.minimum(a, b) * count + np.maximum(a, b)
+    return np.divmod(keys[keys.argsort(kind="stable")], count or 1)
 
 
 def _overlaps(a: Array, b: Array) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import isqrt
 
 import numpy as np
 
@@ -36,8 +37,10 @@ END_ZONE = 1e-6
 # Halving closes in on a near cusp. After this many halvings it is a stall.
 MAX_HALVINGS = 30
 
-# Each evaluation copies its span, so they are made in lots of this size, to touch little memory.
-LOT = 512
+# Each evaluation copies its span, so they are made in lots, to touch little memory. The cost of that memory and the
+# cost of the calls balance at about this many times the square root of their number.
+LOT_FACTOR = 6
+LEAST_LOT = 128
 
 
 @dataclass(frozen=True)
@@ -217,9 +220,10 @@ def _as_reals(table: Array) -> Array:
 def _evaluate(reals: Array, index: Array, t: Array) -> Array:
     """The complex values (polynomials, n) of a table given as reals."""
     weights, values = bernstein.monomials(reals.shape[1] - 1, t).T[:, None], np.empty((len(t), 1, reals.shape[2]))
-    for first in range(0, len(t), LOT):
+    size = max(LEAST_LOT, LOT_FACTOR * isqrt(len(t)))
+    for first in range(0, len(t), size):
         checkpoint()
-        lot = slice(first, first + LOT)
+        lot = slice(first, first + size)
         np.matmul(weights[lot], reals.take(index[lot], axis=0), values[lot])
     return values.view(complex)[:, 0].T
 
