@@ -25,7 +25,7 @@ def number(value: Any, name: str) -> float:
     """A finite number, or a quantity in FreeCAD's own units: millimetres and degrees."""
     if isinstance(value, App.Units.Quantity):
         value = value.Value
-    real = isinstance(value, Real) and not isinstance(value, bool)
+    real = isinstance(value, (float, int, Real)) and not isinstance(value, bool)  # The abstract class is slow to ask.
     if not (real and abs(value) < math.inf):
         raise InputError(tr("The {name} must be a finite number, not {value}.", name=tr(name), value=shown(value)))
     if not abs(value) < FARTHEST:

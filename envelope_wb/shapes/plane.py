@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from types import TracebackType
 
 import FreeCAD as App
 import numpy as np
@@ -51,13 +50,21 @@ class Plane:
         """Points (..., 3) projected into the plane."""
         return (points - self.origin) @ (self.x + 1j * self.y)
 
-    @contextmanager
-    def located(self) -> Iterator[None]:
-        """Gives global coordinates to the places in errors that are raised in this frame."""
-        try:
-            yield
-        except EnvelopeError as error:
-            raise error.mapped(lambda p: self.point(complex(p[0], p[1]))).with_traceback(error.__traceback__) from None
+    def located(self) -> _Located:
+        """A block that gives global coordinates to the places in errors that are raised in this frame."""
+        return _Located(self)
+
+
+class _Located:
+    def __init__(self, plane: Plane) -> None:
+        self.plane = plane
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        if isinstance(error, EnvelopeError):
+            raise error.mapped(lambda p: self.plane.point(complex(p[0], p[1]))).with_traceback(traceback) from None
 
 
 def planes_of(
@@ -70,13 +77,15 @@ def planes_of(
     or else to +Z, +Y or +X.
     """
     clouds = [operand.poles.reshape(-1, 3) for operand in operands]
-    centres = [(cloud.min(axis=0) + cloud.max(axis=0)) / 2 for cloud in clouds]
     spreads = [cloud - cloud[0] for cloud in (clouds if hint is None else [*clouds, hint])]
-    preferred = [np.array(placement.Rotation.multVec(App.Vector(0, 0, 1))), Z, Y, X]
-    normal = _normal(spreads, preferred, max(_rounding(cloud) for cloud in clouds), tolerance)
-    normal = normal * next(np.sign(normal @ axis) for axis in preferred if abs(normal @ axis) > ROUNDING)
+    normal, rounding = np.array(placement.Rotation.multVec(App.Vector(0, 0, 1))), max(map(_rounding, clouds))
+    if abs(np.concatenate(spreads) @ normal).max() > rounding:
+        preferred = [normal, Z, Y, X]
+        normal = _normal(spreads, preferred, rounding, tolerance)
+        normal = normal * next(np.sign(normal @ axis) for axis in preferred if abs(normal @ axis) > ROUNDING)
     planes: list[Plane] = []
-    for operand, cloud, centre in zip(operands, clouds, centres):
+    for operand, cloud in zip(operands, clouds):
+        centre = (cloud.min(axis=0) + cloud.max(axis=0)) / 2
         heights = (cloud - centre) @ normal
         lowest, highest = heights.min(), heights.max()
         if highest - lowest > tolerance:
@@ -87,8 +96,6 @@ def planes_of(
 
 def _normal(spreads: list[Array], preferred: list[Array], rounding: float, tolerance: float) -> Array:
     """`spreads` holds, for each operand, the vectors from one of its poles to the others."""
-    if all(abs(spread @ preferred[0]).max() <= rounding for spread in spreads):
-        return preferred[0]
     for count in range(1, len(spreads) + 1):
         vectors = np.vstack(spreads[:count])
         along, across, normal = np.linalg.svd(np.vstack([vectors, np.zeros(3)]), full_matrices=False)[2]

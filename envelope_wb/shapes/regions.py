@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..geometry.arrays import spread
 from ..geometry.regions.nesting import united
 from ..geometry.regions.region import Region
 from ..geometry.regions.spans import convex_spans
@@ -47,9 +46,11 @@ def read_operands(arguments: dict[str, Geometry], tolerance: float, gap: float, 
 
     The one in the role `as_curves` has no interior, even where it is closed.
     """
-    drawings = [read_drawing(geometry, role, gap) for role, geometry in arguments.items()]
-    drawings = [_opened(drawing) if role == as_curves else drawing for role, drawing in zip(arguments, drawings)]
-    curves = [concatenate(drawing.chains) for drawing in drawings]
+    drawings, curves = [], []
+    for role, geometry in arguments.items():
+        drawing = read_drawing(geometry, role, gap)
+        drawings.append(_opened(drawing) if role == as_curves else drawing)
+        curves.append(concatenate(drawing.chains))
     planes = planes_of(curves, placement(next(iter(arguments.values()))), tolerance)
     return [
         Operand(region_in(drawing, chain, plane, tolerance), plane, drawing)
@@ -63,12 +64,12 @@ def _opened(drawing: Drawing) -> Drawing:
 
 def region_in(drawing: Drawing, curves: Chain, plane: Plane, tolerance: float) -> Region:
     """A drawing, whose chains are `curves` end to end, in the frame of its plane."""
-    chains, poles = drawing.chains, curves.poles
+    poles = curves.poles
     check_distance(abs(poles).max(), tolerance)
     check_size((poles.max(axis=(0, 1)) - poles.min(axis=(0, 1))).max(), tolerance)
     spans = convex_spans(plane.coordinates(poles), curves.spans[..., 3], plane.coordinates(curves.centres))
-    chain, _ = spread(np.array([len(chain.spans) for chain in chains]))
-    face = [number for number, loops in enumerate(drawing.faces) for _ in loops] + [-1] * len(drawing.wires)
-    drawn = Region(spans, chain[spans.origin], np.array([chain.closed for chain in chains]))
+    groups = [*enumerate(drawing.faces), (-1, drawing.wires)]
+    face, sizes, closed = zip(*[(number, len(each.spans), each.closed) for number, group in groups for each in group])
+    drawn = Region(spans, np.arange(len(face)).repeat(sizes)[spans.origin], np.array(closed))
     with plane.located():
         return united(drawn, np.array(face), np.array(curves.names, object)[spans.origin], tolerance)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +62,7 @@ def untrimmed(candidates: Candidates, tolerance: float) -> Untrimmed | None:
     if (polygons := segments_apart(stretches.table, loop, ROOM * tolerance if is_roomy else 2 * snap)) is None:
         return None
     if candidates.inverted:
-        polygons = replace(polygons, start=polygons.end, end=polygons.start)
+        polygons = Polygons(polygons.end, polygons.start, polygons.chain, polygons.tree)
     faces, misplaced = sorted_into_faces(polygons, 0.0)
     return None if misplaced else Untrimmed(stretches, faces, snap, is_roomy)
 
