@@ -62,24 +62,23 @@ def offset(
     (source,) = operands({"shape": shape}, form.tolerance, gap)
     sense = _sense(source, distances[-1], side)
     filled = output == "faces" or (output == "source" and bool(source.drawing.faces))
-    region, plane, results, edges = source.region, source.plane, list[Part.Shape](), 0
+    region, plane, results, edges = source.region, source.plane, list[Part.Compound](), 0
     for done, depth in enumerate(sense * distance for distance in distances):
         with checkpoints.step(done, len(distances)):
             if output == "band":
                 produce = offsets.side_band if side else offsets.band
-                result = form.faces(produce(region, depth, form.tolerance, style), plane).Faces
+                result = form.faces(produce(region, depth, form.tolerance, style), plane)
             elif side:
-                result = _side(source, depth, style, form).Wires
+                result = _side(source, depth, style, form)
             else:
                 faces = form.faces(offsets.offset(region, depth, form.tolerance, style), plane)
-                result = faces.Faces if filled else faces.Wires
-        if not result and depth:
+                result = faces if filled else Part.Compound(faces.Wires)
+        if not (added := result.countElement("Edge")) and depth:
             break
-        results += result
-        edges += sum(part.countElement("Edge") for part in result)
-        check_edges(edges, "result")
+        results.append(result)
+        check_edges(edges := edges + added, "result")
     return notice(
-        Part.Compound(results),
+        results[0] if len(results) == 1 else Part.Compound([part for each in results for part in each.childShapes()]),
         marked("Nothing is left of the shape at an offset of {distance:g} mm."),
         distance=distances[0],
     )
