@@ -118,16 +118,16 @@ def _descend(
         b = np.minimum(np.maximum(b + step_b, shortest), longest)
         feet = feet - step_a * moves[0].real - step_b * moves[1].real
     poles = np.concatenate([first, first + a * start, last - b * end, last], axis=1)
-    feet, distance = distances(poles, samples, feet)
+    feet, distance = distances(poles, samples, feet, 1)  # The loop has projected them already.
     covered = abs(feet[:, 1:] - feet[:, :-1]).max(axis=1) <= MAX_FOOT_STEP
     return poles, np.where(covered, distance.max(axis=1), length[:, 0]), feet
 
 
-def distances(poles: Array, points: Array, feet: Array) -> tuple[Array, Array]:
+def distances(poles: Array, points: Array, feet: Array, steps: int = PROJECTIONS) -> tuple[Array, Array]:
     """Better feet on cubics (n, 4) for `points` (n, m), and upper bounds on the points' distances."""
     origin, first, second, third = poles.T[..., None]
     cubics, points = _Cubics(first - origin, second - origin, third - origin), points - origin
-    for _ in range(PROJECTIONS):
+    for _ in range(steps):
         feet = cubics.projected(points, feet)
     return feet, abs(points - cubics.at(feet))
 

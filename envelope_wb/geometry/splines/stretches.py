@@ -25,8 +25,10 @@ MAX_KINK = np.radians(0.1)
 # Lines are one line if they differ by less than this angle: rounding, in a model a kilometre from the origin.
 COLLINEAR = 1e-8
 
-# A stretch's table has a row for about every 8°, at most 20°. It spreads the fit's samples and measures lengths.
+# A stretch's table has a row for about every 8°, and seldom one of 20°. It spreads the fit's samples and measures
+# lengths. Only a row of 30° is worth another round of cutting.
 TABLE_TURNING = 0.35
+MOST_ROW_TURNING = 0.52
 
 
 class Kind:
@@ -68,7 +70,7 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     whole = Segments.between(paths.curves, paths.index, paths.t)
     straight = paths.curves.straight[paths.index]
     halved, parent = whole.split(whole.parts_for(TABLE_TURNING) + ~straight)
-    table, row = halved.refined(TABLE_TURNING)
+    table, row = halved.refined(MOST_ROW_TURNING)
     part = parent[row]
     centre = paths.curves.centres[paths.index]
     kind = np.where(straight, Kind.LINE, np.where(np.isnan(centre), Kind.FREE, Kind.ARC))
