@@ -12,7 +12,7 @@ import Part
 from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.splines import bernstein
-from ..geometry.splines.curves import CONIC_STEP, Chain, conic_spans, homogeneous
+from ..geometry.splines.curves import Chain, conic_span_count, conic_spans, homogeneous
 from ..limits import FARTHEST, check_spans
 from ..texts import tr
 
@@ -73,7 +73,7 @@ def _unweighted(vectors: Iterable[App.Vector]) -> Array:
 
 
 def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, last: float, name: str) -> Array:
-    check_spans(ceil((last - first) / CONIC_STEP - 1e-9), 2, name)
+    check_spans(conic_span_count(first, last), 2, name)
     centre, x, y = points([conic.Center, conic.XAxis, conic.YAxis])
     return conic_spans(centre, major * x, minor * y, first, last, isinstance(conic, Part.Hyperbola))
 
@@ -82,10 +82,10 @@ def _spline_spans(curve: Part.BSplineCurve | Part.BezierCurve, first: float, las
     if isinstance(curve, Part.BSplineCurve):
         check_spans(curve.NbKnots - 1, curve.Degree, name)
         poles = np.array(curve.getPolesAndWeights())
+        if curve.isRational():
+            poles[:, :3] *= poles[:, 3:]
     else:
-        poles = np.array([(v.x, v.y, v.z, weight) for v, weight in zip(curve.getPoles(), curve.getWeights())])
-    if curve.isRational():
-        poles[:, :3] *= poles[:, 3:]
+        poles = homogeneous(points(curve.getPoles()), np.array(curve.getWeights()))
     if curve.isPeriodic():
         return bernstein.from_bspline(*_unrolled(curve, poles, first, last), first, last)[0]
     knots = curve.KnotSequence if isinstance(curve, Part.BSplineCurve) else [0.0] * len(poles) + [1.0] * len(poles)

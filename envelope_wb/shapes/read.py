@@ -5,14 +5,13 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil
 
 import Part
 
 from ..checkpoints import checkpoint, counted, stage
 from ..errors import InputError
 from ..geometry.splines.chaining import Opening, chain, copy_reach, loop_in_order, narrowest_opening
-from ..geometry.splines.curves import CONIC_STEP, Chain
+from ..geometry.splines.curves import Chain, conic_span_count
 from ..geometry.splines.doubles import without_retracings
 from ..limits import FARTHEST, check_all_spans
 from ..texts import tr
@@ -120,7 +119,7 @@ def _least_size(edge: Part.Edge) -> tuple[int, int] | None:
         return _knot_spans(curve, edge), curve.Degree
     if isinstance(curve, (Part.Circle, Part.Ellipse)):
         first, last = edge.ParameterRange
-        return (ceil((last - first) / CONIC_STEP - 1e-9), 2) if last - first < FARTHEST else None
+        return (conic_span_count(first, last), 2) if last - first < FARTHEST else None
     if isinstance(curve, Part.OffsetCurve) and isinstance(basis := curve.BasisCurve, Part.BSplineCurve):
         return _knot_spans(basis, edge), SAMPLED_DEGREE
     return 1, curve.Degree if isinstance(curve, Part.BezierCurve) else 1

@@ -37,8 +37,8 @@ END_ZONE = 1e-6
 # Halving closes in on a near cusp. After this many halvings it is a stall.
 MAX_HALVINGS = 30
 
-# Each evaluation copies its span, so they are made in lots, to touch little memory. The cost of that memory and the
-# cost of the calls balance at about this many times the square root of their number.
+# Each evaluation copies its span, so they are made in lots, to touch little memory. A lot grows with the square
+# root of their number, so that neither the memory nor the number of calls grows in step with it.
 LOT_FACTOR = 6
 LEAST_LOT = 128
 

@@ -76,10 +76,14 @@ def homogeneous(poles: Array, weights: Array | None = None) -> Array:
     return result if weights is None else result * np.asarray(weights)[..., None]
 
 
+def conic_span_count(first: float, last: float) -> int:
+    return max(1, ceil((last - first) / CONIC_STEP - 1e-9))
+
+
 def conic_spans(centre: Array, major: Array, minor: Array, first: float, last: float, hyperbolic: bool) -> Array:
     """The exact spans of centre + major cos t + minor sin t, or of its hyperbolic counterpart."""
     cos, sin = (np.cosh, np.sinh) if hyperbolic else (np.cos, np.sin)
-    count = max(1, ceil((last - first) / CONIC_STEP - 1e-9))
+    count = conic_span_count(first, last)
     half_step = (last - first) / (2 * count)
     t = first + half_step * (2 * np.arange(count)[:, None] + np.arange(3))[..., None]
     weights = np.array([1, cos(half_step), 1])
