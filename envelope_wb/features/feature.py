@@ -15,13 +15,17 @@ import envelope_wb
 from ..api import notices
 from ..checkpoints import Cancelled
 from ..errors import EnvelopeError, InputError, missing_packages_explained
-from ..texts import tr
+from ..formats import FORMAT_VERSION, laid_out_for
+from ..texts import marked, tr
 from . import links
 from .fields import Field, Geometry
 
-# Raise it when a saved property changes its meaning, and convert older objects in `onDocumentRestored`.
-# A new property with a default that keeps the old behaviour needs no new version.
-FORMAT_VERSION = 1
+# The switch that an object of an older format version has, and no other.
+KEEP_OLD_EDGES = "KeepOldEdges"
+KEEP_OLD_EDGES_TIP = marked(
+    "Keep the edges and faces as they were first saved, so that fillets and sketches stay on them. "
+    "Switch it off for true areas and volumes, and check what points at this object."
+)
 
 # Called with each object that is made or restored. The GUI adds its view provider here.
 on_attach: list[Callable[[App.DocumentObject], None]] = []
@@ -122,6 +126,9 @@ class Feature(Stateless):
             _add_hidden(obj, "App::PropertyInteger", "FormatVersion", "The version of Envelope's file format")
             _add_hidden(obj, "App::PropertyMap", "DeletedSources", "The label of a deleted source, by input")
             obj.FormatVersion = FORMAT_VERSION
+        if obj.FormatVersion < FORMAT_VERSION and KEEP_OLD_EDGES not in obj.PropertiesList:
+            obj.addProperty("App::PropertyBool", KEEP_OLD_EDGES, "Base", KEEP_OLD_EDGES_TIP)
+            setattr(obj, KEEP_OLD_EDGES, True)
         if "Notice" not in obj.PropertiesList:
             _add_hidden(obj, "App::PropertyString", "Notice", "What to know about the result, such as why it is empty")
         for group, fields in (("Input", self.inputs), ("Options", self.options), ("Result", self.outputs)):
@@ -168,7 +175,7 @@ class Feature(Stateless):
             self._answer = None
 
     def _result(self, obj: App.DocumentObject) -> Result:
-        with missing_packages_explained():
+        with missing_packages_explained(), laid_out_for(obj.FormatVersion):
             geometry, options = self.arguments(obj)
             return self.compute(*geometry, **options)
 
@@ -217,6 +224,9 @@ class Feature(Stateless):
             obj.DeletedSources = deleted
 
     def onChanged(self, obj: App.DocumentObject, name: str) -> None:
+        if name == KEEP_OLD_EDGES and not _replaying(obj):
+            # The version says it too, so that an older release does not recompute the object with other edges.
+            obj.FormatVersion = 1 if getattr(obj, name) else FORMAT_VERSION
         for option in self.options:
             if option.name == name and not _replaying(obj):
                 option.changed(obj)

@@ -9,8 +9,8 @@ import FreeCAD as App
 import Part
 import pytest
 
-from envelope_wb.features.feature import FORMAT_VERSION
 from envelope_wb.features.motion_fields import Objects
+from envelope_wb.formats import FORMAT_VERSION
 from features.samples import SAVED_DOCUMENTS, saved_objects
 
 # Were it run, put into a format, or pasted between either kind of quotes, this would show.

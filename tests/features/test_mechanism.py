@@ -10,7 +10,7 @@ from pytest import approx
 
 from envelope_wb import InputError
 from envelope_wb.features import fields
-from envelope_wb.features.feature import FORMAT_VERSION
+from envelope_wb.formats import FORMAT_VERSION
 from features.samples import Fan, add, add_line, add_rectangle, bounds, make_beads, make_fan
 
 
