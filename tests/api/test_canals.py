@@ -90,6 +90,47 @@ def test_corners_get_ball_joints(end, radii, method):
     assert Ruler(spine).error(solid, radii) < 1e-3
 
 
+def hairpin(degrees, first_bow, second_bow, lift=0):
+    """Two legs about 40 mm long that turn by `degrees` at the origin. A positive bow leads towards the other leg."""
+    turn = np.exp(1j * math.radians(degrees))
+    middle, end = 20 * turn, (40 + 1j * second_bow) * turn
+    onward = bezier((0, 0, 0), (middle.real, middle.imag, 0), (end.real, end.imag, lift))
+    return Part.Wire([bezier((-40, first_bow), (-20, 0), (0, 0)), onward])
+
+
+@pytest.mark.parametrize(
+    "spine, radii",
+    [
+        (hairpin(120, -10, -10), [1, 2]),
+        (hairpin(135, -10, -10), [2, 1]),
+        (hairpin(150, 0, 3), [1, 0.6, 1.3, 0.8]),
+        (hairpin(165, 0, 0), [1, 2]),
+        (hairpin(175, 0, 0, lift=10), [1, 2]),
+        (hairpin(179, -10, -10), [1, 1.2]),
+        (bezier((0, 0), (60, 15), (60, -15), (0, 0)), [0.3, 0.5, 0.3]),
+    ],
+)
+def test_the_legs_of_a_sharp_corner_overlap_without_touching(spine, radii):
+    solid = env.canal(spine, radii)
+    assert_sound(solid)
+    assert Ruler(spine).error(solid, radii, spine.isClosed()) < 1e-3
+
+
+@pytest.mark.parametrize(
+    "spine",
+    [
+        Part.Wire([polyline((-40, 0), (0, 0)), bezier((0, 0), (-20, 12), (-25, -6), (-40, 9))]),  # leg on leg
+        polyline((-30, 8), (0, 0), (-30, -8), (-30, -30), (3, -30), (3, 20)),  # ball on leg
+    ],
+)
+def test_a_true_contact_beside_a_sharp_corner_is_found(spine):
+    safe = env.safe_radius(spine, bend=0)
+    assert_sound(env.canal(spine, safe.radius * np.array([0.99, 0.98, 0.99])))
+    with pytest.raises(env.InputError, match="touches itself") as refusal:
+        env.canal(spine, safe.radius * np.array([1.01, 1.02, 1.01]))
+    assert np.mean(refusal.value.points, axis=0) == approx(np.mean(safe.points, axis=0), abs=0.1)
+
+
 @pytest.mark.parametrize(
     "spine, radii, words, place",
     [
@@ -103,7 +144,7 @@ def test_corners_get_ball_joints(end, radii, method):
         (polyline((-9, 0, 0), (9, 0, 0), (0, 9, 1), (0, -9, 1)), [0.4, 0.8], "touches itself", (0, 0, 0)),
         (polyline((-9, 0), (9, 0), (9, 9), (0, 9), (0, 0.9)), [1, 1.1], "end of the canal", (0, 0.9, 0)),
         (polyline((-9, 0), (9, 0), (9, 9), (0, 9), (0, 1.1)), [1, 1.1], None, None),  # only the end's ball would touch
-        (polyline((0, 0), (30, 0), (0, 5)), [0.2, 12], "touches|too sharp", None),
+        (polyline((0, 0), (30, 0), (0, 5)), [0.2, 12], "too sharp", (30, 0, 0)),
         (LINE, [1, 0.01, 0.01, 1], "dips to", (5, 0, 0)),
         (arc(10, (0, 0), 0, 360), [1, 2], "Repeat the first radius", (10, 0, 0)),
         (bezier((0, 0), (10, 10), (0, 10), (10, 0)), [1, 2], "cusp", (5, 7.5, 0)),

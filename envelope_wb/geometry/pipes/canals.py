@@ -21,6 +21,7 @@ from ..arrays import TINY, Array, spread
 from ..splines import bernstein
 from ..splines.nearby import within
 from ..splines.roots import smooth_sign_changes
+from .creases import check_corners
 from .discs import PIECE_TURN, SEAMLESS
 from .parts import MAX_HALVINGS, NODES, Parts
 from .spheres import Rings, Spheres
@@ -39,12 +40,17 @@ QUERIES = 256
 # The discs on this share of the first piece are left to the test for folds, and not compared with the end's.
 OWN_END = 1 / 16
 
+# A chord is not judged until its direction is known to this angle, however short its pieces are. Inside a sharp corner
+# the legs are closer than any clearance, but no chord between them is normal to both.
+CHORD_ANGLE = 1e-6
+
 
 def check_canal(spheres: Spheres, clearance: float) -> None:
     """Raises unless the canal is free of folds, and its parts stay `clearance` apart."""
     _check_folds(spheres)
-    pieces = _gentle_pieces(_with_fans(spheres))
-    _check_body(pieces, clearance)
+    check_corners(spheres)
+    pieces, fans = _gentle_pieces(spheres)
+    _check_body(pieces, fans, clearance)
     if not spheres.closed:
         for end in (0, -1):
             _check_end(pieces, end, clearance)
@@ -81,27 +87,36 @@ def _check_folds(spheres: Spheres) -> None:
     )
 
 
-def _with_fans(spheres: Spheres) -> Spheres:
-    """At each joint that turns, adds a span that stays put while its ring swings from one side to the other."""
+def _with_fans(spheres: Spheres) -> tuple[Spheres, Array]:
+    """At each joint that turns, adds a span that stays put while its ring swings from one side to the other.
+
+    Also gives the angle of the joint for each such *fan*, and 0 for the other spans.
+    """
     span, is_fan = spread(1 + (spheres.turns > SEAMLESS))
     fans = np.flatnonzero(is_fan)
     poles, directions = spheres.poles[span], spheres.directions[span]
     sides = np.stack([directions[fans, -1], directions[(fans + 1) % len(span), 0]], axis=1)
     directions[fans] = bernstein.elevate(sides / length(sides[..., :3])[..., None], directions.shape[1] - 1)
     poles[fans] = poles[fans, -1:]
-    return replace(spheres, poles=poles, directions=directions, straight=spheres.straight[span])
+    fanned = replace(spheres, poles=poles, directions=directions, straight=spheres.straight[span])
+    return fanned, spheres.turns[span] * is_fan
 
 
-def _gentle_pieces(spheres: Spheres) -> Spheres:
+def _gentle_pieces(spheres: Spheres) -> tuple[Spheres, Array]:
+    """Pieces so gentle that `_distant_neighbours` pairs no two that share a sphere, and a mask of those in fans."""
     room = min(PIECE_TURN, (pi - spheres.turns.max()) / 3)
+    spheres, joints = _with_fans(spheres)
+    before, after = np.roll(joints, 1), np.roll(joints, -1)
 
     def coarse(parts: Parts) -> Array:
         turning, swell = _variation(parts.of(spheres.directions))
-        return (turning > room) | (swell > room / 2)
+        joint = np.maximum(before[parts.span] * (parts.low == 0), after[parts.span] * (parts.high == 1))
+        return (turning > room) | (swell > np.minimum(room / 2, (1 + np.cos(joint + 2 * room)) / 3))
 
     parts = Parts.whole(np.arange(len(spheres))).refined(coarse, spheres.place)
     poles, directions = parts.of(spheres.poles), parts.of(spheres.directions)
-    return replace(spheres, poles=poles, directions=directions, straight=spheres.straight[parts.span])
+    pieces = replace(spheres, poles=poles, directions=directions, straight=spheres.straight[parts.span])
+    return pieces, joints[parts.span] > 0
 
 
 def _variation(directions: Array) -> tuple[Array, Array]:
@@ -132,7 +147,7 @@ class _Pairs(NamedTuple):
 Cells = TypeVar("Cells", _Pairs, Parts)
 
 
-def _check_body(pieces: Spheres, clearance: float) -> None:
+def _check_body(pieces: Spheres, fans: Array, clearance: float) -> None:
     """Looks for overlapping spheres whose chord, of direction u, passes through both rings: u · T + r' = 0 at each."""
 
     def examine(pairs: _Pairs) -> tuple[Array, Array]:
@@ -146,9 +161,9 @@ def _check_body(pieces: Spheres, clearance: float) -> None:
         swing = 2 * extent / (length(chords[:, 0]) + TINY)
         lean = (dot(pairs.directions[..., :3], u) + pairs.directions[..., 3]) / length(pairs.directions[..., :3])
         normal = np.maximum(lean.min(axis=2), -lean.max(axis=2)).max(axis=1) <= swing + SEAMLESS
-        return normal & (gap < clearance), extent < clearance
+        return normal & (gap < clearance), (extent < clearance) & (swing < CHORD_ANGLE)
 
-    first, second = _distant_neighbours(pieces, clearance)
+    first, second = _distant_neighbours(pieces, fans, clearance)
     for low in range(0, len(first), LOT):
         index = np.stack([first[low : low + LOT], second[low : low + LOT]], axis=1)
         if (pair := _survivor(_Pairs(pieces.poles[index], pieces.directions[index]), examine)) is not None:
@@ -166,15 +181,18 @@ def _check_body(pieces: Spheres, clearance: float) -> None:
             )
 
 
-def _distant_neighbours(pieces: Spheres, clearance: float) -> tuple[Array, Array]:
+def _distant_neighbours(pieces: Spheres, fans: Array, clearance: float) -> tuple[Array, Array]:
     """The pairs of pieces that are close in space, and far enough apart along the spine to have such a chord.
 
     If the spine turns by θ < π between its ends, then u · (T₁ + T₂) ≥ 1 + cos θ, and the slopes must differ by that.
+    The slope is the same on both sides of a joint, and a chord that leaves the joint's ball lies between its two rings.
+    So the slopes within a fan do not count.
     """
     spheres = pieces.poles[..., :4] / pieces.poles[..., 4:]
     middles = spheres[..., :3].mean(axis=1)
     reach = (length(spheres[..., :3] - middles[:, None]) + spheres[..., 3]).max(axis=1) + clearance
     change = np.stack(_variation(pieces.directions), axis=1)
+    change[fans, 1] = 0
     after = np.cumsum(change, axis=0)
     before, found = after - change, []
     for low in range(0, len(pieces), QUERIES):

@@ -7,7 +7,7 @@ and the *depth* on each leg, which is the length from the corner to the point's 
 
 from __future__ import annotations
 
-from math import acos, cos, pi, sin, sqrt, tan
+from math import acos, cos, pi, sin
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +42,22 @@ class Leg(NamedTuple):
     last: int
 
 
+def check_corners(spheres: Spheres) -> None:
+    """Raises unless the last rings of the two legs cross at every corner."""
+    rings = spheres.ends[1]
+    grazing = abs(_tip_cosines(rings.slope, spheres.turns)) > GRAZING
+    if grazing.any():
+        raise InputError(
+            tr("The corner at {at} is too sharp for a radius that changes so fast. Round the corner."),
+            rings.centre[grazing] + spheres.origin,
+        )
+
+
+def _tip_cosines(slope: Array | float, turn: Array | float) -> Array:
+    """Of the angle around the first leg, from the outside of the corner to a tip."""
+    return slope * np.tan(turn / 2) / np.sqrt(1 - slope**2)
+
+
 class Crease:
     """`reach` is how far it runs into the leg `before` the corner and the leg `after` it. Its parameter has `bounds`,
     and it is deepest at one of the `apexes`.
@@ -59,12 +75,7 @@ class Crease:
         bisector = unit(ring.tangent + onward)
         self.ball = Ball(Frame.of(self.centre, bisector, np.cross(self.binormal, bisector)), self.radius)
 
-        crossing = slope * tan(turn / 2) / sqrt(1 - slope**2)
-        if abs(crossing) > GRAZING:
-            raise InputError(
-                tr("The corner at {at} is too sharp for a radius that changes so fast. Round the corner."), self._place
-            )
-        self.tip_angle = acos(crossing)
+        self.tip_angle = acos(_tip_cosines(slope, turn))
         self.bounds = np.array([self.tip_angle, 2 * pi - self.tip_angle])
         # On straight legs, the depth is this times the drop in the angle's cosine. For a canal, only near the tips.
         self._scale = float(ring.spoke) * sin(turn) / (1 + cos(turn) - 2 * slope**2)
