@@ -164,6 +164,7 @@ def test_version_one_stays_readable():
         ("triangle", [[0, 0], [1, 1], [2, 2]], "no area"),
         ("domain", [[0, 0], [0, 1], [1, 1], [1, 0]], "anticlockwise"),
         ("course", None, "course of piece 2"),
+        ("bias", 1, "bias of piece 2"),
     ],
 )
 def test_a_damaged_entry_is_named(key, value, message):

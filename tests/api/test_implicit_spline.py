@@ -3,6 +3,7 @@ import FreeCAD as App
 import numpy as np
 import Part
 import pytest
+import shapely
 from implicit_judge import distances, greatest_jump, hausdorff, jumps_across_lines, misjudged, sampled
 from pytest import approx
 
@@ -52,6 +53,61 @@ def test_it_is_within_the_tolerance_continuous_and_right_about_sides(name):
     assert slopes == approx(1, abs=0.1)
     assert np.median(slopes) == approx(1, abs=0.01) or name == "spike"
     assert not curve.isClosed() or misjudged(form, curve, 4000) == 0
+
+
+def spandrel(sag=0.0):
+    middle = 10 - 10 / np.sqrt(2) - sag
+    return [
+        drawing.polyline((0, 10), (0, 0)),
+        drawing.polyline((0, 0), (10, 0)),
+        drawing.arc((10, 0), (middle, middle), (0, 10)),
+    ]
+
+
+# Each has a cusp at (10, 0) whose normal is parallel to Y. Its first edge is clear of that cusp.
+CUSPS = {
+    "spandrel": spandrel,
+    "legs that overlap": lambda: spandrel(2e-7),
+    "notch": lambda: [
+        drawing.polyline((20, 10), (-9, 10), (-9, -9), (20, -9), (20, 0)),
+        drawing.polyline((20, 0), (10, 0)),
+        drawing.arc((10, 0), (16, 2), (20, 10)),
+    ],
+    "horn": lambda: [
+        drawing.polyline((10, 20), (10, 19.8)),
+        drawing.arc((10, 19.8), (19.9, 9.9), (10, 0)),
+        drawing.arc((10, 0), (20, 10), (10, 20)),
+    ],
+    "no curvature": lambda: [
+        drawing.polyline((20, 5), (20, -5)),
+        drawing.bezier((20, -5), (18, 0), (16, 0), (13, 0), (10, 0)),
+        drawing.bezier((10, 0), (13, 0), (16, 0), (18, 0), (20, 5)),
+    ],
+}
+
+
+@pytest.mark.parametrize("angle", [0, 37])
+@pytest.mark.parametrize("name", CUSPS)
+def test_the_sides_round_a_cusp(name, angle):
+    parts = [drawing.moved(part, angle=angle) for part in CUSPS[name]()]
+    ring = np.vstack(sampled(Part.Compound(parts), 1e-4))
+    outwards = np.exp(2j * np.pi * np.arange(16) / 16)[:, None] * np.geomspace(0.01, 4.5, 30)
+    z = ((10 + np.array([0, 1e-9, -1e-9, 1e-3, -1e-3]))[:, None] + outwards.ravel()) * np.exp(1j * np.radians(angle))
+    points = np.column_stack([z.real.ravel(), z.imag.ravel()])
+    x, y = points[distances(points, [ring]) > 2e-3].T
+    inside = shapely.contains_xy(shapely.Polygon(ring), x, y)
+    closed, opened = env.implicit_spline(parts), env.implicit_spline(parts[1:])
+    assert ((closed(x, y) < 0) == inside).all()
+    assert ((eval(closed.expression(), {"np": np, "x": x, "y": y}) < 0) == inside).all()
+    assert (env.ImplicitForm.from_json(closed.to_json())(x, y) == closed(x, y)).all()
+    assert len(set((opened(x, y) < 0) == inside)) == 1
+    assert greatest_jump(closed, 50) < 1e-9
+
+
+def test_on_the_normal_through_a_cusp_it_is_the_distance():
+    form = env.implicit_spline(spandrel())
+    assert form([10, 10, -3, 3], [-3.5, 3, 10, 10]) == approx([3.5, 3, 3, 3])
+    assert form.level_curves([-1]).BoundBox.XMax < 6
 
 
 @pytest.mark.parametrize("tolerance", [0.5, 1e-6])

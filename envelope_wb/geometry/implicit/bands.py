@@ -2,6 +2,9 @@
 
 The paper's curves are smooth. On the inner side of a corner the domains overlap, and the value nearer to zero holds. On
 the outer side a fan of linear pieces fills the gap between the two normals. Both keep the function continuous.
+
+Beside a cusp both legs claim a point, with opposite signs, and on the normal through the tip with equal magnitudes.
+There the legs and the fan get a bias towards the sign of the outside.
 """
 
 from __future__ import annotations
@@ -13,7 +16,8 @@ from scipy.spatial import cKDTree
 
 from ...errors import ToleranceError
 from ...texts import tr
-from ..arrays import TINY, Array, cross, dot, spread, turn, unit, xy
+from ..arrays import TINY, Array, cross, dot, spread, unit, xy
+from .cusps import corner_turns, is_cusp, outer_signs
 from .parabolas import Parabolas
 from .piecewise import Piecewise
 from .polynomials import Polynomials
@@ -30,6 +34,10 @@ KINK = 1e-6
 # A blade of a fan covers this angle at most, so that it is at most 9 % above the distance.
 BLADE = pi / 4
 
+# Beside a cusp, values of the outer sign count this share less, and others this share more. More would outweigh a
+# nearer part of the curve; less would leave the sign to the error of the fit further out than the tolerance.
+BIAS = 0.25
+
 # A course stays within this share of the band's width of its parabola, in at most so many chords.
 COURSE_SHARE = 0.2
 MAX_CHORDS = 64
@@ -44,11 +52,11 @@ PROBES, PROBES_PER_SPAN = 2000, 4
 SHRINKING_STEPS = 12
 
 
-def banded(spans: Parabolas, closed: bool) -> Piecewise:
-    """A closed chain must run anticlockwise."""
-    width = _widest(spans)
+def banded(spans: Parabolas, closed: bool, doubt: float) -> Piecewise:
+    """A closed chain must run anticlockwise. Parts that are within `doubt` of each other may have crossed."""
+    width, turns = _widest(spans), corner_turns(spans, closed, doubt)
     for _ in range(MAX_HALVINGS):
-        function = _function(spans, closed, width)
+        function = _function(spans, closed, turns, width)
         if not closed or not len(wrong := _on_the_wrong_side(function, spans, width)):
             return function
         width /= 2
@@ -79,7 +87,7 @@ def _bulges(spans: Parabolas) -> Array:
     return spans.bend * spans.step**3 / (8 * abs(spans.point[1] - spans.point[0]))
 
 
-def _function(spans: Parabolas, closed: bool, width: float) -> Piecewise:
+def _function(spans: Parabolas, closed: bool, turns: Array, width: float) -> Piecewise:
     bulge, forwards = _bulges(spans), unit(spans.point[1] - spans.point[0])
     lift = spans.transversal / cross(forwards, spans.transversal)
     right, left = (
@@ -90,16 +98,32 @@ def _function(spans: Parabolas, closed: bool, width: float) -> Piecewise:
     # Any triangle would do. One of the domain's size keeps the coefficients of the size of the values.
     conics = Polynomials.interpolating(np.column_stack([*right, left.mean(axis=0)]), 2, spans.values)
     reach = min(_least(conics, *right), _least(conics, *left), width)
-    chords = int(np.clip(ceil(sqrt(abs(bulge).max() / (COURSE_SHARE * width))), 2, MAX_CHORDS))
-    courses = spans.at(np.linspace(0, 1, chords + 1))[0]
+    outside = outer_signs(spans, closed, turns, width)
+    courses = _courses(spans, outside * spans.bend > 0, width)
 
-    after, blades, fans = _fans(spans, closed, width)
+    after, blades, fans = _fans(spans, turns, width)
     order = np.argsort(np.append(np.arange(len(spans)), after), kind="stable")
     polynomials = Polynomials(
         np.vstack([conics.triangles, blades.triangles]), np.vstack([conics.coefficients, blades.coefficients])
     )
-    courses = np.vstack([courses, courses[after, -1:].repeat(chords + 1, axis=1)])
-    return Piecewise(polynomials[order], np.vstack([domains, fans])[order], courses[order], reach, closed=closed)
+    courses = np.vstack([courses, courses[after, -1:].repeat(courses.shape[1], axis=1)])
+    signs = np.append(outside, (np.sign(turns) * is_cusp(turns))[after])
+    biases = BIAS * signs[order] if signs.any() else None
+    domains = np.vstack([domains, fans])
+    return Piecewise(polynomials[order], domains[order], courses[order], reach, closed=closed, biases=biases)
+
+
+def _courses(spans: Parabolas, circumscribed: Array, width: float) -> Array:
+    """A polyline of chords for each span, or of tangents if it is `circumscribed`.
+
+    Where both legs of a cusp bend the same way, chords of the outer one would cut through the inner one.
+    """
+    chords = int(np.clip(ceil(sqrt(abs(_bulges(spans)).max() / (COURSE_SHARE * width))), 2, MAX_CHORDS))
+    courses = spans.at(np.linspace(0, 1, chords + 1 + circumscribed.any()))[0]
+    if circumscribed.any():
+        point, velocity = spans[circumscribed].at(np.arange(chords) / chords)
+        courses[circumscribed, 1:-1] = point + velocity * spans.step[circumscribed, None] / (2 * chords)
+    return courses
 
 
 def _least(conics: Polynomials, start: Array, end: Array) -> float:
@@ -109,20 +133,12 @@ def _least(conics: Polynomials, start: Array, end: Array) -> float:
     return float(abs(np.array([a, c, a * (1 - t) ** 2 + 2 * b * t * (1 - t) + c * t**2])).min())
 
 
-def _fans(spans: Parabolas, closed: bool, width: float) -> tuple[Array, Polynomials, Array]:
+def _fans(spans: Parabolas, turns: Array, width: float) -> tuple[Array, Polynomials, Array]:
     """The blades outside all corners: the span that each follows, their polynomials, and their domains (n, 4)."""
-    before = np.arange(len(spans) - (not closed))
-    after = (before + 1) % len(spans)
-    arriving = unit(spans.velocity[1, before])
-    angle = turn(arriving, spans.velocity[0, after])
-    # At a cusp the tangents do not tell which way the curve turns, but the curvatures do.
-    opening = -(spans.bend[before] + spans.bend[after])
-    angle += 2 * pi * np.sign(opening) * ((abs(angle) > pi - KINK) & (angle * opening < 0))
-    counts = np.ceil((abs(angle) - KINK) / BLADE).astype(int)
-
+    counts = np.ceil((abs(turns) - KINK) / BLADE).astype(int)
     corner, rank = spread(counts)
-    side, sweep, tip = np.sign(angle[corner]), angle[corner] / counts[corner], spans.point[1, corner]
-    middle = -1j * side * arriving[corner] * np.exp(1j * sweep * (rank + 0.5))
+    side, sweep, tip = np.sign(turns[corner]), turns[corner] / counts[corner], spans.point[1, corner]
+    middle = -1j * side * unit(spans.velocity[1, corner]) * np.exp(1j * sweep * (rank + 0.5))
     gradient = (side * middle / np.cos(sweep / 2))[:, None]
     triangles = tip[:, None] + width * middle[:, None] * np.array([0, 1 - 0.5j, 1 + 0.5j])
     blades = Polynomials.interpolating(triangles, 2, lambda points: dot(gradient, points - tip[:, None]))
@@ -146,7 +162,7 @@ def _on_the_wrong_side(function: Piecewise, spans: Parabolas, width: float) -> A
     point, normal = np.append(point, tip), np.append(normal, unit(function.domains[fan].mean(axis=1) - tip))
     probes = (point + normal * function.reach * np.array([[-0.9], [-0.5], [0.5], [0.9]])).ravel()
     wrong = probes[(function.values(probes) < 0) != function.outline.encloses(probes)]
-    deviation = abs(_bulges(spans)).max() / (function.courses.shape[1] - 1) ** 2
+    deviation = abs(_bulges(spans)).max() / (function.courses.shape[1] - 1 - (function.biases is not None)) ** 2
     return wrong[abs(function.outline.distances(wrong, function.extent)[0]) > 1.1 * deviation + 1e-9 * width]
 
 

@@ -192,11 +192,11 @@ def _shortest_ways(tail: Array, head: Array, length: Array, stations: Array) -> 
 
 
 def _where_it_holds(function: Piecewise, contours: Contours, level: float) -> Contours:
-    """Without the parts on which another piece is nearer to zero."""
+    """Without the parts on which another piece holds."""
 
     def holds(arc: Array, t: Array) -> Array:
         piece, value = function.claims(contours.jet(arc, t).point)
-        return (piece < 0) | (abs(value) >= abs(level) - 1e-10 * function.extent)
+        return (piece < 0) | (value * np.sign(level) >= abs(level) - 1e-10 * function.extent)
 
     if not level or function.everywhere or not len(contours):
         return contours

@@ -22,9 +22,13 @@ _NUMPY_PIECES = """(lambda z, piece, wall, chord: (lambda f, away, t: np.where(
         np.copysign(abs(away), {side}),
         abs(away).argmin(-1)[..., None], -1)[..., 0],
 ))(
-    (lambda v, w, c: (lambda f: np.where(
-        ((z[..., None] * wall[0].conj()).real <= wall[1].real).all(-1) & (abs(f) <= {reach}), f, np.inf,
-    ))((lambda u: {sum})(1 - v - w)))(*[((z - piece[0]) * piece[k].conj()).real for k in (1, 2)], piece[3:].real),
+    (lambda f, inside: (lambda side: np.where(inside & (f * side >= 0) & (abs(f) <= {reach}), f, np.inf))(
+        np.take_along_axis(f, np.where(inside, abs(f) - piece[3].real * f, np.inf).argmin(-1)[..., None], -1),
+    ))(
+        (lambda v, w, c: (lambda u: {sum})(1 - v - w))(
+            *[((z - piece[0]) * piece[k].conj()).real for k in (1, 2)], piece[4:].real),
+        ((z[..., None] * wall[0].conj()).real <= wall[1].real).all(-1),
+    ),
     *(lambda t: (z - chord[0] - t * chord[1], t))(np.clip(((z - chord[0]) / chord[1]).real, 0, 1)),
 ))(
     np.asarray({z})[..., None],
@@ -43,7 +47,8 @@ _GLSL_PIECES = """{tables}
 
 float implicit_form(vec2 point) {{
     vec2 p = point - {centre};
-    float best = 1e30;
+    float above = 1e30, below = -1e30, least = 1e30;
+    bool negative = false;
     for (int k = 0; k < {pieces}; k++) {{
         bool inside = true;
         for (int j = {sides} * k; j < {sides} * (k + 1); j++) inside = inside && dot(WALLS[j].xy, p) <= WALLS[j].z;
@@ -53,9 +58,13 @@ float implicit_form(vec2 point) {{
         float u = 1.0 - v - w;
         int c = {dimension} * k;
         float f = {sum};
-        if (abs(f) <= {reach} && abs(f) < abs(best)) best = f;
+        if (f < 0.0) below = max(below, f); else above = min(above, f);
+        float score = abs(f) - BIASES[k] * f;
+        if (score < least) {{ least = score; negative = f < 0.0; }}
     }}
-    if (best < 1e30) return best;
+    float best = negative ? below : above;
+    if (abs(best) <= {reach}) return best;
+    best = 1e30;
     bool enclosed = false;
     for (int k = 0; k < {chords}; k += 5) {{
         float t = clamp(dot(p - CHORDS[k], CHORDS[k + 1]) / dot(CHORDS[k + 1], CHORDS[k + 1]), 0.0, 1.0);
@@ -95,7 +104,7 @@ def numpy_expression(function: Piecewise, centre: complex) -> str:
         side=_NUMPY_PARITY if function.closed else _NUMPY_SIDE,
         reach=repr(float(function.reach)) if math.isfinite(function.reach) else "np.inf",
         sum=_sum(polynomials.degree, (f"c[{k}]" for k in range(len(polynomials.terms)))),
-        pieces=[*_frames(polynomials).tolist(), *polynomials.terms.tolist()],
+        pieces=[*_frames(polynomials).tolist(), _biases(function).tolist(), *polynomials.terms.tolist()],
         walls=[part.T.tolist() for part in function.walls],
         chords=_chords(function).tolist(),
     )
@@ -112,6 +121,7 @@ def glsl_function(function: Piecewise, centre: complex) -> str:
     tables = [
         _table("vec2", "FRAMES", map(_vec2, frames.T.ravel())),
         _table("float", "TERMS", map(_float, polynomials.terms.T.ravel())),
+        _table("float", "BIASES", map(_float, _biases(function))),
         _table("vec3", "WALLS", (f"vec3({_float(n.real)}, {_float(n.imag)}, {_float(d)})" for n, d in walls)),
         _table("vec2", "CHORDS", map(_vec2, chords.T.ravel())),
     ]
@@ -131,6 +141,10 @@ def glsl_function(function: Piecewise, centre: complex) -> str:
 def _frames(polynomials: Polynomials) -> Array:
     """(3, n): the first corner of each triangle, and the gradients of v and w."""
     return np.array([polynomials.triangles[:, 0], *polynomials.slopes[1:]])
+
+
+def _biases(function: Piecewise) -> Array:
+    return np.zeros(len(function)) if function.biases is None else function.biases
 
 
 def _chords(function: Piecewise) -> Array:

@@ -43,6 +43,9 @@ class Piecewise:
 
     A single polynomial may hold `everywhere`. Its domain then only bounds the search for zeros. If the courses are one
     `closed` loop, the negative side is all that they enclose.
+
+    `biases` (n,) settle the sign where claims disagree: it is that of the value f with the least |f| - bias · f. Of the
+    claims with that sign, the one nearest to zero wins as usual, so the function stays continuous.
     """
 
     polynomials: Polynomials
@@ -51,6 +54,7 @@ class Piecewise:
     reach: float = math.inf
     everywhere: bool = False
     closed: bool = False
+    biases: Array | None = None
 
     def __len__(self) -> int:
         return len(self.polynomials)
@@ -96,6 +100,10 @@ class Piecewise:
             inside = self.touches(piece, points[point])
             point, piece = point[inside], piece[inside]
             value = self.polynomials.values(piece, points[point])
+            if self.biases is not None:
+                best = least_of_runs(point, abs(value) - self.biases[piece] * value)
+                agrees = value * value[best][np.searchsorted(point[best], point)] >= 0
+                point, piece, value = point[agrees], piece[agrees], value[agrees]
             best = least_of_runs(point, abs(value))
             best = best[abs(value[best]) <= self.reach]
             owner[point[best]], values[point[best]] = piece[best], value[best]

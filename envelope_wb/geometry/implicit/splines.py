@@ -33,6 +33,9 @@ PROJECTION_SHARE = 0.15
 REMOVAL_SHARE = 0.75
 MEASURED_SHARE = 0.96
 
+# The legs of a cusp may overlap by this share of the tolerance without counting as a curve that crosses itself.
+OVERLAP_SHARE = 0.02
+
 # The error is measured at this many places on each span of the result, and between all knots of the projection.
 SAMPLES = 24
 
@@ -76,8 +79,9 @@ def implicit_spline(spans: Spans, closed: bool, tolerance: float) -> ImplicitSpl
                 fit.parabolas.point[1, -1:],
             )
     parabolas = Parabolas.joined([fit.parabolas for fit in fits])
-    function = banded(parabolas, closed)
-    return ImplicitSpline(function, max(f.error for f in fits), max(f.bound for f in fits), band(function, parabolas))
+    error = max(fit.error for fit in fits)
+    function = banded(parabolas, closed, 2 * error + OVERLAP_SHARE * tolerance)
+    return ImplicitSpline(function, error, max(fit.bound for fit in fits), band(function, parabolas))
 
 
 class _Fit(NamedTuple):

@@ -53,11 +53,15 @@ def to_json(record: Record) -> str:
         "everywhere": function.everywhere,
         "closed": function.closed,
     }
-    columns = xy(polynomials.triangles), polynomials.coefficients, xy(function.domains), xy(function.courses)
-    pieces = [
-        json.dumps(dict(zip(("triangle", "coefficients", "domain", "course"), row)))
-        for row in zip(*(column.tolist() for column in columns))
-    ]
+    columns = {
+        "triangle": xy(polynomials.triangles),
+        "coefficients": polynomials.coefficients,
+        "domain": xy(function.domains),
+        "course": xy(function.courses),
+    }
+    if function.biases is not None:
+        columns["bias"] = function.biases
+    pieces = [json.dumps(dict(zip(columns, row))) for row in zip(*(column.tolist() for column in columns.values()))]
     return json.dumps(head)[:-1] + ', "pieces": [\n' + ",\n".join(pieces) + "\n]}\n"
 
 
@@ -81,7 +85,8 @@ def from_json(text: str | bytes) -> Record:
         for key, count in (("triangle", 3), ("domain", None), ("course", None))
     )
     polynomials = Polynomials(triangles, _column(pieces, "coefficients", (dimension(int(degree)),)))
-    function = Piecewise(polynomials, domains, courses, math.inf if reach is None else float(reach), everywhere, closed)
+    reach = math.inf if reach is None else float(reach)
+    function = Piecewise(polynomials, domains, courses, reach, everywhere, closed, _biases(pieces))
     _check_geometry(function)
     return Record(function, _frame(document.get("frame")), _figures(document.get("figures")))
 
@@ -153,6 +158,14 @@ def _column(pieces: list[dict[str, Any]], key: str, shape: tuple[int | None, ...
                 tr("the {key} of piece {number} must be {count} finite numbers", key=key, number=number, count=sizes[0])
             )
     return np.array([piece[key] for piece in pieces], float)
+
+
+def _biases(pieces: list[dict[str, Any]]) -> Array | None:
+    biases = [piece.get("bias", 0) for piece in pieces]
+    for number, bias in enumerate(biases, 1):
+        if not (_is_number(bias) and abs(bias) < 1):
+            raise _damaged(tr("the bias of piece {number} must be a number between -1 and 1", number=number))
+    return np.array(biases, float) if any(biases) else None
 
 
 def _check_geometry(function: Piecewise) -> None:
