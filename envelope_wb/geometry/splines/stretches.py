@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, cross, cyclic_next, indices, run_ends, run_starts, turn
+from ...formats import keeps_old_edges
+from ..arrays import Array, cross, cyclic_next, indices, marked, run_ends, run_starts, turn
 from .exact import Paths, begin_at_starts, lineage
 from .segments import Segments
 
@@ -21,6 +22,12 @@ SLIVER = 4.0
 
 # A kink in a free-form stretch is smoothed over only if it is below this angle (0.1°), and cheap to fit.
 MAX_KINK = np.radians(0.1)
+
+# A stub would be a useless edge, on which fillets fail. It runs on smoothly from a neighbour that is several times as
+# long. It is a sliver that turns by less than 6°, or what a producer has added for a corner of less than 1°.
+STUB_RATIO = 4.0
+STUB_TURNING = np.radians(6.0)
+STUB_CORNER = np.radians(1.0)
 
 # Lines are one line if they differ by less than this angle: rounding, in a model a kilometre from the origin.
 COLLINEAR = 1e-8
@@ -43,7 +50,7 @@ class Stretches:
 
     `kind`, `path` and `centre` have an entry for each, and `ends` (2, n) holds the vertices that neighbours share.
     Their exact curves are the rows of `table`, in order: `owner` gives each row's stretch, and `part` tells rows of
-    different parts of the paths apart.
+    different parts of the paths apart. `stub` marks the rows that are too slight for a span of their own.
     """
 
     kind: Array
@@ -53,6 +60,7 @@ class Stretches:
     table: Segments
     owner: Array
     part: Array
+    stub: Array
 
     def seams(self, rows: Array, tolerance: float) -> tuple[Array, Array]:
         """Marks on those of some rows that begin a stretch or another analytic curve, and on those that may do so."""
@@ -60,7 +68,7 @@ class Stretches:
         certain = heads | run_starts(curve)
         possible = certain | (run_starts(self.part[rows]) & (curve < 0))
         first = indices(possible)
-        short = np.bincount(possible.cumsum() - 1, self.table.length[rows]) < SLIVER * tolerance
+        short = np.bincount(possible.cumsum() - 1, self.table.length[rows] * ~self.stub[rows]) < SLIVER * tolerance
         if np.count_nonzero(short):
             possible[first[short]] = possible[first[1:][short[:-1] & heads[first[:-1]]]] = False
         return heads | (certain & possible), heads | possible
@@ -79,6 +87,8 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     specks = paths.closed & (np.bincount(paths.path, parts.length) < tolerance)
     order, starts = parts.grouped(indices(~specks[paths.path]))
     order, starts, kind = _without_detail(parts, order, starts)
+    order, starts, host = _without_stubs(replace(parts, kind=kind), order, starts)
+    kind, centre, stub = kind[host], centre[host], host != np.arange(len(host))
     owner, rank = np.full(len(whole), -1), np.full(len(whole), -1)
     owner[order], rank[order] = starts.cumsum() - 1, np.arange(len(order))
     rows = indices(owner[part] >= 0)
@@ -87,7 +97,8 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     first, last = order[starts], order[run_ends(owner[order])]
     ends = np.array([whole.point[0, first], whole.point[1, last]])
     ends = _shared(ends, kind[first], paths.path[first], paths.closed)
-    return Stretches(kind[first], paths.path[first], centre[first], ends, table[rows], owner[part[rows]], part[rows])
+    part = part[rows]
+    return Stretches(kind[first], paths.path[first], centre[first], ends, table[rows], owner[part], part, stub[part])
 
 
 @dataclass(frozen=True)
@@ -113,14 +124,19 @@ class _Parts:
 
     def _continues(self, a: Array, b: Array) -> Array:
         """Whether part `b` belongs to the same edge as part `a` before it."""
+        kink, step, smooth = self.joints(a, b)
+        same_line = (kink < COLLINEAR) & (step < 1e-3 * self.tolerance)
+        same_arc = (kink < 1) & (abs(self.centre[a] - self.centre[b]) < 1e-3 * self.tolerance)
+        same = self.kind[a].choose([same_line, same_arc, smooth]) & (step < self.tolerance / 20)
+        return same & (self.kind[a] == self.kind[b])
+
+    def joints(self, a: Array, b: Array) -> tuple[Array, Array, Array]:
+        """From part `a` to part `b`: the angle, the step aside, and whether one spline can follow both."""
         tangent = self.chords.tangent[1, a]
         kink = abs(turn(tangent, self.chords.tangent[0, b]))
         step = abs(cross(tangent, self.chords.point[0, b] - self.chords.point[1, a]))
-        same_line = (kink < COLLINEAR) & (step < 1e-3 * self.tolerance)
-        same_arc = (kink < 1) & (abs(self.centre[a] - self.centre[b]) < 1e-3 * self.tolerance)
-        smooth = (kink < MAX_KINK) & (kink * np.minimum(self.length[a], self.length[b]) < 4 * self.tolerance)
-        same = self.kind[a].choose([same_line, same_arc, smooth]) & (step < self.tolerance / 20)
-        return same & (self.kind[a] == self.kind[b])
+        cheap = kink * np.minimum(self.length[a], self.length[b]) < 4 * self.tolerance
+        return kink, step, (kink < MAX_KINK) & cheap & (step < self.tolerance / 20)
 
 
 def _without_detail(parts: _Parts, order: Array, starts: Array) -> tuple[Array, Array, Array]:
@@ -146,6 +162,45 @@ def _without_detail(parts: _Parts, order: Array, starts: Array) -> tuple[Array, 
     order, starts = parts.grouped(order[~short | is_line])
     starts = np.where(line[order] >= 0, False, starts) | run_starts(line[order]) | run_starts(parts.path[order])
     return order, starts, kind
+
+
+def _without_stubs(parts: _Parts, order: Array, starts: Array) -> tuple[Array, Array, Array]:
+    """Gives each stub to a neighbour: a spline, or else a line or an arc that hardly has to move for it.
+
+    Most are the arcs that an offset makes of a font's almost smooth joints. Returns the parts in their new order,
+    marks on those that start an edge, and for every part the one whose kind it takes.
+    """
+    hosts = np.arange(len(parts.kind))
+    stretch, heads = starts.cumsum() - 1, indices(starts)
+    first, last = order[heads], order[run_ends(stretch)]
+    kind, length = parts.kind[first], np.bincount(stretch, parts.length[order])
+    turning = np.bincount(stretch, parts.chords.turning[order])
+    known = lineage(parts.chords.curves)[parts.chords.index[first]] >= 0
+    stub = turning < np.where(length < SLIVER * parts.tolerance, STUB_TURNING, STUB_CORNER * (~known & known.any()))
+    if not np.count_nonzero(stub) or keeps_old_edges():
+        return order, starts, hosts
+
+    path, own = parts.path[first], np.arange(len(first))
+    following = cyclic_next(path)
+    kink, _, smooth = parts.joints(last, first[following])
+    smooth &= parts.closed[path] | ~run_ends(path)
+    neighbour = np.array([following.argsort(), following])
+    joint = np.array([neighbour[0], own])
+    is_spline = kind[neighbour] == Kind.FREE
+    aside = length * (kink[joint] + (turning + length * (turning / length)[neighbour]) / 2)
+    takes = smooth[joint] & (length[neighbour] > STUB_RATIO * length)
+    takes &= stub & (is_spline | (aside < VERTEX_SHIFT * parts.tolerance))
+    takes &= ~takes.any(axis=0)[neighbour]
+    side = (takes * (1 + is_spline)).argmax(axis=0)
+    host = np.where(takes[side, own], neighbour[side, own], own)
+
+    # Two splines become one across the stub between them.
+    bridges = smooth[joint] & is_spline & (kind[host] == Kind.FREE)
+    joined = (host != own) & ((side == [[0], [1]]) | bridges)
+    starts = starts & ~marked(len(starts), heads[following[joint[joined]]])
+    hosts[order] = np.where(host[stretch] == stretch, order, first[host[stretch]])
+    turned, starts = begin_at_starts(parts.path[order], starts)
+    return order[turned], starts, hosts
 
 
 def _both_ends(short: Array, path: Array, run: Array) -> Array:
