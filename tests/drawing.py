@@ -89,6 +89,21 @@ def kinds(shape):
     return sorted(type(edge.Curve).__name__ for edge in shape.Edges)
 
 
+def stretches(shape):
+    """The same for closed wires, where splines that run on smoothly into each other count as one."""
+    found = kinds(shape)
+    for wire in shape.Wires:
+        joints = {}
+        for edge in wire.Edges:
+            for u, outwards in zip(edge.ParameterRange, (-1, 1)):
+                if isinstance(edge.Curve, Part.BSplineCurve):
+                    place = tuple(np.round(tuple(edge.valueAt(u)), 7))
+                    joints.setdefault(place, []).append(edge.tangentAt(u) * outwards)
+        smooth = sum(len(ends) == 2 and (ends[0] + ends[1]).Length < 2e-3 for ends in joints.values())
+        del found[: min(smooth, len(wire.Edges) - 1)]  # Splines sort first.
+    return found
+
+
 def _quadrature(edge):
     """Parameters and weights that integrate along an edge to rounding. OCC's own sums are good to 1e-4 on splines."""
     first, last = edge.ParameterRange

@@ -137,7 +137,7 @@ class ImplicitForm:
         """A closed polygon for each piece. Sides too short for an edge are left out."""
         polygons = [_corners(domain, 1e-6).tolist() for domain in self._function.domains]
         sides = [[Line(a, b) for a, b in zip(each, each[1:] + each[:1])] for each in polygons if len(each) > 1]
-        return write.wires(sides, self._plane)  # type: ignore[arg-type]
+        return write.wires(sides, self._plane)
 
     def expression(self, language: str = "numpy") -> str:
         """The function as an expression in `np`, `x` and `y`, or for "glsl" as `float implicit_form(vec2 point)`."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
@@ -15,7 +15,7 @@ import envelope_wb
 from ..api import notices
 from ..checkpoints import Cancelled
 from ..errors import EnvelopeError, InputError, missing_packages_explained
-from ..formats import FORMAT_VERSION, laid_out_for
+from ..formats import FORMAT_VERSION, Layout, laid_out
 from ..texts import marked, tr
 from . import links
 from .fields import Field, Geometry
@@ -55,6 +55,7 @@ class Result:
     error: Exception | None = None
     notice: str = ""
     was_cancelled: bool = False
+    divisions: Sequence[int] = ()
 
     @classmethod
     def refused(cls, error: EnvelopeError, outputs: Mapping[str, Any]) -> Result:
@@ -131,10 +132,12 @@ class Feature(Stateless):
             setattr(obj, KEEP_OLD_EDGES, True)
         if "Notice" not in obj.PropertiesList:
             _add_hidden(obj, "App::PropertyString", "Notice", "What to know about the result, such as why it is empty")
+        if "Divisions" not in obj.PropertiesList:
+            _add_hidden(obj, "App::PropertyIntegerList", "Divisions", "Into how many edges each spline was divided")
         for group, fields in (("Input", self.inputs), ("Options", self.options), ("Result", self.outputs)):
             for each in fields:
                 each.install(obj, group)
-        for name in ("Notice", *(name for output in self.outputs for name in output.properties)):
+        for name in ("Notice", "Divisions", *(name for output in self.outputs for name in output.properties)):
             obj.setPropertyStatus(name, ["ReadOnly", "Output"])
         for option in self.options:
             option.changed(obj)
@@ -175,9 +178,11 @@ class Feature(Stateless):
             self._answer = None
 
     def _result(self, obj: App.DocumentObject) -> Result:
-        with missing_packages_explained(), laid_out_for(obj.FormatVersion):
+        # Numbers matter only once something can point at them. Until then, the result has no history.
+        layout = Layout(obj.FormatVersion, obj.Divisions if _is_used(obj) else ())
+        with missing_packages_explained(), laid_out(layout):
             geometry, options = self.arguments(obj)
-            return self.compute(*geometry, **options)
+            return replace(self.compute(*geometry, **options), divisions=layout.divisions)
 
     def _supervised(self, obj: App.DocumentObject) -> Result:
         try:
@@ -196,7 +201,7 @@ class Feature(Stateless):
             self.refusal = result
             # FreeCAD prints the traceback, and that of a refusal says nothing that helps a user.
             raise (result.error if result.is_fault else result.error.with_traceback(None)) from None
-        obj.Shape = _as_seen_from_container(result.shape, obj)
+        obj.Shape, obj.Divisions = _as_seen_from_container(result.shape, obj), list(result.divisions)
         if result.notice and not obj.Notice and not self.in_panel:
             notices.tell(result.notice, obj.Label)
         obj.Notice = result.notice
@@ -259,6 +264,11 @@ class _ContainerWatch:
 def _frames(obj: App.DocumentObject) -> list[tuple[float, ...]]:
     """Where their containers put a feature and its sources."""
     return [links.container_placement(each).Matrix.A for each in (obj, *obj.OutList)]
+
+
+def _is_used(obj: App.DocumentObject) -> bool:
+    """Whether another object is built on it, and does not just hold it."""
+    return any(obj not in getattr(user, "Group", ()) for user in obj.InList)
 
 
 def _replaying(obj: App.DocumentObject) -> bool:

@@ -1,10 +1,13 @@
-"""Writes fitted curves as native edges, wires and faces."""
+"""Writes fitted curves as native edges, wires and faces.
+
+They are stated in OCC's format, since `Part.Wire` takes a time that grows with the square of its edges.
+"""
 
 from __future__ import annotations
 
 import cmath
 from collections.abc import Iterable, Sequence
-from itertools import starmap
+from itertools import pairwise
 from math import ceil
 
 import FreeCAD as App
@@ -13,18 +16,23 @@ import Part
 
 from ..checkpoints import checkpoint, counted, stage
 from ..errors import ToleranceError
+from ..formats import current_layout, keeps_old_edges
 from ..geometry.regions.boxes import BoxTree
+from ..geometry.regions.division import divided
+from ..geometry.regions.faces import plainly_valid
+from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.fitting import Fitted
-from ..geometry.splines.native import Arc, Curve, Edge, Line, Spline
+from ..geometry.splines.native import Arc, Curve, Line, Spline
 from ..limits import check_face
 from ..texts import tr
+from .brep import Brep, row
 from .plane import Plane
 
 # OCC checks a face on coarse polygons, and takes splines for crossing if they run within about 1e-4 of their length
 # of each other. A face that it rejects gets shorter edges: at most these shares of its size, one after the other.
-LONGEST_SPLINES = (None, 1 / 16, 1 / 64, 1 / 256)
+LONGEST_SPLINES = (1 / 16, 1 / 64, 1 / 256)
 
-# OCC checks every hole against every other. So it gets them in lots of about this many edges, or the outline's.
+# OCC checks every hole against every other. So it gets them in lots of this many edges, or as many as the outline has.
 LOT = 300
 
 
@@ -32,14 +40,14 @@ LOT = 300
 def curves(fitted: Sequence[Sequence[Curve]], plane: Plane) -> Part.Compound:
     """A compound of edges."""
     writer = _Writer(plane)
-    return Part.Compound([writer.edge(edge) for path in counted(fitted) for edge in path])
+    return writer.compound([writer.lone_edge(edge) for path in counted(fitted) for edge in path])
 
 
 @stage("writing")
-def wires(fitted: Fitted, plane: Plane) -> Part.Compound:
+def wires(fitted: Sequence[Sequence[Curve]], plane: Plane) -> Part.Compound:
     """A compound with a wire for each path."""
     writer = _Writer(plane)
-    return Part.Compound([writer.wire(path) for path in counted(fitted) if path])
+    return writer.compound([writer.wire(path) for path in counted(fitted) if path])
 
 
 def vertices(points: Iterable[complex], plane: Plane) -> list[Part.Vertex]:
@@ -48,75 +56,55 @@ def vertices(points: Iterable[complex], plane: Plane) -> list[Part.Vertex]:
 
 @stage("writing")
 def faces(region: Sequence[Fitted], plane: Plane) -> Part.Compound:
-    """A compound of valid faces. Each is given as its outline, anticlockwise, and then its holes, clockwise."""
+    """A compound of valid faces that OCC measures truly.
+
+    Each is given as its outline, anticlockwise, and then its holes, clockwise.
+    """
+    layout, counts = current_layout(), list[int]()
+    if not keeps_old_edges():
+        region, counts = divided(region, layout.earlier_division())
+    # The proof takes a fifth of the time of OCC's check on a letter, and grows only in step with the edges.
+    plain = plainly_valid(region).tolist() if region else []
     writer = _Writer(plane)
-    return Part.Compound([writer.face(loops) for loops in counted(region)])
+    result = writer.compound([writer.face(loops) for loops in counted(region)])
+    if not all(plain):
+        written = zip(result.childShapes(), counted(region), plain)
+        result = Part.Compound([face if sure else _checked(face, loops, plane) for face, loops, sure in written])
+    layout.note_division(counts)
+    return result
 
 
-class _Writer:
-    def __init__(self, plane: Plane) -> None:
-        self.frame = [vector.tolist() for vector in (plane.origin, plane.x, plane.y, plane.normal)]
-        self.origin, self.x, self.y, self.normal = starmap(App.Vector, self.frame)
+def _checked(face: Part.Face, loops: Fitted, plane: Plane) -> Part.Face:
+    """The face as OCC accepts it."""
+    if _passes_check(face, plane, loops):
+        return face
+    outline, *_ = wires = face.childShapes()
+    for share in LONGEST_SPLINES:
+        longest = share * outline.BoundBox.DiagonalLength
+        cut = [Part.Wire([part for edge in wire.Edges for part in _cut(edge, longest)]) for wire in wires]
+        face = Part.Face(face.Surface, cut)
+        whole = all(wire.isClosed() for wire in cut) and face.countElement("Edge") >= sum(map(len, loops))
+        if whole and _passes_check(face, plane, loops):
+            return face
+    raise ToleranceError(
+        tr("OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly."),
+        [loops[0][0].start],
+    )
 
-    def points(self, points: Iterable[complex]) -> list[App.Vector]:
-        (x, y, z), (ux, uy, uz), (vx, vy, vz), _ = self.frame
-        return [
-            App.Vector(x + p.real * ux + p.imag * vx, y + p.real * uy + p.imag * vy, z + p.real * uz + p.imag * vz)
-            for p in points
-        ]
 
-    def edge(self, edge: Curve) -> Part.Edge:
-        checkpoint()
-        if isinstance(edge, Line):
-            return Part.LineSegment(*self.points([edge.start, edge.end])).toShape()
-        if isinstance(edge, Arc):
-            return self._arc(edge)
-        nurbs, spline = edge.bspline() if isinstance(edge, Spline) else edge, Part.BSplineCurve()
-        poles, weights = self.points(nurbs.poles), [nurbs.weights] if nurbs.weights else []
-        spline.buildFromPolesMultsKnots(poles, nurbs.multiplicities, nurbs.knots, False, nurbs.degree, *weights)
-        return spline.toShape()
-
-    def wire(self, path: Sequence[Edge]) -> Part.Wire:
-        return Part.Wire([self.edge(edge) for edge in path])
-
-    def face(self, loops: Fitted) -> Part.Face:
-        check_face(sum(map(len, loops)), loops[0][0].start)
-        for share in LONGEST_SPLINES:
-            outline, *holes = wires = [self.wire(loop) for loop in loops]
-            if share:
-                longest = share * outline.BoundBox.DiagonalLength
-                outline, *holes = wires = [Part.Wire([p for e in w.Edges for p in _cut(e, longest)]) for w in wires]
-            face = self._face(outline, holes)
-            whole = all(wire.isClosed() for wire in wires) and face.countElement("Edge") >= sum(map(len, loops))
-            parts = [self._face(outline, lot) for lot in self._lots(outline, holes)] or [face]
-            if whole and all(part.isValid() for part in counted(parts)):
-                return face
-        raise ToleranceError(
-            tr("OCC rejects the face whose outline starts at {at}. Change a size or the tolerance slightly."),
-            [loops[0][0].start],
-        )
-
-    def _face(self, outline: Part.Wire, holes: list[Part.Wire]) -> Part.Face:
-        """Given a list, OCC takes the wires as they run. A single wire it would first classify, at some cost."""
-        return Part.Face(Part.Plane(self.origin, self.normal), [outline, *holes])
-
-    def _lots(self, outline: Part.Wire, holes: list[Part.Wire]) -> list[list[Part.Wire]]:
-        """Lots of holes such that any two near each other share one, or none if the holes are few."""
-        count = sum(hole.countElement("Edge") for hole in holes) // max(LOT, outline.countElement("Edge"))
-        if count < 2:
-            return []
-        to_plane = App.Placement(self.origin, App.Rotation(self.x, self.y, self.normal, "ZXY")).inverse().Matrix
-        boxes = [hole.transformed(to_plane).BoundBox for hole in holes]
-        tree = BoxTree(np.array([(box.XMin, box.YMin, box.XMax, box.YMax) for box in boxes]).T)
-        lots = np.array_split(tree.order, min(count, len(holes)))
-        return [[holes[k] for k in np.unique(tree.query(tree.boxes[:, lot])[1])] for lot in lots]
-
-    def _arc(self, arc: Arc) -> Part.Edge:
-        radius, angle = cmath.polar(arc.start - arc.centre)
-        circle = Part.Circle(*self.points([arc.centre]), self.normal if arc.sweep > 0 else -self.normal, radius)
-        start = cmath.rect(1, angle)
-        circle.XAxis = self.x * start.real + self.y * start.imag
-        return Part.Edge(circle, 0, abs(arc.sweep))
+def _passes_check(face: Part.Face, plane: Plane, loops: Fitted) -> bool:
+    check_face(max(map(len, loops)), loops[0][0].start)
+    count = sum(map(len, loops[1:])) // max(LOT, len(loops[0]))
+    if count < 2:
+        return bool(face.isValid())
+    # Any two holes that are near each other share a lot.
+    outline, *holes = face.childShapes()
+    axes = (App.Vector(*axis) for axis in (plane.x, plane.y, plane.normal))
+    to_plane = App.Placement(App.Vector(*plane.origin), App.Rotation(*axes, "ZXY")).inverse().Matrix
+    boxes = [hole.transformed(to_plane).BoundBox for hole in holes]
+    tree = BoxTree(np.array([(box.XMin, box.YMin, box.XMax, box.YMax) for box in boxes]).T)
+    lots = [np.unique(tree.query(tree.boxes[:, lot])[1]) for lot in np.array_split(tree.order, min(count, len(holes)))]
+    return all(Part.Face(face.Surface, [outline, *(holes[k] for k in lot)]).isValid() for lot in counted(lots))
 
 
 def _cut(edge: Part.Edge, longest: float) -> list[Part.Edge]:
@@ -124,12 +112,77 @@ def _cut(edge: Part.Edge, longest: float) -> list[Part.Edge]:
     curve = edge.Curve
     if not isinstance(curve, Part.BSplineCurve):
         return [edge]
-    knots, parts = curve.getKnots(), []
-    for first, last in zip(knots, knots[1:]):
+    parts = []
+    for first, last in pairwise(curve.getKnots()):
         count = ceil(curve.length(first, last) / longest)
-        cuts = [first + (last - first) * k / count for k in range(count)] + [last]
-        for ends in zip(cuts, cuts[1:]):
+        for ends in pairwise([first + (last - first) * k / count for k in range(count)] + [last]):
             part = curve.copy()
             part.segment(*ends)
             parts.append(part.toShape())
     return parts
+
+
+class _Writer(Brep):
+    """Each method enters a shape, and gives its number. They work on Python's own numbers, which is faster for few."""
+
+    def __init__(self, plane: Plane) -> None:
+        super().__init__(plane.origin)
+        self.frame = [vector.tolist() for vector in (plane.origin, plane.x, plane.y, plane.normal)]
+        self.precision = self.tolerance(0.0)
+
+    def compound(self, members: list[int]) -> Part.Compound:
+        self.shape("Co\n\n1100000", [(True, member) for member in members])
+        return Part.cast_to_shape(self.read())
+
+    def face(self, loops: Fitted) -> int:
+        origin, x, y, normal = self.frame
+        surface = self.enter("Surfaces", f"1 {row([origin, normal, x, y])}")
+        return self.shape(f"Fa\n0 {self.precision} {surface} 0\n\n0101000", [(True, self.wire(loop)) for loop in loops])
+
+    def wire(self, path: Sequence[Curve]) -> int:
+        closed = abs(path[0].start - path[-1].end) <= CONFUSION
+        joints = [self._vertex(edge.start) for edge in path]
+        joints.append(joints[0] if closed else self._vertex(path[-1].end))
+        edges = [(True, self._edge(edge, *ends)) for edge, ends in zip(path, pairwise(joints))]
+        return self.shape(f"Wi\n\n0101{closed:d}00", edges)
+
+    def lone_edge(self, edge: Curve) -> int:
+        start = self._vertex(edge.start)
+        return self._edge(edge, start, start if abs(edge.start - edge.end) <= CONFUSION else self._vertex(edge.end))
+
+    def _vertex(self, point: complex) -> int:
+        return self.shape(f"Ve\n{self.precision}\n{self._point(point)}\n0 0\n\n0101101", [])
+
+    def _edge(self, edge: Curve, start: int, end: int) -> int:
+        checkpoint()
+        curve, first, last = self._curve(edge)
+        head = f"Ed\n{self.precision} 1 1 0\n1 {self.enter('Curves', curve)} 0 {first} {last}\n0\n\n0101000"
+        return self.shape(head, [(True, start), (False, end)])
+
+    def _curve(self, edge: Curve) -> tuple[str, float, float]:
+        """Its entry, and the range of its parameter."""
+        if isinstance(edge, Line):
+            length = abs(edge.end - edge.start)
+            return f"1 {self._point(edge.start)} {self._vector((edge.end - edge.start) / length)}", 0, length
+        if isinstance(edge, Arc):
+            (radius, angle), sense = cmath.polar(edge.start - edge.centre), 1 if edge.sweep > 0 else -1
+            axis, x = " ".join([str(sense * each) for each in self.frame[3]]), cmath.rect(1, angle)
+            frame = f"{self._point(edge.centre)} {axis} {self._vector(x)} {self._vector(1j * sense * x)}"
+            return f"2 {frame} {radius}", 0, abs(edge.sweep)
+        nurbs = edge.bspline() if isinstance(edge, Spline) else edge
+        poles = [self._point(pole) for pole in nurbs.poles]
+        if nurbs.weights:
+            poles = [f"{pole} {weight}" for pole, weight in zip(poles, nurbs.weights)]
+        knots = [f"{knot} {count}" for knot, count in zip(nurbs.knots, nurbs.multiplicities)]
+        head = f"7 {bool(nurbs.weights):d} 0 {nurbs.degree} {len(poles)} {len(knots)}"
+        return " ".join([head, *poles, *knots]), nurbs.knots[0], nurbs.knots[-1]
+
+    def _point(self, point: complex) -> str:
+        (x, y, z), (ux, uy, uz), (vx, vy, vz), _ = self.frame
+        u, v = point.real, point.imag
+        return f"{x + u * ux + v * vx} {y + u * uy + v * vy} {z + u * uz + v * vz}"
+
+    def _vector(self, vector: complex) -> str:
+        _, (ux, uy, uz), (vx, vy, vz), _ = self.frame
+        u, v = vector.real, vector.imag
+        return f"{u * ux + v * vx} {u * uy + v * vy} {u * uz + v * vz}"

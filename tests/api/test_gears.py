@@ -2,6 +2,7 @@
 
 from math import acos, cos, pi, radians, sin, tan
 
+import drawing as d
 import FreeCAD as App
 import numpy as np
 import Part
@@ -49,7 +50,7 @@ def test_flanks_are_involutes_with_the_right_thickness(module, teeth, angle, shi
     options = {"pressure_angle": angle, "shift": shift, "backlash": backlash, "tip_rounding": 0.25}
     gear, alpha, pitch = env.gear(module, teeth, **options, tolerance=tolerance), radians(angle), module * teeth / 2
     base, tip, root = pitch * cos(alpha), pitch + (shift + 1) * module, pitch + (shift - 1.25) * module
-    assert len(gear.Faces) == 1 and gear.isValid() and len(gear.Edges) == 4 * teeth
+    assert len(gear.Faces) == 1 and gear.isValid() and len(d.stretches(gear)) == 4 * teeth
     assert circles(gear) == {round(root, 8): teeth, round(tip, 8): teeth}
 
     depth = module * (1.25 - 0.25 * (1 - sin(alpha)) - shift)
@@ -141,7 +142,7 @@ def test_arcs_on_request():
 
 
 def test_a_coarse_tolerance_keeps_small_teeth():
-    assert len(env.gear(App.Units.Quantity("50 um"), 30, tolerance=1).Edges) == 120
+    assert len(d.stretches(env.gear(App.Units.Quantity("50 um"), 30, tolerance=1))) == 120
 
 
 def test_teeth_that_are_cut_off_are_an_error_at_their_neck():
@@ -175,7 +176,7 @@ def test_gears_that_cannot_be(arguments, options, words):
 def test_a_disc_is_the_offset_of_an_epitrochoid(pins, ring, pin, eccentricity):
     with notices.collected() as told:
         disc = env.cycloidal_disc(pins, ring, pin - 0.1, eccentricity, clearance=0.1, tolerance=1e-6)
-    assert disc.isValid() and len(disc.Edges) == pins - 1 and not told
+    assert disc.isValid() and d.stretches(disc) == ["BSplineCurve"] and not told
     t = np.linspace(0, 2 * pi, 41)
     normal = ring * np.exp(1j * t) - eccentricity * pins * np.exp(1j * pins * t)
     wanted = ring * np.exp(1j * t) - eccentricity * np.exp(1j * pins * t) - pin * normal / abs(normal)

@@ -46,7 +46,7 @@ def test_an_ellipse_meets_its_tolerance(distance, tolerance):
     source = d.ellipse(10, 4)
     result = env.offset(source, distance, tolerance=tolerance)
     assert farthest_from(result, source, distance) <= tolerance
-    assert d.kinds(result) == ["BSplineCurve"] * (2 if distance < -1.6 else 1) or distance == -1.6
+    assert d.stretches(result) == ["BSplineCurve"] * (2 if distance < -1.6 else 1) or distance == -1.6
     assert all(edge.Curve.Continuity != "C0" for edge in result.Edges)
 
 
@@ -141,7 +141,7 @@ def test_an_offset_curve_is_read():
 def test_a_joint_that_is_almost_smooth_leaves_no_tiny_edge(kink):
     edges = [d.bezier((0, 0), (1, 3), (4, 3)), d.bezier((4, 3), (7, 3 + 3 * kink), (8, 0)), d.bezier((8, 0), (0, 0))]
     result = env.offset(Part.Wire(edges), 1)
-    assert d.kinds(result) == ["BSplineCurve", "Circle", "Circle", "Line"]
+    assert d.stretches(result) == ["BSplineCurve", "Circle", "Circle", "Line"]
 
 
 def test_a_spline_of_many_short_spans_keeps_a_small_bump():

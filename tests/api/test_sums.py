@@ -39,11 +39,11 @@ def test_two_discs_give_one_circle():
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
 def test_two_ellipses_against_the_closed_form(tolerance):
     """Lee, Kim and Elber, Example 2.1."""
-    (edge,) = env.minkowski_sum(d.ellipse(3, 2), d.ellipse(8, 1), tolerance=tolerance).Edges
+    (outline,) = env.minkowski_sum(d.ellipse(3, 2), d.ellipse(8, 1), tolerance=tolerance).Wires
     for angle in np.linspace(0, 2 * pi, 97):
         normal = np.array([np.cos(angle), np.sin(angle)])
         point = sum(axes**2 * normal / np.linalg.norm(axes * normal) for axes in np.array([[3, 2], [8, 1]]))
-        assert Part.Vertex(*point, 0).distToShape(edge)[0] <= tolerance
+        assert Part.Vertex(*point, 0).distToShape(outline)[0] <= tolerance
 
 
 def test_a_convex_shape_with_itself_is_twice_its_size():
@@ -82,7 +82,7 @@ def test_a_disc_as_the_tool_gives_the_offset(seed):
     for function, distance in ((env.minkowski_sum, 0.8), (env.no_fit, 0.8), (env.minkowski_difference, -0.8)):
         result, offset = function(shape, d.circle(0.8), tolerance=1e-5), env.offset(shape, distance, tolerance=1e-5)
         assert d.area(result) == approx(d.area(offset), abs=2e-5 * offset.Length)
-        assert len(result.Edges) == len(offset.Edges)
+    assert d.stretches(result) == d.stretches(offset)
 
 
 def test_the_tool_rides_on_its_own_origin():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
@@ -12,14 +12,14 @@ import numpy as np
 from ...errors import ToleranceError
 from ...limits import check_size
 from ...texts import tr
-from ..arrays import Array
+from ..arrays import Array, marked, spread
 from ..splines.exact import Paths
 from ..splines.fitting import Fitted, fit, fit_stretches
-from ..splines.native import Arc, Edge, Line, backwards
+from ..splines.native import Arc, Edge, Line, Spline, backwards
 from .arrangement import PROBE
 from .boxes import BoxTree
 from .crossings import chords_along, find_crossings
-from .hulls import Polygons, plainly_apart
+from .hulls import Polygons, plainly_apart, proved_apart
 from .outlines import Faces, sorted_into_faces, untrimmed
 from .pinches import blunted, unpinched
 from .region import Region
@@ -31,6 +31,11 @@ Result = TypeVar("Result")
 
 # Fitted curves that come this close, as a share of the snap, are taken to touch.
 TOUCH = 1e-2
+
+# OCC tells edges apart that keep this far from each other: ten times its precision, and for splines, which it checks
+# as coarse polygons, a share of their length.
+CLEARANCE = 1e-6
+SPLINE_CLEARANCE = 2e-4
 
 
 def build_faces(
@@ -92,7 +97,7 @@ class _Inspector:
         if self.proved or not self.loops:
             return np.zeros(0)
         reach, (poles, weights, _, chain) = TOUCH * self.snap, _cubics(self.loops)
-        if polygons := plainly_apart(np.array([poles * weights, weights]).transpose(1, 2, 0), chain, self.snap):
+        if polygons := plainly_apart(_homogeneous(poles, weights), chain, self.snap):
             self.region = polygons
             return np.zeros(0)
         self.region = region = region_of(self.loops)
@@ -111,6 +116,17 @@ class _Inspector:
                 self.region.anchors[misplaced],
             )
         return faces
+
+
+def plainly_valid(faces: Sequence[Fitted]) -> Array:
+    """Marks the faces whose loops keep so far apart, without a cusp, that OCC's check could find no fault."""
+    loops = [loop for face in faces for loop in face]
+    poles, weights, _, chain = _cubics(loops)
+    lengths = [sum([abs(s[3] - s[0]) for s in edge.spans]) for loop in loops for edge in loop if type(edge) is Spline]
+    reach = max(CLEARANCE, SPLINE_CLEARANCE * max(lengths, default=0))
+    _, doubt = proved_apart(_homogeneous(poles, weights), chain, reach)
+    face, _ = spread(np.array([len(face) for face in faces]))
+    return ~marked(len(faces), face[chain[doubt]])
 
 
 def region_of(loops: Fitted) -> Region:
@@ -132,6 +148,10 @@ def _cubics(loops: Fitted) -> tuple[Array, Array, Array, Array]:
     weights = np.ones(poles.shape)
     weights[:, 1] = weights[:, 2] = inner_weights
     return poles, weights, centres, chain
+
+
+def _homogeneous(poles: Array, weights: Array) -> Array:
+    return np.array([poles * weights, weights]).transpose(1, 2, 0)
 
 
 def _collapsed(loop: list[Edge]) -> bool:

@@ -57,17 +57,21 @@ def plainly_apart(spans: Array, chain: Array, reach: float) -> Polygons | None:
 
     `spans` is (n, degree + 1, 2): the weighted poles and the weights. `chain` numbers each one's loop, in order.
     """
+    polygons, doubt = proved_apart(spans, chain, reach)
+    return None if len(doubt) else polygons
+
+
+def proved_apart(spans: Array, chain: Array, reach: float) -> tuple[Polygons, Array]:
+    """The same, as the last polygons that were tried, and the spans that are still in doubt."""
     parts, span, counts = spans, np.arange(len(spans)), np.ones(len(spans), int)
     for chances in range(CHANCES, 0, -1):
         polygons, doubt = _examined((parts[..., 0] / parts[..., 1].real).T.copy(), chain[span], reach)
-        if not len(doubt):
-            return polygons
         counts[marked(len(counts), span[doubt])] *= REFINEMENT
-        if chances == 1 or counts.sum() > 4 * len(spans) + CHEAP_PARTS:
+        if not len(doubt) or chances == 1 or counts.sum() > 4 * len(spans) + CHEAP_PARTS:
             break
         span, rank = spread(counts)
         parts = bernstein.restrict(spans[span], rank / counts[span], (rank + 1) / counts[span])
-    return None
+    return polygons, span[doubt]
 
 
 def segments_apart(segments: Segments, chain: Array, reach: float) -> Polygons | None:

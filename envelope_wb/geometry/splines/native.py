@@ -104,6 +104,14 @@ class Nurbs:
     def degree(self) -> int:
         return self.multiplicities[0] - 1
 
+    @property
+    def start(self) -> complex:
+        return self.poles[0]
+
+    @property
+    def end(self) -> complex:
+        return self.poles[-1]
+
 
 # What regions are bounded by, and what can be written.
 Edge = Line | Arc | Spline
