@@ -25,6 +25,14 @@ def spread(counts: Array) -> tuple[Array, Array]:
     return group, np.arange(len(group)) - (counts.cumsum() - counts)[group]
 
 
+def pair_keys(first: Array, second: Array | int, count: int) -> Array:
+    """One integer for each pair of indices, of which the second is below `count`. `np.divmod` gives them back.
+
+    They have 64 bits everywhere. With numpy 1 on Windows, a plain product of indices has 32, and overflows in silence.
+    """
+    return np.multiply(first, count, dtype=np.int64) + second
+
+
 def run_starts(labels: Array) -> Array:
     """Marks each item whose label differs from the one before it."""
     starts = np.empty(len(labels), bool)

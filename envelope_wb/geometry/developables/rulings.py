@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ...errors import InputError
 from ...texts import tr
-from ..arrays import TINY, Array, best_of_each, components, cut_intervals, marked
+from ..arrays import TINY, Array, best_of_each, components, cut_intervals, marked, pair_keys
 from ..pipes.vectors import cartesian, dot, length, unit
 from ..splines import tensors
 from ..splines.arcs import Arcs
@@ -220,7 +220,7 @@ def _search(rails: Rails, steps: Arcs) -> Route | None:
     cost = length(rulings[..., 3:] - rulings[..., :3]).mean(axis=1) * abs(advance) + TINY
     cost *= np.where(steps.patch == FAN, FAN_COST, 1)
     count = nodes.max() + 1
-    links = nodes[:, 0] * count + nodes[:, 1]
+    links = pair_keys(nodes[:, 0], nodes[:, 1], count)
     best = best_of_each(links, -cost)
     graph = csr_matrix((cost[best], tuple(nodes[best].T)), shape=(count, count))
 
@@ -236,7 +236,7 @@ def _search(rails: Rails, steps: Arcs) -> Route | None:
         while visited[-1] != first[pair]:
             visited.append(previous[source[pair], visited[-1]])
         path = np.array(visited[::-1])
-        taken = best[np.searchsorted(links[best], path[:-1] * count + path[1:])]
+        taken = best[np.searchsorted(links[best], pair_keys(path[:-1], path[1:], count))]
         if not rails.a.closed or round(advance[taken].imag.sum() / rails.b.length) == 1:
             return Route(rails, steps[taken], float(totals[pair]))
     return None

@@ -7,7 +7,20 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from ..arrays import TINY, Array, best_of_each, components, cut_intervals, dot, marked, run_ends, run_starts, spread, xy
+from ..arrays import (
+    TINY,
+    Array,
+    best_of_each,
+    components,
+    cut_intervals,
+    dot,
+    marked,
+    pair_keys,
+    run_ends,
+    run_starts,
+    spread,
+    xy,
+)
 from ..splines.nearby import close_pairs, within
 from ..splines.surfaces import Trim
 
@@ -73,7 +86,7 @@ def cut_patches(trim: Trim) -> Array:
         below, above = (np.searchsorted(scale.breaks, values + shift) for shift in (-margin, margin))
         inner &= (below == above) & (below > 0) & (below < len(scale.breaks))
         cells.append(below - 1)
-    return np.unique((cells[0] * (len(trim.scales[1].breaks) - 1) + cells[1])[inner])
+    return np.unique(pair_keys(cells[0], cells[1], len(trim.scales[1].breaks) - 1)[inner])
 
 
 class _Plot:

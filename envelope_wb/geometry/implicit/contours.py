@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, best_of_each, components, cut_intervals, dot, run_starts, unit, xy
+from ..arrays import TINY, Array, best_of_each, components, cut_intervals, dot, pair_keys, run_starts, unit, xy
 from ..families.branches import branches
 from ..families.envelope import SPECK
 from ..families.pieces import Pieces
@@ -176,7 +176,7 @@ def _shortest_ways(tail: Array, head: Array, length: Array, stations: Array) -> 
     Every row has a part of the graph to itself, so one search serves a leg of all.
     """
     count = max(tail.max(), head.max()) + 1
-    key = np.append(tail * count + head, head * count + tail)
+    key = np.append(pair_keys(tail, head, count), pair_keys(head, tail, count))
     link = best_of_each(key, -np.tile(length, 2))
     edge, sense = link % len(tail), np.where(link < len(tail), 1, -1)
     graph = csr_matrix((length[edge] + TINY, np.divmod(key[link], count)), shape=(count, count))
@@ -185,7 +185,7 @@ def _shortest_ways(tail: Array, head: Array, length: Array, stations: Array) -> 
         distance, before, _ = dijkstra(graph, indices=start, min_only=True, return_predecessors=True)
         connected &= np.isfinite(distance[node])
         while len(node := node[before[node] >= 0]):
-            step = np.searchsorted(key[link], before[node].astype(np.intp) * count + node)
+            step = np.searchsorted(key[link], pair_keys(before[node], node, count))
             flow[edge[step]] += sense[step]
             node = before[node]
     return flow, connected

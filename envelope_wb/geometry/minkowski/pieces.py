@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, cut_intervals, turn, unit_intervals
+from ..arrays import TINY, Array, cut_intervals, pair_keys, turn, unit_intervals
 from ..regions.spans import Spans
 from ..splines import bernstein
 from ..splines.exact import ExactCurves, Jet, Portions, free_form
@@ -74,7 +74,7 @@ class Matched:
     @property
     def lineage(self) -> Array:
         first, second = self.spans.origin[np.sort(self.index, axis=0)] + 1
-        return first * (second.max(initial=0) + 1) + second
+        return pair_keys(first, second, second.max(initial=0) + 1)
 
     def jet(self, index: Array, t: Array) -> Jet:
         room = np.minimum(t, 1 - t)

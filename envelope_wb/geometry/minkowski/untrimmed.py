@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, components, cyclic_next, marked, run_ends, run_starts, spread
+from ..arrays import Array, components, cyclic_next, marked, pair_keys, run_ends, run_starts, spread
 from ..regions.region import Region
 from ..regions.spans import Spans, concatenate, lines
 from ..regions.trimming import cycles
@@ -80,7 +80,7 @@ def _successors(pieces: Convolution, headings: Headings, following: Array) -> Ar
     # A direction is odd if it is that of an end in the second operand.
     spent, kept = np.where(pieces.ticks[1] % 2, pair[::-1], pair)
     fresh = np.where(headings.bend[kept] > 0, following[spent], preceding[spent])
-    keys, wanted = (low * len(following) + high for low, high in (pair, np.sort([fresh, kept], axis=0)))
+    keys, wanted = (pair_keys(low, high, len(following)) for low, high in (pair, np.sort([fresh, kept], axis=0)))
     order = np.argsort(keys)
     return np.where(fresh < 0, -1, order[np.searchsorted(keys[order], wanted)])
 

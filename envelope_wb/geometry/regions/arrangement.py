@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...checkpoints import stage
-from ..arrays import Array, components, distinct, dot, marked, run_ends, run_starts, unit, unit_intervals, xy
+from ..arrays import Array, components, distinct, dot, marked, pair_keys, run_ends, run_starts, unit, unit_intervals, xy
 from ..splines.exact import ExactCurves
 from ..splines.nearby import close_pairs
 from ..splines.segments import Segments
@@ -78,7 +78,7 @@ class Arrangement:
         (tail, head), (first, last) = self.node.take(fragments, 1), self.t.take(fragments, 1)
         forward, low, high = tail < head, np.minimum(tail, head), np.maximum(tail, head)
         middle, tangent, _ = self.curves.jet(self.index[fragments], (first + last) / 2)
-        route, sense, leftness = low * len(self.places) + high, 2 * forward - 1, np.zeros(len(fragments))
+        route, sense, leftness = pair_keys(low, high, len(self.places)), 2 * forward - 1, np.zeros(len(fragments))
         order = route.argsort()
         heads = run_starts(route[order])
         rivals = order[~(heads & run_ends(route[order]))]
@@ -138,7 +138,7 @@ def arrange(curves: ExactCurves, snap: float, chords: Segments | None = None) ->
     places = np.empty(node.max(initial=-1) + 1, complex)
     places[node[samples]] = points[samples]
 
-    passing = _passing(segments, tree, points[samples], node[samples], node * len(pieces) + index, snap)
+    passing = _passing(segments, tree, points[samples], node[samples], pair_keys(node, index, len(pieces)), snap)
     index, t, node = (np.concatenate(pair) for pair in zip((index, t, node), passing))
     dive = np.zeros(len(t), int)
     dive[2 * len(pieces) : len(points)] = _dives(crossings, index, node, len(pieces))
@@ -176,7 +176,7 @@ def _passing(
     `known` holds node × pieces + index for the cuts there are.
     """
     query, row = tree.query(boxes_around(points))
-    known, key = np.sort(known), node[query] * len(segments.curves.straight) + segments.index[row]
+    known, key = np.sort(known), pair_keys(node[query], segments.index[row], len(segments.curves.straight))
     new = known[np.minimum(known.searchsorted(key), len(known) - 1)] != key
 
     def within_reach(query: Array, near: Segments) -> tuple[Array, Segments]:

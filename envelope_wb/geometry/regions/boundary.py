@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...limits import check_pairs
-from ..arrays import TINY, Array, cross, cyclic_next, indices, marked, run_ends, run_starts, unit
+from ..arrays import TINY, Array, cross, cyclic_next, indices, marked, pair_keys, run_ends, run_starts, unit
 from ..splines.exact import ExactCurves
 from ..splines.segments import MAX_ROUNDS, Segments, affordable_parts, chord_distance, split_pairs
 from .boxes import BoxTree, boxes_around
@@ -135,7 +135,7 @@ def ray_crossings(ends: Array, ray: complex) -> Array:
 
 def summed_windings(probe: Array, chain: Array, signs: Array, chains: int) -> tuple[Array, Array, Array]:
     """(probe, chain, number) wherever the signs of the crossings of a probe's ray with a chain do not cancel."""
-    key = probe * chains + chain
+    key = pair_keys(probe, chain, chains)
     order = key.argsort()
     heads = run_starts(key[order])
     number = np.bincount(heads.cumsum() - 1, signs[order]).astype(int)

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint
 from ...limits import check_pairs
-from ..arrays import Array, indices, spread
+from ..arrays import Array, indices, pair_keys, spread
 
 # Each box of the tree holds this many. Wide nodes make few levels, and a level costs a dozen numpy calls.
 FAN_OUT = 8
@@ -97,7 +97,7 @@ def _swept_pairs(boxes: Array) -> tuple[Array, Array]:
     late = early + rank + 1
     overlap = (bottom[early] <= top[late]) & (bottom[late] <= top[early])
     a, b = order[early[overlap]], order[late[overlap]]
-    keys = np.minimum(a, b) * count + np.maximum(a, b)
+    keys = pair_keys(np.minimum(a, b), np.maximum(a, b), count)
     return np.divmod(keys[keys.argsort(kind="stable")], count or 1)
 
 

@@ -10,7 +10,7 @@ from scipy.sparse import csr_matrix
 
 from ...errors import InputError
 from ...texts import tr
-from ..arrays import Array, indices, marked, run_starts
+from ..arrays import Array, indices, marked, pair_keys, run_starts
 from .arrangement import PROBE, Arrangement, arrange
 from .hulls import plainly_apart
 from .region import Region
@@ -92,7 +92,7 @@ class _Loops:
         if crossed.any():
             raise self._self_crossing(arrangement, around[crossed][0])
         within = (probe < len(loop)) & (owner != around)
-        key, pair = np.unique(owner[within] * self.count + around[within], return_inverse=True)
+        key, pair = np.unique(pair_keys(owner[within], around[within], self.count), return_inverse=True)
         inner, outer = np.divmod(key, self.count)
         lengths = arrangement.lengths[bundles.fragment]
         wholly = np.bincount(pair, minlength=len(key)) == np.bincount(loop, minlength=self.count)[inner]
@@ -100,7 +100,7 @@ class _Loops:
         nested = wholly | ((share > 1 - POKING) & (self.face[inner] >= 0) & (self.face[inner] == self.face[outer]))
         inner, outer = inner[nested], outer[nested]
         # Two copies of a loop are each inside the other, and neither is a hole.
-        proper = ~np.isin(outer * self.count + inner, inner * self.count + outer)
+        proper = ~np.isin(pair_keys(outer, inner, self.count), pair_keys(inner, outer, self.count))
         return inner[proper], outer[proper]
 
     def _holes(self, inner: Array, outer: Array) -> tuple[Array, tuple[Array, Array]]:
@@ -125,7 +125,8 @@ class _Loops:
         probe, loop, _ = self.drawn.windings(points, precision)
         within = csr_matrix((np.ones(len(probe)), (probe, loop)), shape=(len(points), self.count))
         cut = within @ csr_matrix((np.ones(len(hole_of[0])), hole_of), shape=(self.count, self.count))
-        solid = ~is_hole[loop] & ~np.isin(probe * self.count + loop, np.ravel_multi_index(cut.nonzero(), cut.shape))
+        in_hole = np.isin(pair_keys(probe, loop, self.count), np.ravel_multi_index(cut.nonzero(), cut.shape))
+        solid = ~is_hole[loop] & ~in_hole
         return marked(len(points), probe[solid])
 
     def _self_crossing(self, arrangement: Arrangement, loop: int) -> InputError:

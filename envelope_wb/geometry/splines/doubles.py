@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import TINY, Array, cut_intervals, marked, run_ends, run_starts, spread
+from ..arrays import TINY, Array, cut_intervals, marked, pair_keys, run_ends, run_starts, spread
 from . import bernstein
 from .curves import Chain, concatenate
 from .nearby import within
@@ -87,7 +87,7 @@ class _Curves:
             velocity = (slope[:, :3] - place * slope[:, 3:]) / value[:, 3:]
             t = np.clip(t + ((points[point] - place) * velocity).sum(axis=1) / ((velocity**2).sum(axis=1) + TINY), 0, 1)
         on = np.flatnonzero(np.linalg.norm(self.whole.at(span, t) - points[point], axis=1) <= self.reach)
-        on = on[np.unique(point[on] * len(self.owner) + span[on], return_index=True)[1]]
+        on = on[np.unique(pair_keys(point[on], span[on], len(self.owner)), return_index=True)[1]]
         return point[on], span[on], t[on]
 
     def hold(self, others: Chain, before: Array) -> Array:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array, cyclic_next, run_starts, unit_intervals
+from ..arrays import Array, cyclic_next, pair_keys, run_starts, unit_intervals
 
 
 class Jet(NamedTuple):
@@ -81,7 +81,7 @@ class Batches:
 
     @property
     def lineage(self) -> Array:
-        return np.concatenate([lineage(batch) * len(self.batches) + k for k, batch in enumerate(self.batches)])
+        return np.concatenate([pair_keys(lineage(batch), k, len(self.batches)) for k, batch in enumerate(self.batches)])
 
     def jet(self, index: Array, t: Array) -> Jet:
         jet = Jet(np.empty(len(t), complex), np.empty(len(t), complex), np.empty(len(t)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import ToleranceError
 from ...texts import tr
-from ..arrays import Array, components, marked, xy
+from ..arrays import Array, components, marked, pair_keys, xy
 from . import tensors
 from .arcs import Arcs
 from .nearby import close_pairs, within
@@ -94,7 +94,7 @@ def _scraps(length: Array, run: Array, cluster: Array, middle: Array, reach: Arr
     One that lies between the blurs of a cluster would only double a spoke. A short one that leads to a dead end is
     the flat bottom of an isolated zero or of a cusp, since a real branch can end only on the border.
     """
-    _, pair, count = np.unique(run * len(reach) + cluster, return_inverse=True, return_counts=True)
+    _, pair, count = np.unique(pair_keys(run, cluster, len(reach)), return_inverse=True, return_counts=True)
     scrap = marked(len(length), run[(count[pair] == 2) & (length[run] < reach[cluster])])
     inland = (reach > 0) & (0.5 - abs(xy(middle) - 0.5).max(axis=1) > reach)
     while True:

@@ -183,8 +183,9 @@ def chord_distance(a: Segments, b_start: Array, b_chord: Array) -> Array:
 
 def split_pairs(a: Segments, b: Segments, a_counts: Array, b_counts: Array) -> tuple[Segments, Segments, Array]:
     """Every part of each segment of `a` beside every part of its partner in `b`, and the pair that they came from."""
-    check_pieces(int(a_counts @ b_counts), lambda: a.point[0, a_counts.argmax()])
-    pair, rank = spread(a_counts * b_counts)
+    counts = a_counts.astype(np.int64) * b_counts
+    check_pieces(int(counts.sum()), lambda: a.point[0, a_counts.argmax()])
+    pair, rank = spread(counts)
     a_rank, b_rank = np.divmod(rank, b_counts[pair])
     a_rows, b_rows = (a_counts.cumsum() - a_counts)[pair] + a_rank, (b_counts.cumsum() - b_counts)[pair] + b_rank
     if a.curves is not b.curves:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Array, best_of_each, spread
+from ..arrays import Array, best_of_each, pair_keys, spread
 from .exact import Jet
 from .ruler import SAMPLES, Fits, Ruler, sample_marks
 
@@ -74,11 +74,11 @@ def _shortest_path(fits: Fits) -> Fits:
     places, node = np.unique(fits.interval, return_inverse=True)
     count = len(places)
     start, end = node.reshape(2, -1)
-    arrows = best_of_each(start * count + end, -fits.error)
+    arrows = best_of_each(pair_keys(start, end, count), -fits.error)
     start, end, cost = start[arrows], end[arrows], 1 + fits.error[arrows] ** 2 / count
     _, previous = dijkstra(csr_matrix((cost, (start, end)), (count, count)), indices=0, return_predecessors=True)
     path = [count - 1]
     while path[-1]:
         path.append(previous[path[-1]])
     nodes = np.array(path[::-1], int)
-    return fits[arrows[np.searchsorted(start * count + end, nodes[:-1] * count + nodes[1:])]]
+    return fits[arrows[np.searchsorted(pair_keys(start, end, count), pair_keys(nodes[:-1], nodes[1:], count))]]

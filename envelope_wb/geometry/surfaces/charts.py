@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checkpoints import checkpoint
-from ..arrays import Array
+from ..arrays import Array, pair_keys
 from ..pipes.vectors import cross, length, unit
 from ..splines import bernstein
 from ..splines.curves import Chain
@@ -123,7 +123,7 @@ class Chart:
         origins, patches = self._centred
         rows, columns = patches.shape[:2]
         (i, in_u), (j, in_v) = _basis(self.scales[0], rows - 1, u), _basis(self.scales[1], columns - 1, v)
-        patch = i * (len(self.scales[1].breaks) - 1) + j
+        patch = pair_keys(i, j, len(self.scales[1].breaks) - 1)
         lines = np.einsum("ork,rcxk->ocxk", in_u, patches.take(patch, axis=3))
         orders = np.einsum("ock,ocxk->oxk", in_v[[0, 0, 1, 0, 1, 2]], lines[[0, 1, 0, 2, 1, 0]])
         if self._is_rational:

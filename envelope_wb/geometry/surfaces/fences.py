@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ...errors import ToleranceError
 from ...texts import tr
-from ..arrays import TINY, Array, cut_intervals, spread, xy
+from ..arrays import TINY, Array, cut_intervals, pair_keys, spread, xy
 from ..pipes.vectors import dot, length
 from ..splines import bernstein, tensors
 from ..splines.arcs import Arcs
@@ -76,7 +76,7 @@ class Fence:
         time, rail = np.divmod(row, len(patch))
         crossings, number = (
             bernstein.evaluate(places[rail] @ to_bernstein.T, t),
-            time * polynomials.shape[1] + patch[rail],
+            pair_keys(time, patch[rail], polynomials.shape[1]),
         )
 
         # An arc is the only one in its box, so it holds every zero that lies there.
@@ -105,7 +105,7 @@ class Fence:
         parameters = self.parameters(span[:, None], t)
         cells = [np.searchsorted(scale.breaks[1:-1], parameters[..., k].mean(axis=1)) for k, scale in enumerate(scales)]
         u, v = (span_parameter(scales[k], cells[k][:, None], parameters[..., k])[0] for k in (0, 1))
-        return cells[0] * (len(scales[1].breaks) - 1) + cells[1], u + 1j * v
+        return pair_keys(cells[0], cells[1], len(scales[1].breaks) - 1), u + 1j * v
 
     def cut_at(self, levels: Sequence[Array], spans: Array | None = None) -> tuple[Array, Array, Array]:
         """The parts (span, low, high) of some spans or all, halved, and cut where u or v is at one of its levels."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...errors import InputError, ToleranceError
 from ...texts import tr
-from ..arrays import Array, cut_intervals, dot
+from ..arrays import Array, cut_intervals, dot, pair_keys
 from ..regions.spans import HEADING, NUMERATOR, WEIGHT, Spans
 from ..splines import bernstein
 from ..splines.arcs import Arcs
@@ -102,7 +102,7 @@ class Advance:
         turns = ((before > 1) & (after < 1)) | ((before > -1) & (after < -1))
         span, knot = np.divmod(live[row[turns]], count + 1)
         time = 1j * (knot == count)
-        return Arcs.straight(span * count + np.minimum(knot, count - 1), low[turns] + time, high[turns] + time)
+        return Arcs.straight(pair_keys(span, np.minimum(knot, count - 1), count), low[turns] + time, high[turns] + time)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ import numpy as np
 from ....checkpoints import checkpoint
 from ....errors import InputError
 from ....texts import tr
-from ...arrays import TINY, Array
+from ...arrays import TINY, Array, pair_keys
 from ...pipes.vectors import cartesian, cross, dot, length, unit
 from ...splines import bernstein, tensors
 from ...splines.chaining import CONFUSION
@@ -219,7 +219,7 @@ class Lattice(Body):
         places = np.column_stack([(t - x[k]) / np.diff(x)[k] for x, k, t in zip(self.joints, cells, parameters)])
         nets, block = (
             self.nets.reshape(-1, *self.nets.shape[2:]),
-            (i * (len(self.joints[1]) - 1) + j) * self.nets.shape[1] + k,
+            pair_keys(pair_keys(i, j, len(self.joints[1]) - 1), k, self.nets.shape[1]),
         )
         (values,) = tensors.in_blocks(lambda *at: (self.evaluate(*at),), nets, block, places[:, None])
         return values.reshape(points.shape)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.ndimage import label
 
 from ....checkpoints import checkpoint
-from ...arrays import Array
+from ...arrays import Array, pair_keys
 from ...splines.nearby import within
 from ..passages import divided
 from ..shells.patchwork import Patch
@@ -127,12 +127,12 @@ class Journey:
         checkpoint()
         count, reach = len(self._stops), self.cutting.tool.size + 2 * STOPS_PER_ROW * self._step
         point, stop = within(points, np.full(len(points), reach), self._poses[..., 3])
-        keys = np.sort(point * count + stop)
+        keys = np.sort(pair_keys(point, stop, count))
         point, stop = np.divmod(keys, count)
         seen = self._distances(points[point], self._poses[stop])
 
         def beside(shift: int) -> Array:
-            wanted = point * count + ((stop + shift) % count if self.closed else stop + shift)
+            wanted = pair_keys(point, (stop + shift) % count if self.closed else stop + shift, count)
             at = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
             return np.where((keys[at] == wanted) & (point[at] == point), seen[at], np.inf)
 
