@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import csv
 import math
 import re
 from collections.abc import Iterable
+from itertools import takewhile
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -23,6 +25,10 @@ LEAST_ANGLE = 0.01
 SLACK = 1e-5
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,\d+(e[-+]?\d+)?")
+
+# Only a heading that agrees with the order and the units of the columns is passed over.
+_HEADING = re.compile(r"[^\W\d]+ angle(\W+deg(rees)?)?\W+lift(\W+mm)?(\W+law)?\W*")
 _FORMS = marked("('rise', angle, lift, law), ('dwell', angle) or ('return', angle, lift, law)")
 
 
@@ -41,19 +47,13 @@ class Row(NamedTuple):
 
 def read_rows(table: Any) -> list[Row]:
     """Each row on its own. A row is a sequence or a line of text, and a table a sequence of rows or lines of text."""
-    if isinstance(table, str):
-        table = [line for line in table.splitlines() if line.strip()]
-    if not isinstance(table, Iterable):
-        raise InputError(
-            tr("The table must be a list of rows, not {table}. A row is {forms}.", table=shown(table), forms=tr(_FORMS))
-        )
-    return [_row(row, number) for number, row in enumerate(listed(table, "table"), 1)]
+    return list(_numbered_rows(table).values())
 
 
 def steps(table: Any) -> list[tuple[float, float, str]]:
     """A whole turn as (radians, change of lift, law). What the rows leave of the turn is a dwell."""
-    rows, found, height = read_rows(table), [], 0.0
-    for number, (kind, angle, lift, law) in enumerate(rows, 1):
+    rows, found, height = _numbered_rows(table), [], 0.0
+    for number, (kind, angle, lift, law) in rows.items():
         change = 0.0 if kind == "dwell" else -height if lift is None else lift if kind == "rise" else -lift
         if height + change < -SLACK:
             raise InputError(
@@ -73,7 +73,7 @@ def steps(table: Any) -> list[tuple[float, float, str]]:
         raise InputError(
             tr("The table ends {height:g} mm above the base circle. Add a return, or make one greater.", height=height)
         )
-    turn = math.fsum(row.angle for row in rows)
+    turn = math.fsum(row.angle for row in rows.values())
     if turn > 360 + SLACK:
         raise InputError(
             tr(
@@ -87,18 +87,49 @@ def steps(table: Any) -> list[tuple[float, float, str]]:
     return [(2 * math.pi * angle / turn, change, law) for angle, change, law in found]
 
 
-def _row(given: Any, number: int) -> Row:
+def _numbered_rows(table: Any) -> dict[int, Row]:
+    """Blank rows and a heading are left out, but count, so that messages give the numbers that a spreadsheet shows."""
+    if isinstance(table, str):
+        table = table.splitlines()
+    if not isinstance(table, Iterable):
+        raise InputError(
+            tr("The table must be a list of rows, not {table}. A row is {forms}.", table=shown(table), forms=tr(_FORMS))
+        )
+    rows: dict[int, Row] = {}
+    for number, given in enumerate(listed(table, "table"), 1):
+        cells = _cells(given)
+        words = [cell if isinstance(cell, str) else "0" for cell in cells if cell is not None]
+        if words and (rows or not _HEADING.fullmatch(" ".join(words))):
+            rows[number] = _row(given, cells, number)
+    if not rows:
+        raise InputError(tr("The table has no rows. Add a rise and a return, or a dwell for a plain disc."))
+    return rows
+
+
+def _row(given: Any, cells: list[Any], number: int) -> Row:
     def refusal(template: str, /, **values: Any) -> InputError:
         row = repr(str(given)) if isinstance(given, (Row, str)) else shown(given)
         return InputError(tr(template, number=number, row=row, **values))
 
-    cells = [cell.Value if isinstance(cell, App.Units.Quantity) else cell for cell in _cells(given)]
-    law = cells.pop().lower() if len(cells) > 1 and isinstance(cells[-1], str) else LAWS[0]
-    kind, *numbers = [cell for cell in cells if cell is not None] or [None]
-    kind = kind.lower() if isinstance(kind, str) else ""
-    counts = {"rise": (2,), "dwell": (1,), "return": (1, 2)}.get(kind, ())
-    if len(numbers) not in counts or not all(_is_finite(x) for x in numbers):
+    for cell in cells:
+        if isinstance(cell, str) and _DECIMAL_COMMA.fullmatch(cell):
+            raise refusal(
+                marked("Row {number} of the table, {row}, has a decimal comma in {cell}. Write a point instead."),
+                cell=shown(cell),
+            )
+    kind, *rest = (cell for cell in cells if cell is not None)
+    numbers = list(takewhile(lambda cell: not isinstance(cell, str), rest))
+    words = rest[len(numbers) :]
+    counts = {"rise": (2,), "dwell": (1,), "return": (1, 2)}.get(kind if isinstance(kind, str) else "", ())
+    if counts and len(numbers) > max(counts) and isinstance(given, str) and _separator(given) == ",":
+        raise refusal(
+            marked("Row {number} of the table, {row}, has too many numbers. For a decimal comma, write a point.")
+        )
+    if len(numbers) not in counts or not all(map(_is_finite, numbers)) or not all(isinstance(w, str) for w in words):
         raise refusal(marked("Row {number} of the table, {row}, must be {forms}."), forms=tr(_FORMS))
+    if kind == "return" and len(numbers) == 1 and cells[cells.index(kind) + 1] is None:
+        raise refusal(marked("Row {number} of the table, {row}, has a blank cell where its angle belongs."))
+    law = " ".join(words) or LAWS[0]
     if law not in LAWS:
         raise refusal(
             marked("Row {number} of the table, {row}, needs one of the laws {laws}."), laws=", ".join(map(repr, LAWS))
@@ -114,14 +145,27 @@ def _row(given: Any, number: int) -> Row:
 
 
 def _cells(row: Any) -> list[Any]:
-    if not isinstance(row, str):
-        return list(row) if isinstance(row, (list, tuple)) else []
-    # What follows the first word tells a comma or semicolon between cells from a decimal comma, which is refused.
-    row = row.removeprefix("\N{BYTE ORDER MARK}")
-    separator = re.match(r"\s*\w+\s*([,;])", row)
-    words = (row.replace(separator[1], " ") if separator else row).lower().split()
-    end = next((k for k in range(1, len(words)) if not _NUMBER.fullmatch(words[k])), len(words))
-    return [*words[:1], *map(float, words[1:end]), *([" ".join(words[end:])] if words[end:] else [])]
+    """Text comes as numbers, and as words in lower case. A blank cell is None."""
+    if isinstance(row, str):
+        line = " ".join(row.removeprefix("\N{BYTE ORDER MARK}").split())
+        try:
+            row = next(csv.reader([line], delimiter=_separator(line), skipinitialspace=True))
+        except csv.Error:
+            return [line]
+    cells: list[Any] = []
+    for cell in row if isinstance(row, (list, tuple)) else [row]:
+        if isinstance(cell, str):
+            words = cell.removeprefix("\N{BYTE ORDER MARK}").lower().split()
+            cells += [float(word) if _NUMBER.fullmatch(word) else word for word in words] or [None]
+        else:
+            cells.append(cell.Value if isinstance(cell, App.Units.Quantity) else cell)
+    return cells
+
+
+def _separator(line: str) -> str:
+    """What follows the first word tells a comma between cells from a decimal comma."""
+    found = re.match(r'[\s"\ufeff]*(\w+[\s"]*)?([,;])', line)
+    return found[2] if found else " "
 
 
 def _is_finite(value: Any) -> bool:

@@ -173,6 +173,7 @@ class DiscCam:
 
     If it is `undercut`, the follower falls short of the table: the cam has sharp edges at the `points`, and its least
     convex `curvature_radius` is 0. `face` is the least and the greatest X at which a flat follower is touched.
+    `least_radius` is the least distance from the axis to the outline.
     """
 
     pressure_angle: float
@@ -184,6 +185,7 @@ class DiscCam:
     description: str
     _shape: Part.Compound = field(repr=False, compare=False)
     _lift: laws.Lift = field(repr=False, compare=False)
+    least_radius: float
 
     def shape(self) -> Part.Compound:
         """A compound of one face, about the origin."""
@@ -229,7 +231,7 @@ def disc_cam(
 
 def _report(cam: cams.Cam, shape: Part.Compound, loops: Fitted) -> DiscCam:
     steepest, steepest_at = map(degrees, cam.steepest())
-    radius, radius_at = cam.least_radius()
+    radius, radius_at = cam.least_curvature_radius()
     # A follower can also cut through the neck of a narrow lobe, which no curvature tells.
     points = tuple(App.Vector(z.real, z.imag) for z in cutting.sharp_edges(loops[0]))
     undercut = bool(points) or radius < -FINEST_TOLERANCE
@@ -264,7 +266,9 @@ def _report(cam: cams.Cam, shape: Part.Compound, loops: Fitted) -> DiscCam:
         verdict = f"{fault} {cure}"
         tell(verdict)
     radius = 0.0 if undercut else max(radius, 0.0)
-    return DiscCam(steepest, steepest_at, radius, undercut, points, face, f"{drive} {verdict}", shape, cam.lift)
+    words = f"{drive} {verdict}"
+    # The follower starts on the base circle and never enters it, so even an undercut cam comes just that near its axis.
+    return DiscCam(steepest, steepest_at, radius, undercut, points, face, words, shape, cam.lift, cam.base_radius)
 
 
 def _wheel(half_tooth: Candidates, teeth: int, form: Output) -> tuple[Part.Compound, list[Edge]]:

@@ -106,11 +106,19 @@ class DiscCam(Feature):
             "PressureAngleAt", "The cam's angle at the greatest pressure angle", caption="Reached at", shown_if=_rolls
         ),
         Distance("FaceWidth", "How wide a stretch of the flat face is touched", shown_if=_slides),
-        Distance("CurvatureRadius", "That of the cam's tightest convex bend", caption="Least radius"),
+        Distance("LeastRadius", "The least distance from the axis to the cam's outline"),
+        Distance("CurvatureRadius", "The radius of curvature of the cam's tightest convex bend"),
         Boolean("Undercut", "Whether the follower falls short of the table"),
         Points("Points", "The sharp edges that undercut leaves"),
         Plot("Lift", "What the table asks for", x=Angle("CamAngle", ""), y=Length("Lift", "")),
     )
+
+    def attach_to(self, obj: App.DocumentObject) -> None:
+        """A cam that was saved without its least radius shows the true one before it is recomputed."""
+        lacking = "LeastRadius" not in obj.PropertiesList
+        super().attach_to(obj)
+        if lacking:
+            obj.LeastRadius = obj.BaseRadius
 
     def compute(self, *geometry: Any, **options: Any) -> Result:
         cam, angles = envelope_wb.disc_cam(**options), range(0, 361, PLOT_STEP)
@@ -118,6 +126,7 @@ class DiscCam(Feature):
             "PressureAngle": cam.pressure_angle,
             "PressureAngleAt": cam.pressure_angle_at,
             "FaceWidth": cam.face[1] - cam.face[0] if cam.face else 0.0,
+            "LeastRadius": cam.least_radius,
             "CurvatureRadius": cam.curvature_radius,
             "Undercut": cam.undercut,
             "Points": cam.points,

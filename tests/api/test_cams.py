@@ -52,7 +52,7 @@ def test_a_flat_follower_in_harmonic_motion_rides_an_eccentric_circle():
 
 
 @pytest.mark.parametrize("offset, clockwise", [(0, False), (6, False), (6, True), (-9, False)])
-def test_the_pressure_angle_and_the_least_radius(offset, clockwise):
+def test_the_pressure_angle_and_the_radius_of_curvature(offset, clockwise):
     table = there_and_back("3-4-5", angle=70)
     cam = env.disc_cam(20, table, roller_radius=6, offset=offset, clockwise=clockwise)
     degrees, pressure, curvature = pitch_curve(table, 20, 6, offset, -1 if clockwise else 1)
@@ -86,17 +86,36 @@ def test_a_lobe_that_is_cut_off_at_its_neck_counts_as_undercut():
     assert len(cam.shape().Faces) == 1 and cam.undercut and cam.points[0].Length < 30
 
 
+@pytest.mark.parametrize("follower", ["roller", "flat"])
+@pytest.mark.parametrize("table", ["rise 120 10\nreturn 120", "rise 20 12\nreturn 340", "rise 90 9 uniform\nreturn 30"])
+def test_the_least_radius_is_the_distance_from_the_axis(table, follower):
+    cam = env.disc_cam(15, table, follower=follower, roller_radius=8, offset=6)
+    assert cam.least_radius == approx(Part.Vertex(0, 0, 0).distToShape(cam.shape().Wires[0])[0], abs=1e-3)
+
+
 @pytest.mark.parametrize(
-    "text", ["\ufeffrise,90,2.5\r\nreturn, 90,,", "rise; 90; 2.5\nreturn;90", "rise\t90\t2.5\nreturn 90"]
+    "table",
+    [
+        "\ufeffrise,90,2.5,modified sine\r\nreturn, 90,,",
+        "rise; 90; 2.5; modified sine\nreturn;90",
+        "rise\t90\t2.5\tmodified sine\n\t\t\nreturn 90",
+        '\ufeff"rise","90","2.5","modified sine"\n"","","",""\n"return", "90","",""',
+        '"rise"\t90\t2.5\t"modified sine"\n"return"\t90',
+        ";;;;\n;rise;90;2.5;modified sine\n;;;;\n;return;90;;",
+        "Kind,Angle (°),Lift (mm),Law\nrise,90,2.5,modified sine\n,,,\nreturn,90,,\n,,,",
+        [["rise", "90", "2.5", "Modified sine"], [], ["", "", "", ""], [None] * 4, "", ["return", 90, None, ""]],
+    ],
 )
-def test_a_table_may_come_from_a_spreadsheet(text):
-    assert cam_tables.read_rows(text) == cam_tables.read_rows([("rise", 90, 2.5), ("return", 90)])
+def test_a_table_may_come_from_a_spreadsheet(table):
+    assert cam_tables.read_rows(table) == [("rise", 90, 2.5, "modified sine"), ("return", 90, None, "cycloidal")]
 
 
-@pytest.mark.parametrize("row", ["return 90,5", "return;90,5"])
-def test_a_decimal_comma_is_not_taken_for_two_cells(row):
-    with pytest.raises(env.InputError, match="Row 1"):
-        cam_tables.read_rows(row)
+@pytest.mark.parametrize(
+    "row", ["return 90,5", "return;90,5", "rise\t90\t2,5", 'return,"90,5"', "rise,90,2,5", ("rise", "90,5", 2)]
+)
+def test_a_decimal_comma_is_named(row):
+    with pytest.raises(env.InputError, match=r"Row 3 .* decimal comma"):
+        cam_tables.read_rows(["dwell 10", "", row])
 
 
 def test_a_table_may_be_text_and_leave_out_what_is_usual():
@@ -107,7 +126,7 @@ def test_a_table_may_be_text_and_leave_out_what_is_usual():
         assert [cam.lift(angle) for angle in range(0, 360, 10)] == approx(
             table_lift(full, np.arange(0, 360, 10)), abs=1e-7
         )
-    assert env.disc_cam(20, []).shape().Area == approx(400 * np.pi)
+    assert env.disc_cam(20, "dwell 360").shape().Area == approx(400 * np.pi)
 
 
 @pytest.mark.parametrize(
@@ -115,14 +134,19 @@ def test_a_table_may_be_text_and_leave_out_what_is_usual():
     [
         ("rise 200 10\nreturn 200", "add up to 400°"),
         ("rise 90 10\nreturn 90 7", "ends 3 mm above"),
-        ("rise 90 10\nreturn 90 12", "Row 2 .* below the base circle"),
+        ("rise 90 10\n\nreturn 90 12", "Row 3 .* below the base circle"),
         ("rise 90 10 bouncy", "Row 1 .* one of the laws"),
         ("dwell 0", "needs an angle"),
         ("rise 90 -1", "not negative"),
         ("rise 90", "must be"),
         ("rise 45*2 10", "must be"),
         ([("rise", 90, float("inf"))], "must be"),
-        ([()], "must be"),
+        ("Kind,Lift,Angle\nrise,10,90\nreturn,10,90", "Row 1 .* must be"),
+        ("rise,90,5\nreturn,,5", "Row 2 .* blank cell"),
+        ("rise angle 90 lift 5\ndwell 90", "Row 1 .* must be"),
+        ([], "no rows"),
+        ([()], "no rows"),
+        (",,,\n", "no rows"),
         ([5], "must be"),
         (None, "list of rows"),
     ],
@@ -134,4 +158,4 @@ def test_tables_that_cannot_be(table, words):
 
 def test_a_roller_must_reach_the_base_circle():
     with pytest.raises(env.InputError, match="offset below 25"):
-        env.disc_cam(20, [], offset=-25)
+        env.disc_cam(20, "dwell 360", offset=-25)

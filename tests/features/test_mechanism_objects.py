@@ -1,7 +1,9 @@
 """The objects for conjugate profiles, gears, cycloidal discs and cams."""
 
 from math import pi
+from pathlib import Path
 
+import FreeCAD as App
 import pytest
 from pytest import approx
 
@@ -26,10 +28,17 @@ def test_a_cam_saves_its_table_as_text_and_reports(document):
     cam, plain = env.make_disc_cam(30, rows), env.disc_cam(30, rows)
     assert cam.Table == ["rise 33.333333333333336 4 3-4-5", "dwell 20", "return 90 cycloidal"]
     assert (cam.PressureAngle.Value, cam.CurvatureRadius.Value) == (plain.pressure_angle, plain.curvature_radius)
-    assert not cam.Undercut
+    assert (cam.LeastRadius.Value, cam.Undercut) == (30, False)
     cam.Follower = "Flat"
     document.recompute()
     assert cam.Undercut and len(cam.Points) == 1 and "undercut" in cam.Notice
+
+
+def test_a_cam_that_was_saved_without_its_least_radius_shows_it():
+    saved = App.openDocument(str(Path(__file__).parent / "documents" / "version-1-mechanisms.FCStd"))
+    radii = [(cam.LeastRadius, cam.BaseRadius) for cam in saved.Objects if hasattr(cam, "CurvatureRadius")]
+    App.closeDocument(saved.Name)
+    assert radii and all(least == base for least, base in radii)
 
 
 def test_a_table_is_never_evaluated(document, tmp_path):

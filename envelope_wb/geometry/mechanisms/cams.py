@@ -45,7 +45,7 @@ class Cam(ABC):
         swept = sweep(self._follower(), orbit, self.lift.bounds / self.lift.bounds[-1], tolerance)
         return hub(replace(swept, inverted=True))
 
-    def least_radius(self) -> tuple[float, float]:
+    def least_curvature_radius(self) -> tuple[float, float]:
         """The least radius of curvature that the lift asks of a convex part, and the cam's angle there.
 
         If it is negative, the envelope folds over. It does wherever the follower slows down at a stroke.
