@@ -10,6 +10,7 @@ import harness
 
 import drawing
 import FreeCAD as App
+import numpy as np
 import Part
 
 import envelope_wb as env
@@ -32,6 +33,22 @@ def row(name: str, profile: Part.Face) -> list[object]:
     return [name, f"{1e3 * our_time:.0f} ms", f"{their_time / our_time:.0f}", len(ours.Edges), len(theirs.Edges)]
 
 
+def four_bar(count: int, decimals: int) -> list[App.Placement]:
+    """The coupler's placements, for links of 30, 90, 70 and 100 mm, in rounded millimetres and degrees."""
+    pin = 30 * np.exp(2j * np.pi * np.arange(count) / count)
+    reach = abs(100 - pin)
+    angle = np.angle(100 - pin) + np.arccos((90**2 + reach**2 - 70**2) / (2 * 90 * reach))
+    rows = np.column_stack([pin.real, pin.imag, np.degrees(angle)]).round(decimals)
+    return [App.Placement(App.Vector(x, y), App.Vector(0, 0, 1), turn) for x, y, turn in rows]
+
+
+def key_row(count: int, decimals: int) -> list[object]:
+    keys = four_bar(count, decimals)
+    bar = drawing.rectangle(100, 12, -5, -6).transformed(keys[0].toMatrix())
+    seconds, swept = harness.timed(partial(env.swept_region, bar, env.motions.through(keys, closed=True)))
+    return [f"{count:,}", decimals, f"{seconds:.2f} s", f"{1e3 * seconds / count:.2f} ms", len(swept.Edges)]
+
+
 def main() -> None:
     profiles = {
         "Bar": drawing.rectangle(6, 2, -3, -1),
@@ -41,6 +58,10 @@ def main() -> None:
     harness.print_table(
         ["Profile", "Our time", f"Time of fusing {COPIES} copies over ours", "Our edges", "Its edges"],
         (row(name, drawing.face(wire)) for name, wire in profiles.items()),
+    )
+    harness.print_table(
+        ["Keys", "Decimals", "Time", "For each key", "Edges"],
+        (key_row(count, decimals) for decimals in (6, 3) for count in (1000, 10_000)),
     )
 
 

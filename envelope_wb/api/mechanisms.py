@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 from math import degrees, pi, radians, sin, tan
 from typing import Any
 
@@ -16,7 +17,6 @@ from ..geometry.regions.faces import build_faces
 from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import Fitted
 from ..geometry.splines.native import Edge
-from ..geometry.sweeps.swept import swept_region
 from ..shapes import write
 from ..shapes.blanks import read_blank
 from ..shapes.plane import Plane
@@ -27,6 +27,7 @@ from . import cam_tables
 from .notices import tell
 from .options import FINEST_TOLERANCE, GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number
 from .output import Output, notice
+from .sweeps import swept_faces
 
 # A tooth, a pin or a base circle is made to this share of its size, however coarse the tolerance.
 COARSEST = 0.01
@@ -55,17 +56,11 @@ def conjugate_profile(
     """
     form, gap = Output.of(tolerance, arcs), checked_gap(gap)
     sweep = read_sweep(profile, motion, form.tolerance, gap)
-    stock = None if blank is None else read_blank(blank, sweep.plane, form.tolerance, gap)
-    with sweep.plane.located():
-        swept = swept_region(sweep.profile, sweep.poses, form.tolerance)
-    if stock is None:
-        mate, if_empty = (
-            cutting.enclosed(swept, form.tolerance),
-            marked("The profile goes round nothing. Give it a blank to cut."),
-        )
-    else:
-        mate, if_empty = cutting.cut(stock, swept), marked("The profile cuts all of the blank away.")
-    return notice(form.faces(mate, sweep.plane), if_empty)
+    if blank is None:
+        mate = swept_faces(sweep, form, partial(cutting.enclosed, tolerance=form.tolerance))
+        return notice(mate, marked("The profile goes round nothing. Give it a blank to cut."))
+    mate = swept_faces(sweep, form, partial(cutting.cut, read_blank(blank, sweep.plane, form.tolerance, gap)))
+    return notice(mate, marked("The profile cuts all of the blank away."))
 
 
 def gear(

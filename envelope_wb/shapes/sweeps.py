@@ -27,9 +27,13 @@ GLIMPSES = np.array([0, 0.07, 0.19, 0.37, 0.61, 0.83, 1])
 
 @dataclass(frozen=True)
 class Sweep:
-    """The profile in a frame of its own, and the poses that take it into the frame of `plane`."""
+    """The profile in a frame of its own, and the poses that take it into the frame of `plane`.
+
+    The profile lies within `radius` of its frame's origin.
+    """
 
     profile: Region
+    radius: float
     poses: Poses
     plane: Plane
     drawing: Drawing
@@ -55,7 +59,7 @@ def read_sweep(profile: Geometry, motion: Any, tolerance: float, gap: float) -> 
     radius = float(abs(own.coordinates(curves.poles)).max())
     rounding = 2e-16 * float(abs(glimpses[..., 3]).max() + abs(own.origin).max() + abs(plane.origin).max())
     poses = follow(_in_plane(matrices, own, plane, radius, tolerance), breaks, radius, rounding, tolerance)
-    return Sweep(region, poses, plane, drawing)
+    return Sweep(region, radius, poses, plane, drawing)
 
 
 def _relative_places(curves: Chain, poses: Array) -> Array:

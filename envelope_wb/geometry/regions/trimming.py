@@ -24,6 +24,9 @@ MENDING = 6
 # 100 times fewer chords to tell apart from there.
 ROOM = 600
 
+# In a tangle every probe is near many curves, so they are taken in lots of this size.
+PROBE_LOT = 2000
+
 # Curves that touch within a snap may meet at an angle up to about this.
 GRAZING = 0.02
 
@@ -112,7 +115,8 @@ def _covered(arrangement: Arrangement, candidates: Candidates, probes: Array, ou
     if not candidates.costly:
         return candidates.covers(probes, precision)
     centres, covered = probes + room * outwards, np.empty(len(probes), bool)
-    tight = near_curves(arrangement.chords, arrangement.tree, centres, room, precision)
+    lots = np.array_split(centres, 1 + len(centres) // PROBE_LOT)
+    tight = np.concatenate([near_curves(arrangement.chords, arrangement.tree, lot, room, precision) for lot in lots])
     for rows, points, needed in ((tight, probes, precision), (~tight, centres, room / 4)):
         if rows.any():
             covered[rows] = candidates.covers(points[rows], needed)

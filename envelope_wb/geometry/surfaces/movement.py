@@ -33,7 +33,8 @@ class Movement:
         """Follows a function from times (n,) to poses (n, 3, 4), for a shape within `radius` of the origin."""
         lever = np.tile([radius, radius, radius, 1], 3)
         follower = _Follower(lambda times: motion(times).reshape(-1, 12), breaks, lever, rounding)
-        times, poses = follower.merged(*follower.resolved(NOISE_SHARE * tolerance))
+        poses = follower.merged(follower.resolved(NOISE_SHARE * tolerance))
+        times = poses.times
         lasting = np.flatnonzero(np.diff(times) > BRIEFEST)
         spans = poses.spans[lasting].reshape(-1, DEGREE + 1, 3, 4)
         return cls(spans, np.array([0.0, *times[lasting[1:]], 1.0]), poses.error[lasting])

@@ -34,6 +34,9 @@ NOISE_FACTORS = (1, 0.03, 10, 1e-3)
 # The advance on this many patches takes about 500 MB.
 MAX_PATCHES = 400_000
 
+# Images are scanned in lots of this many points, which bounds the memory in use.
+LOT = 50_000
+
 
 @dataclass(frozen=True)
 class Advance:
@@ -140,6 +143,8 @@ def convex_pieces(images: Images, noise: float) -> Portions:
     size = abs(images.profile.ends).max()
 
     def speed_or_turning(index: Array, t: Array) -> Array:
+        if len(t) > LOT:
+            return np.concatenate([speed_or_turning(index[k : k + LOT], t[k : k + LOT]) for k in range(0, len(t), LOT)])
         jet, turning = images.turning_jet(index % count, t)
         return np.where(index < count, jet.speed, turning * size)
 

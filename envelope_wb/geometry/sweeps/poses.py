@@ -38,13 +38,20 @@ FLATTEST = 1e-6
 MAX_DEPTH = 46
 MAX_SAMPLES = 500_000
 
+# A motion of more spans than this is *dense*, as one through the rows of a table is. Shortcuts then repay their cost.
+DENSE = 100
+
 
 @dataclass(frozen=True)
 class Poses:
-    """`spans` is (m, DEGREE + 1, 3), and `error` (m,) tells how far each may misplace a point of the profile."""
+    """`spans` is (m, DEGREE + 1, 3), and `error` (m,) tells how far each may misplace a point of the profile.
+
+    `times` (m + 1,) bound the spans.
+    """
 
     spans: Array
     error: Array
+    times: Array
 
     def __len__(self) -> int:
         return len(self.spans)
@@ -84,7 +91,7 @@ def follow(motion: Callable[[Array], Array], breaks: Array, radius: float, round
     The profile lies within `radius` of the origin, and its points are known to `rounding`.
     """
     follower = Follower(motion, breaks, np.array([radius, radius, 1]), rounding)
-    return follower.merged(*follower.resolved(NOISE_SHARE * tolerance))[1]
+    return follower.merged(follower.resolved(NOISE_SHARE * tolerance))
 
 
 class Follower:
@@ -100,8 +107,8 @@ class Follower:
         change = abs(values[..., :2] - values[:, :1, :2]).sum(axis=2).max(axis=1)
         return change <= MAX_CHANGE * (abs(values[:, 0, 0]) - abs(values[:, 0, 1]))
 
-    def resolved(self, noise_limit: float) -> tuple[Array, Poses]:
-        """Halves intervals until each is followed, and gives the times that bound them."""
+    def resolved(self, noise_limit: float) -> Poses:
+        """Halves intervals until each is followed."""
         counts = np.ceil(np.diff(self.breaks) / FIRST_WIDTH).astype(int)
         cuts = [np.linspace(a, b, count + 1)[:-1] for a, b, count in zip(self.breaks, self.breaks[1:], counts)]
         low = np.concatenate(cuts)
@@ -120,7 +127,7 @@ class Follower:
             if done.all():
                 low, spans, error = map(np.concatenate, zip(*found))
                 order = np.argsort(low)
-                return np.append(low[order], 1.0), Poses(spans[order], error[order])
+                return Poses(spans[order], error[order], np.append(low[order], 1.0))
             if samples > MAX_SAMPLES:
                 break
             low, high, middle = low[~done], high[~done], (low + high)[~done] / 2
@@ -135,8 +142,9 @@ class Follower:
             else tr("The motion jumps near time {time:.6g}. Give a continuous, piecewise smooth function.", time=low[0])
         )
 
-    def merged(self, times: Array, poses: Poses) -> tuple[Array, Poses]:
+    def merged(self, poses: Poses) -> Poses:
         """Neighbours joined wherever one span follows both. That undoes the cascade of halves round each kink."""
+        times, breaks = poses.times, set(self.breaks.tolist())
 
         def joint_span(first: int, beyond: int) -> tuple[Array, float] | None:
             start, width = times[first], times[beyond] - times[first]
@@ -152,12 +160,12 @@ class Follower:
         spans, errors, bounds, first = [], [], [0], 0
         while first < len(poses):
             best, beyond = (poses.spans[first], poses.error[first]), first + 1
-            while times[beyond] not in self.breaks and (longer := joint_span(first, beyond + 1)):
+            while times[beyond] not in breaks and (longer := joint_span(first, beyond + 1)):
                 best, beyond = longer, beyond + 1
             spans.append(best[0])
             errors.append(max(best[1], self.target / 4))
             bounds.append(first := beyond)
-        return times[bounds], Poses(np.array(spans), np.array(errors))
+        return Poses(np.array(spans), np.array(errors), times[bounds])
 
     def _sampled(self, low: Array, high: Array) -> Array:
         times = (low[:, None] * (1 - _places()) + high[:, None] * _places()).ravel()
