@@ -20,9 +20,10 @@ Place = Any | Callable[[], Any]
 # No coordinate or size in a real model comes near this many millimetres. OCC's unbounded lines reach 2e100.
 FARTHEST = 1e12
 
-# A thousand letters have 25,000 edges and 75,000 poles. Poles are counted span by span, at the highest degree.
-MOST_EDGES = 100_000
-MOST_POLES = 500_000
+# A thousand letters have 25,000 edges and 75,000 poles, and 20,000 round holes have 480,000. Poles are counted span by
+# span, at the highest degree.
+MOST_EDGES = 150_000
+MOST_POLES = 1_000_000
 
 MOST_PASSES = 1000
 
@@ -32,7 +33,8 @@ MOST_VALUES = 10_000
 # A geometry argument may be a list of lists, to this depth.
 DEEPEST = 16
 
-# OCC checks a wire in a time that grows with the square of its edges, and takes most of a minute for this many.
+# OCC checks a wire in a time that grows with the square of its edges, and takes most of a minute for this many. A face
+# that is proved valid without it may have more.
 MOST_FACE_EDGES = 25_000
 
 # OCC tells points apart down to 1e-7 mm, and a result needs some room above that.
@@ -174,7 +176,11 @@ def check_pieces(count: int, place: Place = None) -> None:
 def check_face(edges: int, place: Place = None) -> None:
     if edges > MOST_FACE_EDGES:
         raise _refusal(
-            tr("This is too intricate: a face of the result has more than {most:,} edges.", most=MOST_FACE_EDGES), place
+            tr(
+                "This is too intricate: an outline of the result has more than {most:,} edges, and all but touches itself.",
+                most=MOST_FACE_EDGES,
+            ),
+            place,
         )
 
 

@@ -67,6 +67,7 @@ def test_the_reach_among_many_holes():
 
 def test_a_face_that_is_checked_in_lots_is_valid_as_a_whole(monkeypatch):
     monkeypatch.setattr(write, "LOT", 20)
+    monkeypatch.setattr(write, "plainly_valid", lambda faces: np.zeros(len(faces), bool))
     result = env.offset([d.moved(wire, angle=50, axis=(1, 2, 0)) for wire in perforated()], 0.5)
     assert result.isValid() and result.Area == approx(2600 + pi / 4 - 144 * pi / 4)
 
@@ -85,14 +86,13 @@ def pencil(count):
 
 
 REFUSED = {
-    "edges": (lambda: env.offset(many_edges(), 1), "100,000 edges"),
-    "spans": (lambda: env.offset(many_spans(), 1), "19,230 spans, the limit at degree 25"),
-    "spans of a spine": (lambda: env.safe_radius(many_spans()), "19,230 spans"),
+    "edges": (lambda: env.offset(many_edges(), 1), "150,000 edges"),
+    "spans": (lambda: env.offset(many_spans(), 1), "38,461 spans, the limit at degree 25"),
+    "spans of a spine": (lambda: env.safe_radius(many_spans()), "38,461 spans"),
     "passes": (lambda: env.offset(d.circle(1), 1, passes=1001), "from 1 to 1000"),
     "distance from the origin": (lambda: env.offset(d.circle(1, 1e9), 1, tolerance=1e-6), "from the origin"),
     "size": (lambda: env.offset(d.circle(1e6), 1, tolerance=1e-6), "across"),
     "size of the result": (lambda: env.offset(d.ellipse(2, 1), 1e10), "across"),
-    "a huge offset": (lambda: env.offset(d.letters("Envelopes&" * 20), 5000), "too intricate"),
     "two intricate polygons": (
         lambda: env.minkowski_sum(*[d.moved(star(4000), angle=a) for a in (0, 1)]),
         "too intricate",
@@ -112,8 +112,8 @@ def test_past_a_limit(case):
 
 def test_spans_of_many_edges_are_refused_before_any_is_read(monkeypatch):
     monkeypatch.delattr(read, "read_edge")
-    with pytest.raises(env.InputError, match="19,230 spans, the limit at degree 25"):
-        env.offset([d.circle(1)] * 2000 + [spline([(k, k % 2) for k in range(2000)], 25)] * 2, 1)
+    with pytest.raises(env.InputError, match="38,461 spans, the limit at degree 25"):
+        env.offset([d.circle(1)] * 4500 + [spline([(k, k % 2) for k in range(2000)], 25)] * 2, 1)
 
 
 def test_a_lone_conic_is_held_to_the_limit(monkeypatch):

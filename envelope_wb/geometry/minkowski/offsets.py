@@ -11,8 +11,9 @@ import numpy as np
 from ..arrays import Array, indices, unit_intervals
 from ..regions.region import Region
 from ..regions.trimming import Candidates, trim
-from ..splines.exact import Batches, ExactCurves, Paths
+from ..splines.exact import Batches, ExactCurves, Paths, Portions
 from .corners import without_tails
+from .culling import Convex, is_dense, unburied
 from .joins import Style, raw_outline
 from .pieces import NOISE, Parallel, unfolded
 from .tracing import RoundTrip
@@ -27,10 +28,13 @@ def offset(shape: Region, distance: float, tolerance: float, style: Style = ROUN
         # To closed chains only the distance counts, and the shape has its chords already.
         covers = partial(_within, shape if shape.closed.all() else source, radius)
         curves, loops = _round_offset(source, radius, NOISE * tolerance)
+        if loops is None and is_dense(shape):
+            curves = unburied(curves, shape, Convex.disc(radius), tolerance) or curves
         return Candidates(curves, covers, inverted=distance < 0, loops=None if shape.unbounded else loops)
     trip = RoundTrip.of(source)
     outline, _ = raw_outline(trip, np.full(len(trip.chain), radius), style, NOISE * tolerance, source.unbounded)
-    return Candidates(outline.curves, outline.contains, inverted=distance < 0)
+    curves = _exposed(outline.curves, trip, shape, radius, style, tolerance) or outline.curves
+    return Candidates(curves, outline.contains, inverted=distance < 0)
 
 
 def band(shape: Region, distance: float, tolerance: float, style: Style = ROUND) -> Candidates:
@@ -62,8 +66,20 @@ def side(curves: Region, distance: float, tolerance: float, style: Style, snap: 
     trip = RoundTrip.of(curves)
     radius = np.full(len(trip.chain), abs(distance))
     outline, span = raw_outline(trip, radius, replace(style, cap="round"), NOISE * tolerance, False)
-    paths = trim(Candidates(outline.curves, outline.contains), snap).paths
+    exposed = _exposed(outline.curves, trip, curves, abs(distance), replace(style, cap="round"), tolerance)
+    paths = trim(Candidates(exposed or outline.curves, outline.contains), snap).paths
+    span = span[exposed.index] if exposed else span
     return paths.only(((span >= 0) & (trip.back[span] == (distance < 0)))[paths.index])
+
+
+def _exposed(
+    curves: ExactCurves, trip: RoundTrip, shape: Region, radius: float, style: Style, tolerance: float
+) -> Portions | None:
+    """What culling leaves of a raw outline. A mitre holds the round offset, and a bevel one that is a little less."""
+    if not is_dense(shape) or (style.cap == "flat" and not shape.closed.all()):
+        return None
+    sharpest = trip.angle[~trip.caps].max(initial=0) * (style.join == "bevel")
+    return unburied(curves, shape, Convex.disc(radius * np.cos(sharpest / 2)), tolerance)
 
 
 def _round_offset(shape: Region, radius: float, noise: float) -> tuple[ExactCurves, Paths | None]:

@@ -8,6 +8,7 @@ from functools import partial
 from ..regions.region import Region
 from ..regions.trimming import Candidates
 from .convolution import convolve
+from .culling import Convex, is_dense, unburied
 from .offsets import offset
 from .pieces import NOISE, unfolded
 
@@ -15,6 +16,9 @@ from .pieces import NOISE, unfolded
 def minkowski_sum(shape: Region, tool: Region, tolerance: float) -> Candidates:
     """All sums a + b, with a in `shape` and b in `tool` (Lee, Kim and Elber 1998)."""
     curves = unfolded(*convolve(shape, tool), NOISE * tolerance)
+    dense, other = (shape, tool) if len(shape.chain) > len(tool.chain) else (tool, shape)
+    if is_dense(dense) and (convex := Convex.within(other)):
+        curves = unburied(curves, dense, convex, tolerance) or curves
     return Candidates(curves, partial(shape.overlaps, tool.scaled(-1)), costly=True)
 
 

@@ -61,14 +61,14 @@ class Arrangement:
     def lengths(self) -> Array:
         return abs(self.places[self.node[1]] - self.places[self.node[0]])
 
-    def strands(self) -> Array:
-        """A label for each fragment, shared along runs that nothing else meets."""
-        count = len(self.places)
-        plain = (np.bincount(self.node[0], minlength=count) == 1) & (np.bincount(self.node[1], minlength=count) == 1)
-        leaving, label = np.empty(count, int), np.arange(len(self.index))
-        leaving[self.node[0]] = label
+    def strands(self, fragments: Array) -> Array:
+        """A label for each of the given fragments, shared along runs that none of the others meets."""
+        count, (tail, head) = len(self.places), self.node.take(fragments, 1)
+        plain = (np.bincount(tail, minlength=count) == 1) & (np.bincount(head, minlength=count) == 1)
+        leaving, label = np.empty(count, int), np.arange(len(fragments))
+        leaving[tail] = label
         # Each looks twice as far ahead as before, until it sees the end of its run, or the whole of its loop.
-        ahead = np.where(plain[self.node[1]], leaving[self.node[1]], label)
+        ahead = np.where(plain[head], leaving[head], label)
         for _ in range(len(label).bit_length()):
             label, ahead = np.minimum(label, label[ahead]), ahead[ahead]
         return label[ahead]

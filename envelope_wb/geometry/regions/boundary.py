@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...limits import check_pairs
-from ..arrays import TINY, Array, cross, cyclic_next, indices, marked, pair_keys, run_ends, run_starts, unit
+from ..arrays import TINY, Array, cross, cyclic_next, indices, marked, pair_keys, run_ends, run_starts, unit, xy
 from ..splines.exact import ExactCurves
 from ..splines.segments import MAX_ROUNDS, Segments, affordable_parts, chord_distance, split_pairs
 from .boxes import BoxTree, boxes_around
@@ -19,6 +20,9 @@ REFINEMENT = (8, 48)
 
 # Two segments in doubt are each cut into this many.
 PAIR_REFINEMENT = 4
+
+# Rays are cast in lots of this size, which bounds the memory in use.
+LOT = 4096
 
 
 @dataclass(frozen=True)
@@ -76,8 +80,9 @@ class Boundary:
 
         With `on_chains`, point k lies on chain k, which is not asked about it.
         """
-        ray, probe, row = self.tree.on_rays(points)
-        chain = self.chain[self.segments.index[row]]
+        chain = self.chain[self.segments.index]
+        ray, probe, row = self.tree.on_rays(points, chain)
+        chain = chain[row]
         asked = self.closed[chain] & (chain != probe) if on_chains else self.closed[chain]
         probe, segments = probe[asked], self.segments[row[asked]]
         found = []
@@ -93,8 +98,11 @@ class Boundary:
         return summed_windings(probe, chain, signs, len(self.closed))
 
     def contains(self, points: Array, precision: float) -> Array:
-        probe, _, number = self.windings(points, precision)
-        return np.bincount(probe, number, len(points)) + self.unbounded > 0
+        turns = np.zeros(len(points))
+        for first in range(0, len(points), LOT):
+            probe, _, number = self.windings(points[first : first + LOT], precision)
+            np.add.at(turns, first + probe, number)
+        return turns + self.unbounded > 0
 
     def near(self, points: Array, distance: float, precision: float) -> Array:
         """Marks the points within `distance` of a chain."""
@@ -146,7 +154,11 @@ def summed_windings(probe: Array, chain: Array, signs: Array, chains: int) -> tu
 def near_curves(segments: Segments, tree: BoxTree, points: Array, distance: float, precision: float) -> Array:
     """Marks the points within `distance` of the curves along some segments, whose boxes are in `tree`."""
     found = np.zeros(len(points), bool)
-    probe, row = tree.query(boxes_around(points, distance))
+    if tree.levels:  # A point that is well within the distance of a dense outline is so of thousands of its segments.
+        found = cKDTree(xy(segments.point[0])).query(xy(points), distance_upper_bound=distance)[0] < distance
+    asking = indices(~found)
+    probe, row = tree.near(points[asking], distance)
+    probe = asking[probe]
     segments = segments[row]
     for _ in range(MAX_ROUNDS):
         margin = segments.nearest(points[probe])[1] - distance

@@ -96,7 +96,7 @@ class _Inspector:
             self.loops = [backwards(loop) for loop in self.loops]
         if self.proved or not self.loops:
             return np.zeros(0)
-        reach, (poles, weights, _, chain) = TOUCH * self.snap, _cubics(self.loops)
+        reach, (poles, weights, *_, chain) = TOUCH * self.snap, _cubics(self.loops)
         if polygons := plainly_apart(_homogeneous(poles, weights), chain, self.snap):
             self.region = polygons
             return np.zeros(0)
@@ -121,33 +121,33 @@ class _Inspector:
 def plainly_valid(faces: Sequence[Fitted]) -> Array:
     """Marks the faces whose loops keep so far apart, without a cusp, that OCC's check could find no fault."""
     loops = [loop for face in faces for loop in face]
-    poles, weights, _, chain = _cubics(loops)
-    lengths = [sum([abs(s[3] - s[0]) for s in edge.spans]) for loop in loops for edge in loop if type(edge) is Spline]
-    reach = max(CLEARANCE, SPLINE_CLEARANCE * max(lengths, default=0))
-    _, doubt = proved_apart(_homogeneous(poles, weights), chain, reach)
+    poles, weights, _, edge, loop = _cubics(loops)
+    is_spline = np.array([type(each) is Spline for loop in loops for each in loop])
+    lengths = np.bincount(edge, abs(poles[:, 3] - poles[:, 0])) * is_spline
+    reach = np.maximum(CLEARANCE, SPLINE_CLEARANCE * lengths[edge])
+    _, doubt = proved_apart(_homogeneous(poles, weights), loop, reach)
     face, _ = spread(np.array([len(face) for face in faces]))
-    return ~marked(len(faces), face[chain[doubt]])
+    return ~marked(len(faces), face[loop[doubt]])
 
 
 def region_of(loops: Fitted) -> Region:
     """Closed loops of fitted edges as a region."""
-    poles, weights, centres, chain = _cubics(loops)
+    poles, weights, centres, _, chain = _cubics(loops)
     spans = convex_spans(poles, weights, centres)
     return Region(spans, chain[spans.origin], np.ones(len(loops), bool))
 
 
-def _cubics(loops: Fitted) -> tuple[Array, Array, Array, Array]:
-    """All spans of the loops: their poles and weights (n, 4), their centres if they are arcs, and their loops."""
-    rows = [
-        (*cubic, edge.centre if isinstance(edge, Arc) else complex(np.nan), number)
-        for number, loop in enumerate(loops)
-        for edge in loop
-        for cubic in edge.cubics()
-    ]
-    poles, inner_weights, centres, chain = map(np.array, zip(*rows))
+def _cubics(loops: Fitted) -> tuple[Array, Array, Array, Array, Array]:
+    """All spans of the loops: their poles and weights (n, 4), their centres if they are arcs, their edges and loops."""
+    edges = [edge for loop in loops for edge in loop]
+    cubics = [edge.cubics() for edge in edges]
+    poles, inner_weights = map(np.array, zip(*[cubic for each in cubics for cubic in each]))
+    edge, _ = spread(np.array([len(each) for each in cubics]))
+    centres = np.array([edge.centre if isinstance(edge, Arc) else complex(np.nan) for edge in edges])
+    loop, _ = spread(np.array([len(each) for each in loops]))
     weights = np.ones(poles.shape)
     weights[:, 1] = weights[:, 2] = inner_weights
-    return poles, weights, centres, chain
+    return poles, weights, centres[edge], edge, loop[edge]
 
 
 def _homogeneous(poles: Array, weights: Array) -> Array:

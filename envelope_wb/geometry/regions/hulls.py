@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, cross, cyclic_next, indices, marked, run_starts, spread, turn, unit
+from ..arrays import Array, cross, cyclic_next, indices, marked, run_starts, spread, unit
 from ..splines import bernstein
 from ..splines.segments import CHEAP_PARTS, Segments
 from .boundary import ray_crossings, summed_windings
@@ -47,7 +47,7 @@ class Polygons:
         anchors = self.anchors
         if len(anchors) < 2:
             return np.zeros(0, int), np.zeros(0, int)
-        ray, loop, side = self.tree.on_rays(anchors)
+        ray, loop, side = self.tree.on_rays(anchors, self.chain)
         signs = ray_crossings(np.array([self.start[side], self.end[side]]) - anchors[loop], ray)
         return summed_windings(loop, self.chain[side], signs * (self.chain[side] != loop), len(anchors))[:2]
 
@@ -57,15 +57,15 @@ def plainly_apart(spans: Array, chain: Array, reach: float) -> Polygons | None:
 
     `spans` is (n, degree + 1, 2): the weighted poles and the weights. `chain` numbers each one's loop, in order.
     """
-    polygons, doubt = proved_apart(spans, chain, reach)
+    polygons, doubt = proved_apart(spans, chain, np.full(len(spans), reach))
     return None if len(doubt) else polygons
 
 
-def proved_apart(spans: Array, chain: Array, reach: float) -> tuple[Polygons, Array]:
-    """The same, as the last polygons that were tried, and the spans that are still in doubt."""
+def proved_apart(spans: Array, chain: Array, reach: Array) -> tuple[Polygons, Array]:
+    """The same with a reach for each span, as the last polygons that were tried and the spans still in doubt."""
     parts, span, counts = spans, np.arange(len(spans)), np.ones(len(spans), int)
     for chances in range(CHANCES, 0, -1):
-        polygons, doubt = _examined((parts[..., 0] / parts[..., 1].real).T.copy(), chain[span], reach)
+        polygons, doubt = _examined((parts[..., 0] / parts[..., 1].real).T.copy(), chain[span], reach[span])
         counts[marked(len(counts), span[doubt])] *= REFINEMENT
         if not len(doubt) or chances == 1 or counts.sum() > 4 * len(spans) + CHEAP_PARTS:
             break
@@ -75,20 +75,18 @@ def proved_apart(spans: Array, chain: Array, reach: float) -> tuple[Polygons, Ar
 
 
 def segments_apart(segments: Segments, chain: Array, reach: float) -> Polygons | None:
-    """The same for chains of exact curves. A segment lies in the triangle whose base angles are all its turning."""
-    start, end = segments.point
-    apex = start + segments.chord * (0.5 - 0.5j * np.tan(turn(*segments.tangent)))
-    polygons, doubt = _examined(np.array([start, apex, end]), chain, reach)
+    """The same for chains of exact curves."""
+    polygons, doubt = _examined(segments.triangles(), chain, reach)
     return None if len(doubt) else polygons
 
 
-def _examined(hulls: Array, chain: Array, reach: float) -> tuple[Polygons, Array]:
+def _examined(hulls: Array, chain: Array, reach: Array | float) -> tuple[Polygons, Array]:
     """The polygons of hulls (corners, n), and the hulls that leave a doubt."""
     following, tree = cyclic_next(chain), BoxTree(_boxes(hulls, reach))
     return Polygons(hulls[0], hulls[0, following], chain, tree), _in_doubt(hulls, following, *tree.pairs(), reach)
 
 
-def _in_doubt(hulls: Array, following: Array, first: Array, second: Array, reach: float) -> Array:
+def _in_doubt(hulls: Array, following: Array, first: Array, second: Array, reach: Array | float) -> Array:
     """The hulls (degree + 1, n) that may hold a loop, or meet the next beyond their joint, or the other of a pair."""
     from_start = hulls - hulls[0]
     direction = unit(from_start[-1]).conj()
@@ -109,7 +107,7 @@ def _in_doubt(hulls: Array, following: Array, first: Array, second: Array, reach
     return np.concatenate([back, following[back], pair[:, near].ravel()])
 
 
-def _boxes(hulls: Array, margin: float) -> Array:
+def _boxes(hulls: Array, margin: Array | float) -> Array:
     """(4, ...): the least x and y, then the greatest, of hulls (degree + 1, ...)."""
     coordinates = np.array([hulls.real, hulls.imag])
     return np.concatenate([coordinates.min(axis=1) - margin, coordinates.max(axis=1) + margin])

@@ -24,6 +24,9 @@ MENDING = 6
 # 100 times fewer chords to tell apart from there.
 ROOM = 600
 
+# So many fragments are worth some trouble to spare them a probe each.
+MANY_FRAGMENTS = 1000
+
 # Curves that touch within a snap may meet at an angle up to about this.
 GRAZING = 0.02
 
@@ -83,11 +86,13 @@ def _exposed(arrangement: Arrangement, candidates: Candidates) -> Array:
 
     That cannot change along a strand, so one probe, beside its longest fragment, judges it all.
     """
-    strand = arrangement.strands()
+    strand = arrangement.strands(np.arange(len(arrangement.index)))
     buried = marked(len(strand), strand[arrangement.dives & candidates.backed])
     living = indices(~buried[strand])
     if not len(living):
         return living
+    if len(living) > MANY_FRAGMENTS:  # A boundary goes on where it enters a node, so the living ones make longer runs.
+        strand[living] = arrangement.strands(living)
     bundles = arrangement.bundles(living)
     label = bundles.label
 

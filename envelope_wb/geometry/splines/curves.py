@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import ceil, pi
 
 import numpy as np
@@ -82,12 +83,19 @@ def conic_span_count(first: float, last: float) -> int:
 
 def conic_spans(centre: Array, major: Array, minor: Array, first: float, last: float, hyperbolic: bool) -> Array:
     """The exact spans of centre + major cos t + minor sin t, or of its hyperbolic counterpart."""
+    spans = _unit_conic(first, last, hyperbolic).copy()
+    spans[..., :3] = spans[..., 1:] @ np.array([major, minor, centre])
+    return spans
+
+
+@lru_cache(maxsize=8)
+def _unit_conic(first: float, last: float, hyperbolic: bool) -> Array:
+    """Its weighted poles (0, cos t, sin t), and the weights. The holes of a plate all have the same."""
     cos, sin = (np.cosh, np.sinh) if hyperbolic else (np.cos, np.sin)
     count = conic_span_count(first, last)
     half_step = (last - first) / (2 * count)
-    t = first + half_step * (2 * np.arange(count)[:, None] + np.arange(3))[..., None]
-    weights = np.array([1, cos(half_step), 1])
-    return homogeneous(centre + (major * cos(t) + minor * sin(t)) / weights[:, None], weights)
+    t = first + half_step * (2 * np.arange(count)[:, None] + np.arange(3))
+    return np.stack(np.broadcast_arrays(0.0, cos(t), sin(t), [1, cos(half_step), 1]), axis=-1)
 
 
 def hodograph(numerator: Array, weight: Array) -> Array:

@@ -106,6 +106,11 @@ class Segments:
         start, end = ends[:, 0], ends[:, 1]
         return np.concatenate([np.minimum(start, end) - reach, np.maximum(start, end) + reach])
 
+    def triangles(self) -> Array:
+        """(3, n): the start, an apex and the end. A curve lies in the triangle whose base angles are all its turning."""
+        start, end = self.point
+        return np.array([start, start + self.chord * (0.5 - 0.5j * np.tan(turn(*self.tangent))), end])
+
     def nearest(self, points: Array) -> tuple[Array, Array]:
         """For one point each: the share of the chord at which it comes nearest, and the distance."""
         return nearest_on_chords(self.point[0], self.chord, points)

@@ -33,9 +33,10 @@ STUB_CORNER = np.radians(1.0)
 COLLINEAR = 1e-8
 
 # A stretch's table has a row for about every 8°, and seldom one of 20°. It spreads the fit's samples and measures
-# lengths. Only a row of 30° is worth another round of cutting.
+# lengths. Only a row of 30° is worth another round of cutting. Arcs need no samples, and get rows of up to 26°.
 TABLE_TURNING = 0.35
 MOST_ROW_TURNING = 0.52
+ARC_TURNING = 0.45
 
 
 class Kind:
@@ -77,11 +78,12 @@ class Stretches:
 def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     whole = Segments.between(paths.curves, paths.index, paths.t)
     straight = paths.curves.straight[paths.index]
-    halved, parent = whole.split(whole.parts_for(TABLE_TURNING) + ~straight)
-    table, row = halved.refined(MOST_ROW_TURNING)
-    part = parent[row]
     centre = paths.curves.centres[paths.index]
     kind = np.where(straight, Kind.LINE, np.where(np.isnan(centre), Kind.FREE, Kind.ARC))
+    counts = kind.choose([1, whole.parts_for(2 * ARC_TURNING), whole.parts_for(TABLE_TURNING) + 1])
+    halved, parent = whole.split(counts)
+    table, row = halved.refined(MOST_ROW_TURNING)
+    part = parent[row]
     parts = _Parts(whole, np.bincount(part, table.length), kind, centre, paths.path, paths.closed, tolerance)
 
     specks = paths.closed & (np.bincount(paths.path, parts.length) < tolerance)
