@@ -1,4 +1,4 @@
-"""How time and poles grow with the number of letters, points or holes, with a finer tolerance, and with the size of a net."""
+"""How time and poles grow with the letters, points or holes, with a finer tolerance, and with the size of a net."""
 
 from __future__ import annotations
 

@@ -177,7 +177,7 @@ def check_face(edges: int, place: Place = None) -> None:
     if edges > MOST_FACE_EDGES:
         raise _refusal(
             tr(
-                "This is too intricate: an outline of the result has more than {most:,} edges, and all but touches itself.",
+                "This is too intricate: an outline of the result has over {most:,} edges, and nearly meets itself.",
                 most=MOST_FACE_EDGES,
             ),
             place,

@@ -118,8 +118,8 @@ def _in_lanes(boxes: Array, chain: Array, points: Array) -> tuple[Array, Array]:
     Each chain is moved up into a lane of its own, so that a ray along it does not pass all the holes of a plate.
     """
     bounds = _EMPTY.repeat(chain.max() + 1, axis=1)
-    for side, extreme in enumerate((np.minimum, np.minimum, np.maximum, np.maximum)):
-        extreme.at(bounds[side], chain, boxes[side])
+    np.minimum.at(bounds[:2].T, chain, boxes[:2].T)
+    np.maximum.at(bounds[2:].T, chain, boxes[2:].T)
     point, lane = BoxTree(bounds).query(boxes_around(points))
     lift = np.cumsum(2 * (bounds[3] - bounds[1])) - bounds[3]
     rays = boxes_around(points[point] + 1j * lift[lane])

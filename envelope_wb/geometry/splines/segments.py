@@ -107,7 +107,7 @@ class Segments:
         return np.concatenate([np.minimum(start, end) - reach, np.maximum(start, end) + reach])
 
     def triangles(self) -> Array:
-        """(3, n): the start, an apex and the end. A curve lies in the triangle whose base angles are all its turning."""
+        """(3, n): start, apex and end. A curve lies in the triangle whose base angles are all its turning."""
         start, end = self.point
         return np.array([start, start + self.chord * (0.5 - 0.5j * np.tan(turn(*self.tangent))), end])
 

@@ -80,7 +80,7 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     straight = paths.curves.straight[paths.index]
     centre = paths.curves.centres[paths.index]
     kind = np.where(straight, Kind.LINE, np.where(np.isnan(centre), Kind.FREE, Kind.ARC))
-    counts = kind.choose([1, whole.parts_for(2 * ARC_TURNING), whole.parts_for(TABLE_TURNING) + 1])
+    counts = np.where(kind == Kind.FREE, whole.parts_for(TABLE_TURNING) + 1, whole.parts_for(2 * ARC_TURNING))
     halved, parent = whole.split(counts)
     table, row = halved.refined(MOST_ROW_TURNING)
     part = parent[row]
