@@ -16,13 +16,13 @@ from ..geometry.arrays import Array
 from ..geometry.zones.convex import Convex
 from ..geometry.zones.unions import circles_along, union
 from ..limits import MOST_VALUES, check_size, listed
+from ..notices import tell
 from ..shapes.plane import Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
 from ..shapes.trails import flattened, read_sized_poles
 from ..texts import marked, tr
-from .notices import tell
 from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, flag, point
 from .output import Output, notice
 from .planar import overhang

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import Part
 
+from .. import notices
 from ..errors import InputError, describe
 from ..geometry.arrays import Array
 from ..geometry.developables.cones import cone
@@ -29,7 +30,6 @@ from ..shapes.markers import vector
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
-from . import notices
 from .options import GAP, TOLERANCE, at_least, checked_gap, checked_tolerance, count, flag
 
 # The borders of a family of planes of degree m have degree 2m - 2, and OCC allows 25.

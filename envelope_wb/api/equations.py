@@ -17,12 +17,12 @@ from ..geometry.optics import duals
 from ..geometry.splines.fitting import fit
 from ..geometry.surfaces.equations.envelope import envelope as envelope_in_space
 from ..limits import MOST_POLES, check_distance, check_size, foreseen_size, shown
+from ..notices import tell
 from ..shapes import figures, write
 from ..shapes.plane import Plane
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
-from .notices import tell
 from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, flag, number
 from .output import notice
 

@@ -15,10 +15,10 @@ from ..geometry.pipes.vectors import length
 from ..geometry.surfaces.congruences import Congruence
 from ..geometry.surfaces.figures import Figure, add_leaf
 from ..geometry.surfaces.wavefronts import Front, Light, usual_reach
+from ..notices import tell
 from ..shapes.charts import read_faces
 from ..shapes.sources import Geometry, placement
 from ..texts import marked, tr
-from .notices import tell
 from .optics import GREATEST_INDEX
 from .options import TOLERANCE, at_least, between, checked_tolerance, choice, flag, number, point
 from .silhouettes import checked_direction

@@ -21,13 +21,13 @@ from ..geometry.implicit.piecewise import SAME_POINT, Piecewise
 from ..geometry.splines.curves import Chain
 from ..geometry.splines.native import Line
 from ..limits import FARTHEST, foreseen_size, listed, shown
+from ..notices import tell
 from ..shapes import write
 from ..shapes.plane import ROUNDING, Plane, planes_of
 from ..shapes.read import read_chain
 from ..shapes.sources import Geometry, placement
 from ..texts import marked, tr
 from . import options
-from .notices import tell
 
 # More level curves than this are no picture any more.
 MAX_LEVELS = 200

@@ -16,11 +16,11 @@ from ..geometry.regions.arrangement import arrange
 from ..geometry.regions.region import Region
 from ..geometry.regions.snapping import with_retries
 from ..geometry.regions.spans import Spans, convex_spans
+from ..notices import tell
 from ..shapes.edges import read_edge
 from ..shapes.sources import Geometry, sources
 from ..texts import tr
 from .implicit_forms import ImplicitForm, read_planar_curve
-from .notices import tell
 from .options import GAP, TOLERANCE, checked_gap, checked_tolerance
 
 

@@ -15,13 +15,13 @@ from ..geometry.implicit import envelopes, whole
 from ..geometry.implicit.dokken import METHODS
 from ..geometry.implicit.storage import MAX_DEGREE
 from ..limits import listed, shown
+from ..notices import tell
 from ..shapes.families import read_family
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
 from ..texts import tr
 from . import options
 from .implicit_forms import GAP_IN_ZERO_SET, ImplicitForm, read_planar_curve
-from .notices import tell
 from .options import GAP, TOLERANCE
 
 # Higher degrees save few pieces of an envelope, and their work grows with the eighth power of the degree.

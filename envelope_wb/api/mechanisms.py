@@ -17,6 +17,7 @@ from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import Fitted
 from ..geometry.splines.native import Edge
 from ..geometry.sweeps.swept import swept_region
+from ..notices import tell
 from ..shapes import write
 from ..shapes.blanks import read_blank
 from ..shapes.plane import Plane
@@ -24,7 +25,6 @@ from ..shapes.sources import Geometry
 from ..shapes.sweeps import read_sweep
 from ..texts import marked, tr
 from . import cam_tables
-from .notices import tell
 from .options import FINEST_TOLERANCE, GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number
 from .output import Output, notice
 

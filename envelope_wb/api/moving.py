@@ -14,6 +14,7 @@ from ..geometry.surfaces.bodies.envelope import add_envelope
 from ..geometry.surfaces.bodies.maps import MovingFace, SplineSolid
 from ..geometry.surfaces.figures import Figure
 from ..limits import listed
+from ..notices import tell
 from ..shapes import figures
 from ..shapes.charts import read_faces
 from ..shapes.cutters import read_movement
@@ -21,7 +22,6 @@ from ..shapes.lattices import check_poles, read_solid
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
 from .motions import along
-from .notices import tell
 from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, count, flag, number
 from .output import notice
 

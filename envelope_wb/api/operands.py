@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from ..errors import describe
+from ..notices import tell
 from ..shapes.read import Drawing
 from ..shapes.regions import Operand, read_operands
 from ..shapes.sources import Geometry
 from ..texts import tr
-from .notices import tell
 from .options import checked_gap
 
 

@@ -16,12 +16,12 @@ from ..geometry.regions.snapping import LEAST_SNAP, SNAP_SHARE
 from ..geometry.regions.spans import Spans
 from ..geometry.splines.fitting import fit
 from ..limits import check_size
+from ..notices import tell
 from ..shapes import write
 from ..shapes.plane import Plane
 from ..shapes.regions import read_operands
 from ..shapes.sources import Geometry, placement
 from ..texts import marked, tr
-from .notices import tell
 from .options import GAP, TOLERANCE, at_least, between, checked_gap, flag, number, point
 from .output import Output, notice
 

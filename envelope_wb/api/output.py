@@ -10,10 +10,10 @@ import Part
 from ..geometry.regions.faces import build_faces
 from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import Fitted
+from ..notices import tell
 from ..shapes import write
 from ..shapes.plane import Plane
 from ..texts import tr
-from .notices import tell
 from .options import checked_tolerance, flag
 
 

@@ -15,13 +15,13 @@ from ..geometry.splines.fitting import fit
 from ..geometry.splines.surfaces import Sheet, extruded
 from ..geometry.surfaces.contours import contour, seen_along
 from ..geometry.surfaces.figures import Figure
+from ..notices import tell
 from ..shapes import figures, write
 from ..shapes.charts import outlining_edges, read_faces
 from ..shapes.edges import read_edge
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
-from .notices import tell
 from .options import TOLERANCE, checked_tolerance, flag, point
 from .output import notice
 

@@ -20,13 +20,13 @@ from ..geometry.surfaces.bodies.envelope import add_envelope
 from ..geometry.surfaces.figures import Figure, add_leaf
 from ..geometry.surfaces.wavefronts import Front, tabulated
 from ..limits import listed
+from ..notices import tell
 from ..shapes import figures, write
 from ..shapes.charts import read_faces
 from ..shapes.lattices import as_array, check_poles, in_blocks
 from ..shapes.plane import Plane
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
-from .notices import tell
 from .options import TOLERANCE, at_least, checked_tolerance, choice, count
 from .output import notice
 

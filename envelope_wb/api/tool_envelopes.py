@@ -17,12 +17,12 @@ from ..geometry.surfaces.shells.mending import mended
 from ..geometry.surfaces.shells.patchwork import Piece
 from ..geometry.surfaces.shells.quilts import quilt
 from ..limits import FINEST_TOLERANCE
+from ..notices import tell
 from ..shapes import patches, quilts
 from ..shapes.cutters import read_movement, read_tool
 from ..shapes.sources import Geometry
 from ..texts import marked, tr
 from .motions import along
-from .notices import tell
 from .options import GAP, TOLERANCE, checked_gap, checked_tolerance, flag
 from .output import notice
 

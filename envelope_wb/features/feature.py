@@ -12,7 +12,7 @@ import FreeCAD as App
 
 import envelope_wb
 
-from ..api import notices
+from .. import notices
 from ..checkpoints import Cancelled
 from ..errors import EnvelopeError, InputError, missing_packages_explained
 from ..formats import FORMAT_VERSION, Layout, laid_out

@@ -6,7 +6,7 @@ from typing import Any
 
 import FreeCAD as App
 
-from ..api.notices import tell
+from ..notices import tell
 from ..texts import marked, tr
 from .envelopes import Envelope
 from .feature import Result

@@ -12,7 +12,7 @@ from FreeCAD import Vector
 
 import envelope_wb as env
 
-from ..api import notices
+from .. import notices
 from ..errors import InputError
 from ..texts import tr
 from . import links

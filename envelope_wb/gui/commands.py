@@ -8,7 +8,7 @@ import FreeCAD as App
 import FreeCADGui as Gui
 from PySide import QtCore, QtGui
 
-from ..api import notices
+from .. import notices
 from ..errors import EnvelopeError
 from ..features import links, sketch
 from ..features.feature import Feature, is_feature

@@ -8,7 +8,8 @@ from api.mates import LAWS, cam_error, outline_points, table_lift
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api import cam_tables, notices
+from envelope_wb import notices
+from envelope_wb.api import cam_tables
 from envelope_wb.geometry.mechanisms import laws
 
 

@@ -12,7 +12,7 @@ from drawing import V, area, bezier, circle, ellipse, kinds, moved, polygon, pol
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 LINE = polyline((0, 0), (10, 0))
 WAVE = bezier((0, 0), (10, 20), (20, -20), (30, 0))

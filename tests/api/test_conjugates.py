@@ -11,7 +11,7 @@ from FreeCAD import Vector
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api import notices
+from envelope_wb import notices
 
 
 def test_a_pin_that_goes_all_round_encloses_a_cycloidal_disc():

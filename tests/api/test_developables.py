@@ -11,7 +11,7 @@ from scipy.interpolate import BSpline
 from scipy.spatial import ConvexHull
 
 import envelope_wb as env
-from envelope_wb.api import notices
+from envelope_wb import notices
 
 V = App.Vector
 ASKEW = App.Placement(V(500, -200, 70), App.Rotation(V(1, 2, 3), 47)).Matrix

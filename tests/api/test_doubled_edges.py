@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 V = App.Vector
 

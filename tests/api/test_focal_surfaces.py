@@ -10,7 +10,7 @@ from faced import SPHERE, TORUS, drilled, farthest, focal_points, kinds, places,
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 
 def traced(face, source=None, direction=None, index=None):

@@ -13,7 +13,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import envelope_wb as env
-from envelope_wb.api import notices
+from envelope_wb import notices
 
 
 def involute(angle):

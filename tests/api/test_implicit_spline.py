@@ -7,7 +7,7 @@ from implicit_judge import distances, greatest_jump, hausdorff, jumps_across_lin
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api import notices
+from envelope_wb import notices
 
 
 def degree_twenty():

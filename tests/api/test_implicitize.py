@@ -8,8 +8,8 @@ from outlines import deviation, kinds
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api.notices import collected
 from envelope_wb.geometry.splines import bernstein
+from envelope_wb.notices import collected
 
 METHODS = ["dokken", "weak"]
 WAVE = [(0, 0), (10, 5), (20, 3), (30, 8), (40, 0)]

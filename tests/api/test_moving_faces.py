@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 
 import envelope_wb as env
 from envelope_wb import motions
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 
 def lone_edges(result):

@@ -11,7 +11,7 @@ from lit import follows
 from pytest import approx
 
 import envelope_wb as env
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 20_001))
 PARABOLA = Part.Parabola().toShape(-3, 3)  # y² = 4x

@@ -12,7 +12,7 @@ from scipy.interpolate import BSpline
 from scipy.optimize import minimize
 
 import envelope_wb as env
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 TRIMMED = {
     "spline": lambda: drilled(waves()),

@@ -8,7 +8,7 @@ from numpy import cos, pi, sin
 from touching import Net, errors
 
 import envelope_wb as env
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 
 def cube(half):

@@ -14,7 +14,7 @@ from pytest import approx
 
 import envelope_wb as env
 from envelope_wb import motions
-from envelope_wb.api.notices import collected
+from envelope_wb.notices import collected
 
 WAVE = ((0, 0, 0), (20, 8, -4), (40, 0, 3), (60, 10, 0))
 ONE_PROBE = [(0.31, 0.43)]
