@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from .api.equations import from_dual as from_dual
     from .api.equations import surface_equation_envelope as surface_equation_envelope
     from .api.equations import to_dual as to_dual
+    from .api.fills import fill_region as fill_region
     from .api.focal import anticaustic_surface as anticaustic_surface
     from .api.focal import caustic_surface as caustic_surface
     from .api.focal import congruence_envelope as congruence_envelope
@@ -111,6 +112,7 @@ if TYPE_CHECKING:
     from .features.pipes import make_canal as make_canal
     from .features.pipes import make_pipe as make_pipe
     from .features.pipes import make_safe_radius as make_safe_radius
+    from .features.planar import make_fill_region as make_fill_region
     from .features.planar import make_minkowski_difference as make_minkowski_difference
     from .features.planar import make_minkowski_sum as make_minkowski_sum
     from .features.planar import make_morph as make_morph
@@ -129,6 +131,7 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "api.planar": ("offset", "minkowski_sum", "minkowski_difference", "no_fit", "stroke", "morph"),
+    "api.fills": ("fill_region",),
     "api.convolution": ("convolution",),
     "api.cutters": ("tool_reach", "ToolReach", "Reach", "rest_material"),
     "api.sweeps": ("swept_region",),
@@ -154,6 +157,7 @@ _EXPORTS = {
     ),
     "features.planar": (
         "make_offset",
+        "make_fill_region",
         "make_minkowski_sum",
         "make_minkowski_difference",
         "make_no_fit",

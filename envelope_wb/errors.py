@@ -41,6 +41,10 @@ class InputError(EnvelopeError):
     """The geometry or an option cannot be used as it is."""
 
 
+class AmbiguousDrawing(InputError):
+    """It is not clear what a drawing encloses. Its points are all such places, and Fill region can decide them."""
+
+
 class ToleranceError(EnvelopeError):
     """The input is sound, but no valid result within the tolerance was found."""
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 import FreeCAD as App
+
+from .errors import describe
+from .texts import tr
 
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
@@ -17,6 +20,19 @@ def tell(text: str, speaker: str = "Envelope") -> None:
         App.Console.PrintWarning(f"{speaker}: {text}\n")
     elif text not in notices:
         notices.append(text)
+
+
+def mention(template: str, places: Iterable[Iterable[float]], **values: str) -> None:
+    """Tells of some places, if there are any. The `marked` template gets the first, and how many more there are."""
+    if places := list(places):
+        first, others = describe(places[0]), len(places) - 1
+        tell(
+            tr(
+                template,
+                places=tr("{first} and {others} more", first=first, others=others) if others else first,
+                **values,
+            )
+        )
 
 
 @contextmanager

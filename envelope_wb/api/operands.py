@@ -14,8 +14,8 @@ from .options import checked_gap
 
 
 def operands(arguments: dict[str, Geometry], tolerance: float, gap: Any) -> list[Operand]:
-    """As `read_operands`, for a tool that takes open curves too, and so cannot refuse an outline with a gap."""
-    found = read_operands(arguments, tolerance, checked_gap(gap))
+    """As `read_operands`, for a tool that takes points and open curves too, and so cannot refuse a gap."""
+    found = read_operands(arguments, tolerance, checked_gap(gap), with_points=arguments)
     for role, operand in zip(arguments, found):
         mention_slip(operand.drawing, role)
     return found

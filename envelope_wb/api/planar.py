@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from math import copysign
+from numbers import Real
 from typing import Any
 
+import FreeCAD as App
 import numpy as np
 import Part
 
@@ -20,12 +23,13 @@ from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import fit
 from ..geometry.splines.native import backwards
 from ..limits import MOST_PASSES, check_edges
+from ..notices import tell
 from ..shapes import write
 from ..shapes.plane import Plane
 from ..shapes.regions import Operand, read_operands
-from ..shapes.sources import Geometry, placement
+from ..shapes.sources import Geometry, placement, sources
 from ..texts import marked, tr
-from .operands import operands
+from .operands import mention_slip, operands
 from .options import GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number, point
 from .output import Output, notice
 
@@ -51,16 +55,18 @@ def offset(
     """A planar shape grown by `distance`, or shrunk if that is negative. The compound is empty if nothing is left.
 
     `join` is "round", "bevel" or "mitre"; a mitre is cut off `mitre_limit` times the distance from its corner.
-    An open wire gives its outline, with a "round", "flat" or "square" `cap`; or, with `side` "left" or "right", that
-    trimmed side as wires. `output` is "faces", "wires", "source" (faces only if faces came in), or "band" for the
-    faces between the shape and its offset. Each of the further `passes` goes `step` beyond the one before, by default
-    the distance again, until nothing is left. With `arcs`, tangent arcs take the place of splines.
+    An open wire gives its outline, with a "round", "flat" or "square" `cap`. With `side` "left" or "right", any wire
+    gives that trimmed side as wires. `output` is "faces", "wires", "source" (faces only if faces came in), or "band"
+    for the faces between the shape and its offset. Each of the further `passes` goes `step` beyond the one before, by
+    default the distance again, until nothing is left. With `arcs`, tangent arcs take the place of splines.
     """
     style = Style(choice(join, JOINS, "join"), choice(cap, CAPS, "cap"), at_least(mitre_limit, 1, "mitre limit"))
     side, output, form = choice(side, SIDES, "side"), choice(output, OUTPUTS, "output"), Output.of(tolerance, arcs)
     distances = _distances(number(distance, "distance"), count(passes, MOST_PASSES, "number of passes"), step)
-    (source,) = operands({"shape": shape}, form.tolerance, gap)
-    sense = _sense(source, distances[-1], side)
+    if side:
+        source, sense = _sided(shape, form.tolerance, gap), -1.0 if side == "left" else 1.0
+    else:
+        source, sense = _whole(shape, distances[-1], form.tolerance, gap)
     filled = output == "faces" or (output == "source" and bool(source.drawing.faces))
     region, plane, results, edges = source.region, source.plane, list[Part.Compound](), 0
     for done, depth in enumerate(sense * distance for distance in distances):
@@ -106,18 +112,27 @@ def minkowski_sum(
 
 def stroke(
     path: Geometry,
-    nib: Geometry,
+    nib: Any,
     *,
     origin: Any = None,
     arcs: bool = False,
     tolerance: float = TOLERANCE,
     gap: float = GAP,
 ) -> Part.Compound:
-    """The ink that a closed `nib` leaves while its origin follows `path`. A closed path is followed, not filled."""
-    form = Output.of(tolerance, arcs)
-    source, rider = read_operands({"path": path, "nib": nib}, form.tolerance, checked_gap(gap), as_curves="path")
-    plane = source.plane.moved(overhang(rider, nib, origin))
-    return form.faces(sums.minkowski_sum(source.region, rider.closed_region("nib"), form.tolerance), plane)
+    """The ink that a `nib` leaves while its origin follows `path`. A closed path is followed, not filled.
+
+    The nib is a closed shape, or the width of a round one.
+    """
+    form, is_width = Output.of(tolerance, arcs), isinstance(nib, (Real, App.Units.Quantity))
+    arguments = {"path": path} if is_width else {"path": path, "nib": nib}
+    source, *rider = read_operands(arguments, form.tolerance, checked_gap(gap), as_curves="path", with_points=["path"])
+    if is_width:
+        if origin is not None:
+            point(origin, "origin")  # A round nib has no use for it, but a wrong one is a mistake all the same.
+        radius = at_least(nib, form.tolerance, "nib's width") / 2
+        return form.faces(offsets.offset(source.region, radius, form.tolerance), source.plane)
+    plane = source.plane.moved(overhang(rider[0], nib, origin))
+    return form.faces(sums.minkowski_sum(source.region, rider[0].closed_region("nib"), form.tolerance), plane)
 
 
 def minkowski_difference(
@@ -189,22 +204,30 @@ def _distances(first: float, passes: int, step: Any) -> list[float]:
     return [first + k * (copysign(step, first) if first else step) for k in range(passes)]
 
 
-def _sense(source: Operand, distance: float, side: str | None) -> float:
-    """The factor that turns the user's distance into the producers': outwards, or to the right of open curves."""
-    closed = source.region.closed
-    if side and closed.any():
+def _whole(shape: Geometry, distance: float, tolerance: float, gap: float) -> tuple[Operand, float]:
+    """What is offset all round, and the factor that turns the user's distance into one outwards."""
+    (source,) = operands({"shape": shape}, tolerance, gap)
+    if distance >= 0:
+        return source, 1.0
+    if source.region.closed.any():
+        return replace(source, region=source.closed_region("shape")), 1.0
+    tell(tr("The shape is open, and has no inside to shrink. This is the outline round it."))
+    return source, -1.0
+
+
+def _sided(shape: Geometry, tolerance: float, gap: float) -> Operand:
+    """Curves of which one side is offset, even where they end as they start."""
+    if faces := [face for source in sources(shape, "shape") for face in source.shape.Faces]:
         raise InputError(
             tr(
-                "Only open curves have a left and a right side, and the outline through {at} is closed. "
+                "Only wires and edges have a left and a right side, and the outline through {at} bounds a face. "
                 "Choose no side, and give the distance a sign."
             ),
-            map(source.plane.point, source.region.anchors[closed]),
+            [vertex.Point for face in faces for vertex in face.Vertexes[:1]],
         )
-    if side:
-        return -1 if side == "left" else 1
-    if distance < 0 and closed.any():
-        source.closed_region("shape")
-    return 1 if closed.any() else np.copysign(1, distance)
+    (source,) = read_operands({"shape": shape}, tolerance, checked_gap(gap), as_curves="shape")
+    mention_slip(source.drawing, "shape")
+    return source
 
 
 def _side(source: Operand, distance: float, style: Style, form: Output) -> Part.Compound:

@@ -23,6 +23,7 @@ from .feature import Feature
 TOOLBARS: dict[str, tuple[type[Feature], ...]] = {
     "Planar": (
         planar.Offset,
+        planar.FillRegion,
         planar.MinkowskiSum,
         planar.MinkowskiDifference,
         planar.NoFit,

@@ -102,6 +102,7 @@ class Geometry(Field):
 
     _: KW_ONLY
     reversible: bool = False
+    counts_points: bool = False  # Lone points are part of the shape.
 
     property_type = "App::PropertyLinkSubListGlobal"
     takes_all: ClassVar[bool] = False  # Of a command's selection, leaving nothing for later inputs.
@@ -236,6 +237,14 @@ class Length(Distance):
     minimum: float = 0.0
 
     property_type = "App::PropertyLength"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Area(Number):
+    minimum: float = 0.0
+
+    property_type = "App::PropertyArea"
+    unit = "mm^2"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -412,9 +421,13 @@ class GeometryOrRadius(Geometry):
 
     default: float = 1.0
 
+    # What the number measures, and the button that goes back to it.
+    measure: ClassVar[str] = marked("Radius")
+    to_measure: ClassVar[str] = marked("Use a radius")
+
     @property
     def radius(self) -> Length:
-        return Length(self.name + "Radius", self.tip, step=0.5)
+        return Length(self.name + self.measure, self.tip, step=0.5)
 
     @property
     def properties(self) -> dict[str, str]:
@@ -431,6 +444,14 @@ class GeometryOrRadius(Geometry):
         super().write(obj, value if isinstance(value, list) else [])
         if not isinstance(value, list):
             self.radius.write(obj, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeometryOrWidth(GeometryOrRadius):
+    """A shape, or else the width of a round one."""
+
+    measure = marked("Width")
+    to_measure = marked("Use a width")
 
 
 TOLERANCE = Length(

@@ -1,10 +1,28 @@
 """Tools on regions of a plane."""
 
+from dataclasses import replace
+
 import FreeCAD as App
 
 from ..errors import InputError
 from .feature import Feature, Look
-from .fields import ARCS, GAP, TOLERANCE, Boolean, Choice, Distance, Geometry, Integer, Number, Point, Slider, optional
+from .fields import (
+    ARCS,
+    GAP,
+    TOLERANCE,
+    Area,
+    Boolean,
+    Choice,
+    Distance,
+    Geometry,
+    GeometryOrWidth,
+    Integer,
+    Length,
+    Number,
+    Point,
+    Slider,
+    optional,
+)
 from .make import maker
 
 _FINISH = (ARCS, TOLERANCE, GAP)
@@ -22,7 +40,7 @@ def _has_open_curves(offset: App.DocumentObject) -> bool:
         from ..shapes.sources import sources
 
         shapes = [source.shape for source in sources(Offset.inputs[0].read(offset), "source")]
-        loose = [part for shape in shapes for part in faceless_parts(shape) if not part.isClosed()]
+        loose = [part for shape in shapes for part in faceless_parts(shape) if part.Edges and not part.isClosed()]
         return bool(loose) and not all(chain.closed for chain in read_drawing(loose, "source", GAP.read(offset)).wires)
     except (InputError, ModuleNotFoundError):
         return True
@@ -33,7 +51,7 @@ class Offset(Feature):
     tip = "Grows or shrinks a planar outline by a distance"
     prompt = "Select a planar outline: a sketch, a ShapeString, faces or edges."
     function = "offset"
-    inputs = (Geometry("Source", "The outline to offset"),)
+    inputs = (Geometry("Source", "The outline to offset", counts_points=True),)
     options = (
         Distance("Distance", "Positive grows the region, and negative shrinks it", default=1.0, step=0.5),
         Choice(
@@ -85,12 +103,37 @@ class Offset(Feature):
     )
 
 
+class FillRegion(Feature):
+    title = "Fill region"
+    tip = "Makes faces of any planar drawing, even if its curves cross or do not close"
+    prompt = "Select a planar drawing: a sketch, imported curves, faces or edges."
+    function = "fill_region"
+    inputs = (Geometry("Source", "The curves to fill"),)
+    options = (
+        Choice(
+            "Rule",
+            "Even-odd alternates at every curve, Non-zero goes by their directions, and Outer fills all they enclose",
+            choices={"Even-odd": "evenodd", "Non-zero": "nonzero", "Outer": "outer"},
+            default="evenodd",
+        ),
+        Boolean("Close", "Joins the ends of each open wire by a line", caption="Close open wires", default=True),
+        Area("LeastArea", "Holes and specks that are smaller than this are dropped", remembered=False),
+        Length(
+            "Simplify",
+            "Within this distance, polylines become lines, arcs and splines. Their corners are kept",
+            step=0.01,
+            remembered=False,
+        ),
+        *_FINISH,
+    )
+
+
 class MinkowskiSum(Feature):
     title = "Minkowski sum"
     tip = "Makes the region that a tool shape covers while its origin visits every point of another shape"
     prompt = "Select a planar shape, and then the tool shape: sketches, ShapeStrings, faces or edges."
     function = "minkowski_sum"
-    inputs = (Geometry("Source", "The shape that the tool moves over"), _TOOL)
+    inputs = (Geometry("Source", "The shape that the tool moves over", counts_points=True), _TOOL)
     options = (_ORIGIN, *_FINISH)
 
 
@@ -117,13 +160,13 @@ class NoFit(Feature):
 class Stroke(Feature):
     title = "Pen stroke"
     tip = "Makes the ink that a nib leaves along a path"
-    prompt = "Select a planar path, and then a closed shape as the nib."
+    prompt = "Select a planar path. For a nib that is not round, then select its shape."
     function = "stroke"
     inputs = (
-        Geometry("Path", "The curves that the nib follows. A closed one is not filled"),
-        Geometry("Nib", "The closed shape that moves, without turning"),
+        Geometry("Path", "The curves that the nib follows. A closed one is not filled", counts_points=True),
+        GeometryOrWidth("Nib", "The width of a round nib, or a closed shape that moves without turning"),
     )
-    options = (_ORIGIN, *_FINISH)
+    options = (replace(_ORIGIN, shown_if=lambda obj: bool(obj.Nib)), *_FINISH)
 
 
 class Morph(Feature):
@@ -135,6 +178,7 @@ class Morph(Feature):
     options = (Slider("Fraction", "How far to go from the start to the end", default=0.5), *_FINISH)
 
 
+make_fill_region = maker(FillRegion)
 make_offset = maker(Offset)
 make_minkowski_sum = maker(MinkowskiSum)
 make_minkowski_difference = maker(MinkowskiDifference)

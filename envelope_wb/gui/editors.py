@@ -50,8 +50,8 @@ def _geometry_or_radius(field: fields.GeometryOrRadius, obj: App.DocumentObject)
     radius = quantity_box(
         field.radius, obj, field.radius.name, partial(field.radius.read, obj), partial(field.write, obj)
     )
-    circle = _labelled(tr("Radius"), radius.widget)
-    to_radius = button(tr("Use a radius"), tr("Replaces the shape by a circle"), lambda: field.write(obj, []))
+    circle = _labelled(tr(field.measure), radius.widget)
+    to_radius = button(tr(field.to_measure), tr("Replaces the shape by a circle"), lambda: field.write(obj, []))
 
     def refresh() -> None:
         picks.refresh()

@@ -77,6 +77,8 @@ def _suits(pick: Pick, field: Geometry) -> bool:
     """Of a whole object only the placement is used, which a coordinate system has too."""
     if isinstance(field, Objects):
         return hasattr(pick[0], "Placement")
+    if field.counts_points and _shape(pick).Vertexes:
+        return True
     return (field.takes_point and _is_point(pick)) or (field.takes_plane and bool(_shape(pick).Faces))
 
 

@@ -23,6 +23,14 @@ SAMPLED_ERROR = 1e-8
 SAMPLED_DEPTH = 14
 
 
+def has_curve(edge: Part.Edge) -> bool:
+    """The pole of a sphere has none, nor what an importer makes of a polyline's repeated vertex."""
+    try:
+        return not edge.Degenerated and bool(edge.ParameterRange)
+    except App.Base.FreeCADError:
+        return False
+
+
 def read_edge(edge: Part.Edge, name: str) -> Chain:
     """The edge as an open chain that runs the way the edge is oriented."""
     first, last = edge.ParameterRange

@@ -3,44 +3,88 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
+import FreeCAD as App
+import numpy as np
 import Part
+from scipy.spatial import cKDTree
 
 from ..checkpoints import checkpoint, counted, stage
 from ..errors import InputError
-from ..geometry.splines.chaining import Opening, chain, copy_reach, loop_in_order, narrowest_opening
-from ..geometry.splines.curves import Chain, conic_span_count
+from ..formats import keeps_old_edges
+from ..geometry.arrays import Array
+from ..geometry.splines.chaining import (
+    CONFUSION,
+    Opening,
+    chain,
+    copy_reach,
+    end_points,
+    loop_in_order,
+    narrowest_opening,
+)
+from ..geometry.splines.curves import Chain, concatenate, conic_span_count
 from ..geometry.splines.doubles import without_retracings
+from ..geometry.splines.networks import Web, untangled
 from ..limits import FARTHEST, check_all_spans
-from ..texts import tr
-from .edges import SAMPLED_DEGREE, read_edge
-from .sources import Backwards, Geometry, Source, sources
+from ..notices import mention
+from ..texts import marked, tr
+from .edges import SAMPLED_DEGREE, has_curve, read_edge
+from .sources import Backwards, Geometry, Source, part_of, sources
+
+_FOR_A_REGION = marked("Select a flat face or a section of it. To offset its faces in space, use Sphere envelope.")
+_MARKS = marked(
+    "Points among the outlines are taken for reference marks, and left out, at {places}. "
+    "Select them by themselves if they should count."
+)
+_FOR_CURVES = marked("Select a centre line, or those of its edges that you mean.")
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """The closed chains of each face, and the chains, open or closed, that belong to no face."""
+    """The closed chains of each face; the chains, open or closed, that belong to no face; webs; and lone points.
+
+    A point is a chain of no length. Ends within the `gap` of each other meet.
+    """
 
     faces: list[list[Chain]]
     wires: list[Chain]
+    webs: list[Web]
+    points: list[Chain]
+    gap: float
 
     @property
     def chains(self) -> list[Chain]:
-        return [loop for face in self.faces for loop in face] + self.wires
+        loops, in_webs = ([each for group in groups for each in group] for groups in (self.faces, self.webs))
+        return loops + self.wires + in_webs + self.points
+
+    @property
+    def strokes(self) -> list[Chain]:
+        return [wire for wire in self.wires if not wire.closed]
+
+    @property
+    def loose_ends(self) -> Array:
+        """Marks the ends of the strokes that meet no other end or joint."""
+        joints = concatenate(self.chains).poles[:, [0, -1]].reshape(-1, 3)
+        return cKDTree(joints).query(end_points(self.strokes), [2])[0][:, 0] > max(self.gap, CONFUSION)
 
     @property
     def opening(self) -> Opening | None:
         """Where its open chains come nearest to being joined."""
-        strokes = [wire for wire in self.wires if not wire.closed]
-        return narrowest_opening(strokes) if strokes else None
+        return narrowest_opening(self.strokes, self.loose_ends) if self.strokes else None
+
+    def opened(self) -> Drawing:
+        """The same curves without an interior."""
+        curves = [replace(each, closed=False) for each in replace(self, points=[]).chains]
+        return Drawing([], curves, [], self.points, self.gap)
 
 
 @stage("reading")
 def read_edges(geometry: Geometry, role: str) -> list[Chain]:
     """Each edge of an argument by itself, in order. `role` is the argument's name in messages."""
-    edges = [edge for reader in counted(_readers(geometry, role)) for edge in reader.edges(reader.shape)]
+    edges = [edge for reader in counted(_readers(geometry, role, _FOR_CURVES)) for edge in reader.edges(reader.shape)]
     if not edges:
         raise _no_edges(role)
     return edges
@@ -69,36 +113,53 @@ def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
 
 
 @stage("reading")
-def read_drawing(geometry: Geometry, role: str, gap: float) -> Drawing:
-    """The faces of an argument, its closed wires, and the chains that its other edges form."""
-    faces, wires, loose = [], [], []
-    for reader in counted(_readers(geometry, role)):
+def read_drawing(geometry: Geometry, role: str, gap: float, with_points: bool = False) -> Drawing:
+    """The faces of an argument, its closed wires, and what its other edges form."""
+    faces, wires, loose, points, among_edges = [], [], [], list[Chain](), list[Chain]()
+    for reader in counted(_readers(geometry, role, _FOR_A_REGION)):
         for face in counted(reader.shape.Faces):
             if loops := [loop for wire in face.Wires for loop in reader.loops(wire)]:
                 faces.append(loops)
         for part in counted(faceless_parts(reader.shape)):
-            if part.ShapeType == "Wire" and part.isClosed():
+            if part.ShapeType == "Vertex":
+                (among_edges if reader.all_edges else points).append(reader.point(part))
+            elif part.ShapeType == "Wire" and part.isClosed():
                 wires += reader.loops(part)
             else:
                 loose += reader.edges(part)
-    if loose:
-        wires += chain(loose, gap, as_points=True)
-    if wires:
-        outlines = Drawing(faces, [wire for wire in wires if wire.closed])
+    chains, webs = untangled(loose, gap) if loose else ([], [])
+    if wires := wires + chains:
+        outlines = Drawing(faces, [wire for wire in wires if wire.closed], [], [], gap)
         strokes = without_retracings([wire for wire in wires if not wire.closed], outlines.chains, copy_reach(gap))
         wires = outlines.wires + [_directed(stroke, geometry) for stroke in strokes]
-    if not faces and not wires:
+    drawing = Drawing(faces, wires, webs, [], gap)
+    if with_points and not keeps_old_edges():
+        drawing = replace(drawing, points=points + _without_marks(among_edges, drawing))
+    if not drawing.chains:
         raise _no_edges(role)
-    return Drawing(faces, wires)
+    return drawing
+
+
+def _without_marks(points: list[Chain], drawing: Drawing) -> list[Chain]:
+    """A point within the bounds of a drawing's outlines is for reference, as is a hole's centre or a corner cut off."""
+    if not points or not (loops := [each for each in drawing.chains if each.closed]):
+        return points
+    poles, places = concatenate(loops).poles, end_points(points)[::2]
+    low, high = poles.min(axis=(0, 1)) - drawing.gap, poles.max(axis=(0, 1)) + drawing.gap
+    is_mark = ((low <= places) & (places <= high)).all(axis=1)
+    mention(_MARKS, places[is_mark])
+    return list(compress(points, ~is_mark))
 
 
 def _directed(found: Chain, geometry: Geometry) -> Chain:
     return found.reversed() if isinstance(geometry, Backwards) else found
 
 
-def _readers(geometry: Geometry, role: str) -> list[_Reader]:
+def _readers(geometry: Geometry, role: str, advice: str) -> list[_Reader]:
     """A reader for each source. Spans are counted beforehand, since reading as many as are allowed takes seconds."""
     found, foreseen, read = sources(geometry, role), _Tally(role), _Tally(role)
+    for source in found:
+        _refuse_bodies(source, role, advice)
     readers = [_Reader(source, read) for source in found]
     if len(readers) == len(readers[0].all_edges) == 1:  # A lone edge is counted as soon as it is read.
         return readers
@@ -109,11 +170,28 @@ def _readers(geometry: Geometry, role: str) -> list[_Reader]:
     return readers
 
 
+def _refuse_bodies(source: Source, role: str, advice: str) -> None:
+    """The edges of a solid, or the seam of a face that goes all the way round, say nothing of its shape."""
+    shape, name = source.shape, part_of(source.element, source.owner) if source.element else source.owner
+    if shape.countElement("Solid"):
+        what = tr("is a solid") if shape.ShapeType != "Compound" or len(shape.Solids) == 1 else tr("holds solids")
+    elif any(_has_seam(face) for face in shape.Faces):
+        what = tr("has a curved face that goes all the way round")
+    else:
+        return
+    subject = tr("{role}, {name},", role=tr(role), name=name) if name else tr(role)
+    raise InputError(tr("The {subject} {what}. {advice}", subject=subject, what=what, advice=tr(advice)))
+
+
+def _has_seam(face: Part.Face) -> bool:
+    return not isinstance(face.Surface, Part.Plane) and any(edge.isSeam(face) for edge in face.Edges)
+
+
 def _least_size(edge: Part.Edge) -> tuple[int, int] | None:
     """The spans that an edge is read into at least, and their degree. Its knots tell, without its poles."""
     try:
         curve = edge.Curve
-    except TypeError:  # It is degenerated, or of a type that FreeCAD does not wrap.
+    except (TypeError, App.Base.FreeCADError):  # It has no curve, or one of a type that FreeCAD does not wrap.
         return None
     if isinstance(curve, Part.BSplineCurve):
         return _knot_spans(curve, edge), curve.Degree
@@ -169,9 +247,12 @@ class _Reader:
             loop = loop_in_order(self._read(ordered))
         return [loop] if loop else chain(edges, 2.5 * wire.getTolerance(1))
 
+    def point(self, vertex: Part.Vertex) -> Chain:
+        return Chain.of(np.array([[[*vertex.Point, 1.0]] * 2]), part_of(tr("a point"), self.source.owner))
+
     def _read(self, edges: list[Part.Edge]) -> list[Chain]:
         numbers = range(len(edges)) if edges is self.all_edges else [self._numbers[e.hashCode()] for e in edges]
-        return [read_edge(e, self.source.edge_name(n)) for e, n in zip(counted(edges), numbers) if not e.Degenerated]
+        return [read_edge(e, self.source.edge_name(n)) for e, n in zip(counted(edges), numbers) if has_curve(e)]
 
     @cached_property
     def _numbers(self) -> dict[int, int]:
@@ -179,13 +260,13 @@ class _Reader:
 
 
 def faceless_parts(shape: Part.Shape) -> list[Part.Shape]:
-    """The wires and edges of a shape that belong to no face, in order, however deep its compounds are nested."""
+    """The wires, edges and vertices of a shape that stand alone, in order, however deep its compounds are nested."""
     parts, waiting = [], [shape]
     while waiting:
         part = waiting.pop()
         if (kind := part.ShapeType) == "Compound":
             waiting += part.childShapes()[::-1]
-        elif kind in ("Wire", "Edge"):
+        elif kind in ("Wire", "Edge", "Vertex"):
             parts.append(part)
     return parts
 

@@ -21,7 +21,7 @@ from ..texts import tr
 from .edges import points, read_edge
 from .markers import SHORTEST, vector
 from .plane import Plane, planes_of
-from .read import read_edges
+from .read import has_curve, read_edges
 from .sources import Geometry, placement, sources
 
 # Sketcher's numbers for the ends of a curve.
@@ -55,7 +55,7 @@ def trace(geometry: Geometry, tolerance: float, gap: float) -> Tracing:
     (plane,) = planes_of([concatenate(read_edges(geometry, "shape"))], placement(geometry), tolerance)
     frame = _frame(plane)
     whole = Part.Compound([source.shape for source in sources(geometry, "shape")]).transformed(frame.inverse().Matrix)
-    curves = [_curve(edge) for edge in whole.Edges if not edge.Degenerated and edge.Length > SHORTEST]
+    curves = [_curve(edge) for edge in whole.Edges if has_curve(edge) and edge.Length > SHORTEST]
     on_edges = {vertex.hashCode() for edge in whole.Edges for vertex in edge.Vertexes}
     lone = [vertex.Point for vertex in whole.Vertexes if vertex.hashCode() not in on_edges]
     if stray := [frame.multVec(point) for point in lone if abs(point.z) > tolerance]:

@@ -22,7 +22,7 @@ from ..geometry.regions.division import divided
 from ..geometry.regions.faces import plainly_valid
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.fitting import Fitted
-from ..geometry.splines.native import Arc, Curve, Line, Spline
+from ..geometry.splines.native import Arc, Curve, Edge, Line, Spline
 from ..limits import check_face
 from ..texts import tr
 from .brep import Brep, row
@@ -44,10 +44,13 @@ def curves(fitted: Sequence[Sequence[Curve]], plane: Plane) -> Part.Compound:
 
 
 @stage("writing")
-def wires(fitted: Sequence[Sequence[Curve]], plane: Plane) -> Part.Compound:
-    """A compound with a wire for each path."""
-    writer = _Writer(plane)
-    return writer.compound([writer.wire(path) for path in counted(fitted) if path])
+def wires(fitted: Sequence[Sequence[Edge]], plane: Plane) -> Part.Compound:
+    """A compound with a wire for each path. Those that close are divided as the faces within them would be."""
+    writer, paths = _Writer(plane), [list(path) for path in fitted if path]
+    rings = [k for k, path in enumerate(paths) if path[0].start == path[-1].end and not keeps_old_edges()]
+    for k, (loop,) in zip(rings, divided([[paths[k]] for k in rings])[0]):
+        paths[k] = loop
+    return writer.compound([writer.wire(path) for path in counted(paths)])
 
 
 def vertices(points: Iterable[complex], plane: Plane) -> list[Part.Vertex]:

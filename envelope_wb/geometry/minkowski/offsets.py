@@ -52,7 +52,7 @@ def band(shape: Region, distance: float, tolerance: float, style: Style = ROUND)
 
 def side_band(curves: Region, distance: float, tolerance: float, style: Style) -> Candidates:
     """What lies between open curves and their offsets: to the right, or for a negative distance to the left."""
-    trip = RoundTrip.of(curves)
+    trip = RoundTrip.of(curves, rings=True)
     radius = np.where(trip.back == (distance < 0), abs(distance), 0.0)
     outline, _ = raw_outline(trip, radius, replace(style, cap="flat"), NOISE * tolerance, False)
     return Candidates(outline.curves, outline.contains)
@@ -63,7 +63,7 @@ def side(curves: Region, distance: float, tolerance: float, style: Style, snap: 
 
     So no point of them is nearer to any of the curves than the distance. On the left they run against the curves.
     """
-    trip = RoundTrip.of(curves)
+    trip = RoundTrip.of(curves, rings=True)
     radius = np.full(len(trip.chain), abs(distance))
     outline, span = raw_outline(trip, radius, replace(style, cap="round"), NOISE * tolerance, False)
     exposed = _exposed(outline.curves, trip, curves, abs(distance), replace(style, cap="round"), tolerance)

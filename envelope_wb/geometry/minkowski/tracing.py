@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, cyclic_next, indices, turn, unit
+from ..arrays import Array, cyclic_next, indices, run_ends, run_starts, turn, unit
 from ..regions.region import Region
 from ..regions.spans import Spans, concatenate, corners
+from ..splines.chaining import CONFUSION
 
 # At a cusp, rounding decides whether the turn comes out as left or right. Within this angle of a half turn it is
 # taken as left, since a corner too many is trimmed away and one too few leaves a gap.
@@ -31,7 +32,8 @@ class RoundTrip:
     angle: Array
 
     @classmethod
-    def of(cls, region: Region) -> RoundTrip:
+    def of(cls, region: Region, rings: bool = False) -> RoundTrip:
+        """With `rings`, an open chain that ends where it starts has no caps, and each way is a closed path."""
         spans, origin, back = region.curves, np.arange(len(region.chain)), np.zeros(len(region.chain), bool)
         if not region.closed.all():
             origin = np.concatenate([origin, indices(~region.closed[region.chain])[::-1]])
@@ -39,6 +41,9 @@ class RoundTrip:
             origin, back = origin[order], order >= len(spans)
             spans = spans[origin].reversed(back)
         chain = region.chain[origin]
+        if rings:
+            start, end = region.curves.ends[0, run_starts(region.chain)], region.curves.ends[1, run_ends(region.chain)]
+            chain = run_starts(2 * chain + (back & (abs(end - start) <= CONFUSION)[chain])).cumsum() - 1
         following = cyclic_next(chain)
         angle = turn(spans.end_headings[1], spans.end_headings[0, following])
         return cls(spans, chain, origin, back, following, np.where(angle < CUSP - np.pi, angle + 2 * np.pi, angle))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, cross, indices
 from .boundary import Boundary
-from .spans import Spans
+from .spans import Spans, concatenate
 
 # Gauss-Legendre rule on [0, 1] for areas. It is exact for polynomial spans up to degree 10.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -20,6 +20,21 @@ class Region(Boundary):
     """A boundary made of spans, which is what can be offset or convolved."""
 
     curves: Spans
+
+    @classmethod
+    def of_strokes(cls, curves: Spans, heads: Array) -> Region:
+        """Open chains, of which one begins at each marked span."""
+        return cls(curves, heads.cumsum() - 1, np.zeros(np.count_nonzero(heads), bool))
+
+    @classmethod
+    def joined(cls, *regions: Region) -> Region:
+        """The chains of all, in order."""
+        if len(regions) == 1:
+            return regions[0]
+        firsts = np.cumsum([0, *(len(each.closed) for each in regions)])
+        chain = np.concatenate([each.chain + first for each, first in zip(regions, firsts)])
+        closed = np.concatenate([each.closed for each in regions])
+        return cls(concatenate([each.curves for each in regions]), chain, closed)
 
     def reversed(self, chains: Array) -> Region:
         """The marked chains running the other way."""

@@ -172,6 +172,13 @@ def lines(starts: Array, ends: Array) -> Spans:
     return Spans(table, np.ones(len(starts), bool), np.full(len(starts), complex(np.nan)), np.full(len(starts), -1))
 
 
+def dots(points: Array) -> Spans:
+    """Lines of no length, which head along the x axis."""
+    spans = lines(points, points)
+    spans.table[..., HEADING] = 1
+    return spans
+
+
 def convex_spans(poles: Array, weights: Array, centres: Array) -> Spans:
     """Béziers (n, degree + 1) cut at cusps, sharp bends and inflections, in order.
 

@@ -152,7 +152,7 @@ def _successors(arrangement: Arrangement, fragments: Array, node: Array) -> Arra
     end, row = np.nonzero(np.bincount(node[0])[node] > 1)
     if len(row):
         hub = node[end, row]
-        order = np.lexsort((_bearings(arrangement, fragments[row], end, hub), hub))
+        order = np.lexsort((bearings(arrangement, fragments[row], end, hub), hub))
         end, row, hub = end[order], row[order], hub[order]
         following = cyclic_next(hub)
         if (end == end[following]).any():
@@ -164,7 +164,7 @@ def _successors(arrangement: Arrangement, fragments: Array, node: Array) -> Arra
     return successor
 
 
-def _bearings(arrangement: Arrangement, fragments: Array, end: Array, hub: Array) -> Array:
+def bearings(arrangement: Arrangement, fragments: Array, end: Array, hub: Array) -> Array:
     """The angle at which each fragment lies from its hub, at one distance for all: tangents alone would tie."""
     segments, centre = arrangement.segments(fragments), arrangement.places[hub]
     radius = np.full(len(arrangement.places), np.inf)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -29,11 +29,12 @@ SLIP = 0.03
 
 @dataclass(frozen=True)
 class Opening:
-    """Two loose ends: the `names` of their edges, and their `places` (2, 3)."""
+    """Two loose ends: the `names` of their edges, and their `places` (2, 3). `slips` holds the ends of every slip."""
 
     names: tuple[str, str]
     places: Array
     is_slip: bool
+    slips: Array
 
     def __str__(self) -> str:
         first, second = self.names
@@ -49,7 +50,7 @@ def chain(edges: Sequence[Chain], gap: float, as_points: bool = False) -> list[C
     Edges of no length are left out, and so is what was drawn twice. A branch is an error. An open route may run over
     itself or another, unless the edges count only `as_points` that they cover.
     """
-    drawn = _distinct([edge for edge in edges if _extent(edge) > CONFUSION])
+    drawn = drawn_once(edges)
     if not drawn:
         return []
     try:
@@ -73,23 +74,29 @@ def copy_reach(gap: float) -> float:
     return min(max(COPY_SHARE * gap, CONFUSION), COPY_DISTANCE)
 
 
-def narrowest_opening(chains: Sequence[Chain], between_chains: bool = False) -> Opening:
-    """Among open chains, the narrowest slip, or else the two nearest ends. Ends that head the same way are no slip."""
-    ends, headings = _ends(chains), _end_headings(chains)
+def narrowest_opening(chains: Sequence[Chain], loose: Array | None = None, between_chains: bool = False) -> Opening:
+    """Among open chains, the narrowest slip, or else the two nearest ends. Ends that head the same way are no slip.
+
+    `loose` marks the ends that meet nothing, if some do.
+    """
+    loose = np.ones(2 * len(chains), bool) if loose is None else loose
+    ends, headings = end_points(chains), _end_headings(chains)
     widths, others = cKDTree(ends).query(ends, 3)
     own = np.arange(len(ends))[:, None]
     rank = (others // 2 != own // 2 if between_chains else others != own).argmax(axis=1)
     width, other = widths[own[:, 0], rank], others[own[:, 0], rank]
-    size = np.repeat([_extent(chain) for chain in chains], 2)
+    size = np.repeat([extent(chain) for chain in chains], 2)
     slip = (width < SLIP * np.minimum(size, size[other])) & ((headings * headings[other]).sum(axis=1) < 0.99)
-    end = np.lexsort((width, ~slip))[0]
-    return Opening((_name(chains, end), _name(chains, other[end])), ends[[end, other[end]]], bool(slip[end]))
+    slip &= loose & loose[other]
+    end = np.lexsort((width, ~loose, ~slip))[0]
+    names = _name(chains, end), _name(chains, other[end])
+    return Opening(names, ends[[end, other[end]]], bool(slip[end]), ends[slip])
 
 
 def loop_in_order(edges: Sequence[Chain]) -> Chain | None:
     """The closed chain of edges that already follow one another, or None. It may pass through a point twice."""
     # The first joint alone shows most wrong orders.
-    if not edges or (len(edges) > 1 and abs(np.subtract(*_ends(edges[:2])[1:3])).max() > CONFUSION):
+    if not edges or (len(edges) > 1 and abs(np.subtract(*end_points(edges[:2])[1:3])).max() > CONFUSION):
         return None
     whole = concatenate(edges)
     poles = whole.poles
@@ -103,24 +110,41 @@ def loop_in_order(edges: Sequence[Chain]) -> Chain | None:
     return whole.close()
 
 
-def _joined(edges: Sequence[Chain], gap: float) -> list[Chain]:
-    partner = _pair_ends(edges, max(gap, CONFUSION))
-    chains, used = [], set[int]()
+def linked(edges: Sequence[Chain], partner: list[int]) -> Iterator[tuple[int, Chain]]:
+    """The chains of edges whose ends are paired, each with the number of its first edge, whose way it runs."""
+    used = set[int]()
     for first in range(len(edges)):
         if first not in used:
             entries, closed = _walk(partner, first)
             used.update(end // 2 for end in entries)
-            chains.append(
-                _weld([edges[end // 2].reversed() if end % 2 else edges[end // 2] for end in entries], closed)
-            )
-    return chains
+            yield first, _weld([edges[end // 2].reversed() if end % 2 else edges[end // 2] for end in entries], closed)
 
 
-def _extent(edge: Chain) -> float:
+def with_ends_at(edge: Chain, start: Array, end: Array) -> Chain:
+    return _moved(edge, np.array([len(edge.spans) - 1]), end[None], np.array([0]), start[None])
+
+
+def _joined(edges: Sequence[Chain], gap: float) -> list[Chain]:
+    partner, forks = pair_ends(edges, max(gap, CONFUSION))
+    if forks:
+        first, second, third = (_name(edges, end) for end in forks[0])
+        raise InputError(
+            tr(
+                "The curves branch: {first}, {second} and {third} meet at {at}. Select one way through.",
+                first=first,
+                second=second,
+                third=third,
+            ),
+            dict.fromkeys(map(tuple, end_points(edges)[[fork[0] for fork in forks]].tolist())),
+        )
+    return [each for _, each in linked(edges, partner)]
+
+
+def extent(edge: Chain) -> float:
     return float(np.ptp(edge.poles, axis=(0, 1)).max())
 
 
-def _ends(edges: Sequence[Chain]) -> Array:
+def end_points(edges: Sequence[Chain]) -> Array:
     """(2n, 3): edge k starts at row 2k and ends at row 2k + 1."""
     ends = np.array([end for edge in edges for end in (edge.spans[0, 0], edge.spans[-1, -1])])
     return ends[:, :3] / ends[:, 3:]
@@ -147,41 +171,35 @@ def _is_loop(chain: Chain) -> bool:
     return chain.closed and bool((np.roll(arriving, 1, axis=0) * leaving).sum(axis=1).min() > -0.9999)
 
 
-def _distinct(edges: list[Chain]) -> list[Chain]:
-    """Without the copies that are stored alike, which is quick to tell however many there are."""
+def drawn_once(edges: Sequence[Chain]) -> list[Chain]:
+    """Without those of no length, and the copies that are stored alike, which is quick to tell."""
     firsts: dict[bytes, Chain] = {}
-    for edge in edges:
+    for edge in [edge for edge in edges if extent(edge) > CONFUSION]:
         rounded = np.rint(edge.spans / CONFUSION) + 0.0
         firsts.setdefault(min(rounded.tobytes(), rounded[::-1, ::-1].tobytes()), edge)
     return list(firsts.values())
 
 
-def _pair_ends(edges: Sequence[Chain], gap: float) -> list[int]:
-    """For each end, the end that it joins, or -1. The nearest go first, so edges may be shorter than the gap."""
-    ends = _ends(edges)
+def pair_ends(edges: Sequence[Chain], gap: float) -> tuple[list[int], list[tuple[int, int, int]]]:
+    """For each end, the end that it joins, or -1; and the forks, where a third end fits as well.
+
+    The nearest go first, so edges may be shorter than the gap.
+    """
+    ends = end_points(edges)
     pairs = np.stack(close_pairs(ends, gap), axis=1)
     distances = np.linalg.norm(ends[pairs[:, 0]] - ends[pairs[:, 1]], axis=1)
     order = np.argsort(distances, kind="stable")
-    partner, width = [-1] * len(ends), [0.0] * len(ends)
+    partner, width, forks = [-1] * len(ends), [0.0] * len(ends), []
     for (a, b), distance in zip(pairs[order].tolist(), distances[order].tolist()):
-        if a // 2 == b // 2 and _extent(edges[a // 2]) <= 2 * distance:
+        if a // 2 == b // 2 and extent(edges[a // 2]) <= 2 * distance:
             continue  # a short edge, not a closed one
         if partner[a] < 0 and partner[b] < 0:
             partner[a], partner[b], width[a], width[b] = b, a, distance, distance
             continue
         joint = a if partner[a] >= 0 else b
         if distance <= 2 * width[joint] + CONFUSION:
-            names = [_name(edges, end) for end in (a, b, partner[joint])]
-            raise InputError(
-                tr(
-                    "The curves branch: {first}, {second} and {third} meet at {at}. Select one way through.",
-                    first=names[0],
-                    second=names[1],
-                    third=names[2],
-                ),
-                [ends[a]],
-            )
-    return partner
+            forks.append((a, b, partner[joint]))
+    return partner, forks
 
 
 def _walk(partner: list[int], first: int) -> tuple[list[int], bool]:
@@ -205,17 +223,23 @@ def _straight(poles: Array) -> Array:
 def _weld(edges: Sequence[Chain], closed: bool) -> Chain:
     """One chain whose spans meet exactly. At each joint one end moves, and it is not an arc's if that can be helped."""
     whole = concatenate(edges)
+    poles = whole.poles
+    before = np.arange(len(poles) - (not closed))
+    after = (before + 1) % len(poles)
+    if (poles[before, -1] != poles[after, 0]).any():
+        joints = np.where(np.isnan(whole.centres[before, :1]), poles[after, 0], poles[before, -1])
+        whole = _moved(whole, before, joints, after, joints)
+    return replace(whole, closed=closed)
+
+
+def _moved(whole: Chain, ending: Array, ends: Array, starting: Array, starts: Array) -> Chain:
+    """With new ends for some spans, and new starts for some."""
     poles, spans = whole.poles, whole.spans.copy()
-    before = np.arange(len(spans) - (not closed))
-    after = (before + 1) % len(spans)
-    if (poles[before, -1] == poles[after, 0]).all():
-        return replace(whole, closed=closed)
-    joints = np.where(np.isnan(whole.centres[before, :1]), poles[after, 0], poles[before, -1])
     straight, shares = _straight(poles), np.linspace(0, 1, whole.degree + 1)
-    for span, end, share in ((before, -1, shares), (after, 0, shares[::-1])):
+    for span, end, share, places in ((ending, -1, shares, ends), (starting, 0, shares[::-1], starts)):
         # A line stays straight. On a curve, a doubled pole moves with the end, or it would turn the tangent.
         doubled = np.linalg.norm(poles[span] - poles[span, end][:, None], axis=2) <= 1e-3 * CONFUSION
         moves = np.where(straight[span, None], share, doubled & (share > 0))[..., None]
-        spans[span, :, :3] += moves * (joints - poles[span, end])[:, None] * spans[span, :, 3:]
-        spans[span, end, :3] = joints * spans[span, end, 3:]
-    return replace(whole, spans=spans, closed=closed)
+        spans[span, :, :3] += moves * (places - poles[span, end])[:, None] * spans[span, :, 3:]
+        spans[span, end, :3] = places * spans[span, end, 3:]
+    return replace(whole, spans=spans)

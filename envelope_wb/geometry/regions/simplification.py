@@ -1,0 +1,204 @@
+"""Turns the dense polylines of a region into lines, arcs and splines within a distance, and keeps their corners.
+
+A polyline is cut at its corners, and at the ends of sides that are plainly meant to be straight. Each section becomes
+the first that fits of a line, an arc and a least-squares spline.
+"""
+
+from __future__ import annotations
+
+import cmath
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import BSpline, splprep
+
+from ...checkpoints import checkpoint, counted
+from ..arrays import TINY, Array, best_of_each, cross, dot, indices, marked, run_starts, spread, turn, unit, xy
+from ..splines import bernstein
+from ..splines.exact import begin_at_starts
+from ..splines.native import Arc, Edge, Line, Spline
+from ..splines.segments import nearest_on_chords
+from .faces import region_of
+from .region import Region
+from .spans import Spans, concatenate
+
+# Vertices within this share of the distance from a side say nothing about where the sides end.
+COLLINEAR = 0.02
+
+# Turning is measured between arms of these lengths, in distances. Short ones tell corners that lie close together, and
+# long ones blunt corners from noise.
+ARMS = (8, 32)
+
+# A corner turns by more than 60° between short arms, or by this many times as much as the polyline does beside it.
+SHARP = np.radians(60)
+CONTRAST = 3
+
+# A side is straight if it is this many times as long as most beside it.
+LONG = 6
+
+# Fits are checked at this many points to a side, and may use this share of the distance there.
+SAMPLES = 4
+SHARE = 0.9
+
+# A span of a spline is fitted to this many points at least.
+LEAST_POINTS = 4
+
+
+def simplified(region: Region, distance: float) -> Region:
+    """Closed chains, of which only the runs of lines change. They may then cross where they were close."""
+    curves, batches, sizes = region.curves, [], []
+    order, starts = begin_at_starts(region.chain, run_starts(curves.straight) & ~run_starts(region.chain))
+    starts |= run_starts(curves.straight[order])
+    runs = np.split(order, indices(starts)[1:])
+    for run in counted(runs):
+        batches.append(_as_curves(curves[run], distance) if len(run) > 2 and curves.straight[run[0]] else curves[run])
+        sizes.append(len(batches[-1]))
+    return Region(concatenate(batches), region.chain[order[starts]].repeat(sizes), region.closed)
+
+
+def _as_curves(sides: Spans, distance: float) -> Spans:
+    points = np.append(sides.ends[0], sides.ends[1, -1])
+    closed = abs(points[0] - points[-1]) < COLLINEAR * distance
+    breaks = indices(_breaks(points, closed, distance))
+    if closed and len(breaks):
+        points, breaks = np.append(points[breaks[0] : -1], points[: breaks[0] + 1]), breaks - breaks[0]
+    bounds = np.unique([0, *breaks, len(points) - 1])
+    smooth_loop = closed and not len(breaks)
+    edges = [edge for a, b in pairwise(bounds) for edge in _fitted(points[a : b + 1], distance, smooth_loop)]
+    return region_of([edges]).curves
+
+
+def _breaks(points: Array, closed: bool, distance: float) -> Array:
+    """Marks the corners, and the ends of straight sides, among all points but the last."""
+    kept = _douglas_peucker(points, COLLINEAR * distance)
+    vertices, count = points[kept], len(kept) - 1
+    if closed:  # Three laps, of which the middle one has all its neighbours.
+        vertices = np.append(np.tile(vertices[:-1], 3), vertices[0])
+    sides = abs(np.diff(vertices))
+    along = np.append(0, sides.cumsum())
+
+    def turning(at: Array, behind: Array, ahead: Array) -> Array:
+        before, here, after = (np.interp(u, along, vertices) for u in (at - behind, at, at + ahead))
+        return abs(turn(here - before, after - here))
+
+    found = np.zeros(len(vertices), bool)
+    for arm in distance * np.array(ARMS):
+        behind, ahead = np.maximum(np.append(0, sides), arm), np.maximum(np.append(sides, 0), arm)
+        angle = turning(along, behind, ahead)
+        beside = np.maximum(turning(along - behind, behind, behind), turning(along + ahead, ahead, ahead))
+        stands_out = (angle > CONTRAST * beside + 2 * distance / arm) | ((angle > SHARP) & (arm == ARMS[0] * distance))
+        stands_out &= ~_any_near(along, indices(found), arm)
+        found |= stands_out & _greatest_near(along, angle, arm)
+
+    # No curve that turns as the polyline does could keep near a side with this sagitta.
+    coarse = sides * np.minimum(angle[:-1], angle[1:]) / 8 > 2 * distance
+    around = np.sort([np.pad(sides, 2, "reflect")[k : k + len(sides)] for k in (0, 1, 3, 4)], axis=0)
+    straight = (sides > ARMS[0] * distance) & (coarse | (sides > LONG * around[2]))
+    found |= np.append(straight, False) | np.append(False, straight)
+    return marked(len(points) - 1, kept[:-1][found[count * closed :][:count]])
+
+
+def _any_near(along: Array, chosen: Array, reach: float) -> Array:
+    return along[chosen].searchsorted(along + reach) > along[chosen].searchsorted(along - reach)
+
+
+def _greatest_near(along: Array, values: Array, reach: float) -> Array:
+    """Marks the values that none within reach exceeds."""
+    windows = np.column_stack([along.searchsorted(along - reach), along.searchsorted(along + reach, "right")])
+    return values >= np.maximum.reduceat(np.append(values, 0), windows.ravel())[::2]
+
+
+def _douglas_peucker(points: Array, distance: float) -> Array:
+    """The numbers of some points, whose polyline keeps within a distance of the rest."""
+    kept, waiting = np.array([0, len(points) - 1]), np.arange(1, len(points) - 1)
+    while len(waiting):
+        checkpoint()
+        side = kept.searchsorted(waiting) - 1
+        start = points[kept[side]]
+        _, gap = nearest_on_chords(start, points[kept[side + 1]] - start, points[waiting])
+        worst = best_of_each(side, gap)
+        worst = worst[gap[worst] > distance]
+        kept = np.sort(np.append(kept, waiting[worst]))
+        waiting = waiting[marked(len(kept), side[worst])[side] & ~marked(len(waiting), worst)]
+    return kept
+
+
+def _fitted(points: Array, distance: float, periodic: bool) -> list[Edge]:
+    """Edges from the first point to the last. If the sides are too few or too rough for a curve, they are lines."""
+    corners = points[_douglas_peucker(points, SHARE * distance)].tolist()
+    if len(corners) == 2 and not periodic:
+        return [Line(*corners)]
+    counts = np.minimum(abs(np.diff(points)) // distance + 1, SAMPLES).astype(int)
+    side, rank = spread(counts)
+    samples = np.append(points[side] + np.diff(points)[side] * rank / counts[side], points[-1])
+    curve = _arc(samples, SHARE * distance) or _spline(samples, SHARE * distance, periodic, len(corners) - 1)
+    return [curve] if curve else [Line(a, b) for a, b in pairwise(corners) if a != b]
+
+
+def _arc(points: Array, distance: float) -> Arc | None:
+    """Through both ends; or a whole circle, if they are one."""
+    start, end = complex(points[0]), complex(points[-1])
+    if whole := abs(end - start) < COLLINEAR * distance:
+        local = points - points.mean()
+        x, y, _ = np.linalg.lstsq(np.column_stack([2 * xy(local), np.ones(len(local))]), abs(local) ** 2, rcond=None)[0]
+        centre = complex(points.mean() + x + 1j * y)
+        radius = abs(points - centre).mean()
+    else:
+        local, normal = points - (start + end) / 2, 1j * unit(points[-1] - points[0])
+        height, power = dot(normal, local), abs(local) ** 2 - abs(end - start) ** 2 / 4
+        centre = complex((start + end) / 2 + normal * (height @ power) / (2 * height @ height + TINY))
+        radius = abs(start - centre)
+    swept = np.append(0, turn(points[:-1] - centre, points[1:] - centre).cumsum())
+    back = np.maximum.accumulate(swept * np.sign(swept[-1])) - swept * np.sign(swept[-1])
+    if np.hypot(abs(points - centre) - radius, radius * back / 2).max() > distance or (whole and abs(swept[-1]) < 6):
+        return None
+    if whole:
+        start = end = centre + cmath.rect(radius, cmath.phase(start - centre))
+    return Arc(start, end, centre, float(swept[-1]))
+
+
+def _spline(points: Array, distance: float, periodic: bool, most_spans: int) -> Spline | None:
+    """A cubic with a further knot wherever it misses the points, which are given their nearest parameters anew."""
+    along = np.append(0, abs(np.diff(points)).cumsum())
+    u, weights = along / along[-1], np.ones(len(points))
+    weights[[0, -1]] = 1 if periodic else 1e4
+    cuts = np.linspace(0, len(points) - 1, 5 if periodic else 2).astype(int)
+    while len(cuts) - 1 <= most_spans and np.diff(cuts).min() >= LEAST_POINTS:
+        checkpoint()
+        for _ in range(3):
+            curve = _least_squares(points, weights, u, u[cuts], periodic)
+            u = _nearer(curve, points, u)
+        span = np.minimum(cuts.searchsorted(np.arange(len(u)), "right"), len(cuts) - 1) - 1
+        missing = np.unique(span[abs(curve(u) - points) > distance])
+        if not len(missing):
+            spans = bernstein.from_bspline(curve.c, curve.t, 0.0, 1.0)[0]
+            spans[0, 0], spans[-1, -1] = (spans[0, 0],) * 2 if periodic else points[[0, -1]]
+            return Spline(spans.tolist()) if _advances(curve, u) else None
+        # A span with too few points to halve is helped by its neighbours.
+        wide = indices(np.diff(cuts) >= 2 * LEAST_POINTS)
+        helping = np.setdiff1d(missing, wide)[:, None] + [-1, 1]
+        halved = np.intersect1d(np.append(missing, helping), wide)
+        if not len(halved):
+            break
+        cuts = np.sort(np.append(cuts, (cuts[halved] + cuts[halved + 1]) // 2))
+    return None
+
+
+def _least_squares(points: Array, weights: Array, u: Array, knots: Array, periodic: bool) -> BSpline:
+    samples = xy(np.append(points[:-1], points[0]) if periodic else points).T
+    (knots, (x, y), _), _ = splprep(samples, weights, u, t=np.pad(knots, 3, "edge"), task=-1, per=periodic, quiet=1)
+    return BSpline(knots, x + 1j * y, 3)
+
+
+def _nearer(curve: BSpline, points: Array, u: Array) -> Array:
+    """Parameters one step nearer to the feet of the points, in the same order and with the same ends."""
+    velocity = curve(u, 1)
+    moved = np.sort((u + dot(velocity, points - curve(u)) / (abs(velocity) ** 2 + TINY)).clip(0, 1))
+    moved[[0, -1]] = 0, 1
+    return 0.9 * moved + 0.1 * u
+
+
+def _advances(curve: BSpline, u: Array) -> bool:
+    """Whether it goes straight from each point to the next, without a loop or a cusp between."""
+    velocity = curve(np.interp(np.arange(2 * len(u) - 1) / 2, np.arange(len(u)), u), 1)
+    return bool((abs(cross(velocity[:-1], velocity[1:])) < dot(velocity[:-1], velocity[1:])).all())
