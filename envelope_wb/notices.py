@@ -26,13 +26,8 @@ def mention(template: str, places: Iterable[Iterable[float]], **values: str) -> 
     """Tells of some places, if there are any. The `marked` template gets the first, and how many more there are."""
     if places := list(places):
         first, others = describe(places[0]), len(places) - 1
-        tell(
-            tr(
-                template,
-                places=tr("{first} and {others} more", first=first, others=others) if others else first,
-                **values,
-            )
-        )
+        where = tr("{first} and {others} more", first=first, others=others) if others else first
+        tell(tr(template, places=where, **values))
 
 
 @contextmanager

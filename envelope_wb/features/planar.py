@@ -31,6 +31,12 @@ _ORIGIN = optional(
 )
 _TOOL = Geometry("Tool", "The shape that moves, without turning")
 _EXACT_FITS = Boolean("ExactFits", "Adds the positions at which the tool fits with no clearance, as points and edges")
+FILL_RULE = Choice(
+    "Rule",
+    "Even-odd alternates at every curve, Non-zero goes by their directions, and Outer fills all that they enclose",
+    choices={"Even-odd": "evenodd", "Non-zero": "nonzero", "Outer": "outer"},
+    default="evenodd",
+)
 
 
 def _has_open_curves(offset: App.DocumentObject) -> bool:
@@ -110,12 +116,7 @@ class FillRegion(Feature):
     function = "fill_region"
     inputs = (Geometry("Source", "The curves to fill"),)
     options = (
-        Choice(
-            "Rule",
-            "Even-odd alternates at every curve, Non-zero goes by their directions, and Outer fills all they enclose",
-            choices={"Even-odd": "evenodd", "Non-zero": "nonzero", "Outer": "outer"},
-            default="evenodd",
-        ),
+        FILL_RULE,
         Boolean("Close", "Joins the ends of each open wire by a line", caption="Close open wires", default=True),
         Area("LeastArea", "Holes and specks that are smaller than this are dropped", remembered=False),
         Length(

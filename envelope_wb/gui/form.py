@@ -17,7 +17,7 @@ from ..features.motion_fields import is_motion
 from ..features.motions import is_playable
 from ..features.outputs import Plot, Points, Sentence
 from ..texts import tr
-from . import busy, cam_table, icon, point_list, preferences  # noqa: F401  (two of these register editors)
+from . import busy, cam_table, icon, mending, point_list, preferences  # noqa: F401  (two of these register editors)
 from .displays import display
 from .editors import editor
 from .player import Player
@@ -84,9 +84,10 @@ class Form:
                 self._add(self._results, output, display(output, obj), None if _is_wide(output) else tr(output.label))
 
         table.widget.layout().setContentsMargins(0, 0, 0, 0)
+        self._mending = mending.offer(obj)
         self._gauge = busy.Gauge()
         self._activity = _activity(self._gauge, stop)
-        self.widget = column(table.widget, self._activity, self._message, self._results.widget)
+        self.widget = column(table.widget, self._activity, self._message, self._mending, self._results.widget)
         self.widget.layout().setContentsMargins(6, 6, 6, 6)
         self.widget.setObjectName("EnvelopePanel")
         self.widget.setWindowTitle(tr(tool.title))
@@ -110,6 +111,7 @@ class Form:
         self._message.setText(failure or obj.Notice)
         self._message.setStyleSheet(_ERROR_STYLE if failure else _NOTICE_STYLE)
         self._message.setVisible(bool(failure or obj.Notice))
+        self._mending.setVisible(bool(failure) and mending.is_wanted(obj))
         self._activity.hide()
 
     def show_progress(self, report: Progress) -> None:
