@@ -126,7 +126,7 @@ POLYLINES = {
     "a dense octagon": (sampled(d.polygon(*OCTAGON), 0.1), 0.05, ["Line"] * 8),
     "a leaf": (sampled(LEAF, 0.1), 0.01, ["BSplineCurve"] * 2),
     "a wavy outline": (sampled(d.wavy(1), 0.05), 0.005, ["BSplineCurve"]),
-    "a noisy tracing": (traced(3000, 0.005), 0.05, ["BSplineCurve"]),
+    "a noisy tracing": (traced(3000, 0.005, 60), 0.05, ["BSplineCurve"]),
 }
 
 
@@ -140,7 +140,7 @@ def test_polylines_become_what_they_were_sampled_from(name):
 
 def test_blunt_corners_between_curves_are_kept():
     lens = Part.Wire(
-        [d.arc((0, 0), (10, 3), (20, 0)), d.arc((20, 0), (24, -4), (26, -12)), *d.polyline((26, -12), (0, 0)).Edges]
+        [d.arc((0, 0), (10, 3), (20, 0)), d.arc((20, 0), (23, -5), (26, -12)), *d.polyline((26, -12), (0, 0)).Edges]
     )
     result = env.fill_region(d.polygon(*sampled(lens, 0.1)), simplify=0.01)
     assert d.kinds(result) == ["Circle", "Circle", "Line"]

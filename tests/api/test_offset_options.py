@@ -111,7 +111,7 @@ def test_one_side_falls_apart_where_the_curve_crosses_it():
 
 def test_a_closed_outline_has_no_left():
     with pytest.raises(env.InputError, match="Only open curves"):
-        env.offset(ELL, 1, side="left")
+        env.offset(d.face(ELL), 1, side="left")
 
 
 def test_outputs():

@@ -107,11 +107,10 @@ def test_an_open_curve_inside_a_face_adds_nothing():
     ("shape", "message", "place"),
     [
         (d.polygon((0, 0), (4, 4), (4, 0), (0, 4)), "crosses itself.*Edge. crosses Edge.", (2, 2, 0)),
-        (Part.Compound(lines(((0, 0), (1, 1)), ((1, 1), (2, 0)), ((1, 1), (1, 3)))), "branch: Edge", (1, 1, 0)),
         (d.polygon((0, 0), (4, 0), (9, 0), (9, 9), (5, 9, 1), (0, 9)), "one plane", (5, 9, 1)),
         ([d.circle(9), d.polyline((20, 0), (22, 0))], "must be closed", (20, 0, 0)),
     ],
-    ids=["bow tie", "branch", "warped", "open among closed"],
+    ids=["bow tie", "warped", "open among closed"],
 )
 def test_what_is_ambiguous_is_refused_with_its_place(shape, message, place):
     with pytest.raises(env.InputError, match=message) as caught:
@@ -122,12 +121,18 @@ def test_what_is_ambiguous_is_refused_with_its_place(shape, message, place):
 
 @pytest.mark.parametrize(
     "shape",
-    [None, "Sketch", [], Part.Shape(), Part.Vertex(V()), Part.Compound([]), Part.Line().toShape()],
-    ids=range(7),
+    [None, "Sketch", [], Part.Shape(), Part.Compound([]), Part.Line().toShape()],
+    ids=range(6),
 )
 def test_what_is_no_shape_is_refused(shape):
     with pytest.raises(env.InputError):
         env.offset(shape, 1)
+
+
+def test_a_spine_must_not_branch():
+    with pytest.raises(env.InputError, match="branch: Edge") as caught:
+        env.pipe(Part.Compound(lines(((0, 0), (1, 1)), ((1, 1), (2, 0)), ((1, 1), (1, 3)))), 0.1)
+    assert caught.value.points == ((1, 1, 0),)
 
 
 def test_operands_in_planes_that_are_not_parallel_are_refused():

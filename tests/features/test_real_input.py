@@ -75,10 +75,9 @@ def test_a_sketch_with_a_doubled_line(document, extra):
     ("points", "message", "place"),
     [
         ([(0, 0), (4, 4), (4, 0), (0, 4), (0, 0)], "Edge. of 'Sketch' crosses Edge. of 'Sketch'", (2, 2)),
-        ([(0, 0), (4, 0), (4, 4), (0, 4), (0, 0), (-2, -1)], "branch: Edge. of 'Sketch', Edge", (0, 0)),
         ([(0, 0), (4, 0), (4, 4), (0, 4), (0, 0.1)], "Edge1 of 'Sketch' ends 0.1 mm from Edge4 of 'Sketch'", (0, 0)),
     ],
-    ids=["crossing", "branch", "gap"],
+    ids=["crossing", "gap"],
 )
 def test_a_fault_in_a_sketch_is_named_and_placed(document, points, message, place):
     sketch = sketch_of(document, *segments(*points))
@@ -86,6 +85,13 @@ def test_a_fault_in_a_sketch_is_named_and_placed(document, points, message, plac
     with pytest.raises(env.InputError, match=message) as caught:
         env.minkowski_difference(sketch, Part.makeCircle(0.2, V(), V(0, 1, 0)))
     assert caught.value.points[0] == approx(tuple(sketch.Placement.multVec(V(*place))))
+
+
+def test_an_object_tells_of_a_lead_in_that_it_drops(document):
+    offset = env.make_offset(
+        sketch_of(document, *segments((0, 0), (4, 0), (4, 4), (0, 4), (0, 0), (-2, -1))), distance=-1
+    )
+    assert offset.Shape.Area == approx(4) and "lead-ins" in offset.Notice
 
 
 def test_an_object_tells_of_a_gap(document):

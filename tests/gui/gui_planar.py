@@ -54,6 +54,38 @@ def test_an_option_that_a_failure_points_to_is_unfolded(document):
     assert len(rest.Shape.Faces) == 3
 
 
+def test_an_ambiguous_drawing_is_marked_all_over_and_mended_in_the_panel(document):
+    corners = [(9 * math.sin(0.8 * math.pi * k), 9 * math.cos(0.8 * math.pi * k), 0) for k in range(6)]
+    star, disc = add(document, Part.makePolygon([*corners[:5], corners[0]])), add_circle(document, 1)
+    total = run("Envelope_MinkowskiSum", disc, star)
+    assert "crosses itself" in text("Message") and len(marked_points()) == 5
+    click("Mend_nonzero")
+    assert (text("Message"), shown("Mend_nonzero"), marked_points()) == (None, [], [])
+    assert total.Tool[0][0].Source[0][0] == star and len(total.Shape.Wires) == 1
+    press("Ok")
+    assert total.State == ["Up-to-date"] and any("make_fill_region(" in line for line in console()[-12:])
+    document.undo()
+    assert document.Objects == [star, disc]
+
+
+def test_a_failure_that_fill_region_cannot_mend_does_not_offer_it(document):
+    run("Envelope_Offset", add(document, Part.makeSphere(3), "Ball"))
+    assert "'Ball', is a solid" in text("Message") and shown("Mend_outer") == []
+
+
+def test_fill_region_drops_a_hole_by_its_area(document):
+    filled = run("Envelope_FillRegion", add_circle(document, 5), add_circle(document, 1))
+    assert filled.Shape.Area == approx(24 * math.pi)
+    type_into("LeastArea", "4")
+    assert filled.Shape.Area == approx(25 * math.pi)
+
+
+def test_a_pen_stroke_takes_a_width_and_picked_points(document):
+    ink = run("Envelope_Stroke", (add_rectangle(document), "Vertex1"))
+    type_into("NibWidth", "4")
+    assert ink.Shape.Area == approx(4 * math.pi) and shown("Origin") == []
+
+
 def test_a_morph_follows_its_slider(document):
     morph = run("Envelope_Morph", add_circle(document, 1), add_circle(document, 5))
     slider = widget("Fraction").findChild(QtGui.QSlider)

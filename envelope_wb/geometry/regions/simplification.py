@@ -46,19 +46,18 @@ LEAST_POINTS = 4
 
 def simplified(region: Region, distance: float) -> Region:
     """Closed chains, of which only the runs of lines change. They may then cross where they were close."""
-    curves, batches, sizes = region.curves, [], []
+    curves, batches, sizes = region.curves, [], np.bincount(region.chain)
     order, starts = begin_at_starts(region.chain, run_starts(curves.straight) & ~run_starts(region.chain))
     starts |= run_starts(curves.straight[order])
-    runs = np.split(order, indices(starts)[1:])
-    for run in counted(runs):
-        batches.append(_as_curves(curves[run], distance) if len(run) > 2 and curves.straight[run[0]] else curves[run])
-        sizes.append(len(batches[-1]))
-    return Region(concatenate(batches), region.chain[order[starts]].repeat(sizes), region.closed)
+    for run in counted(np.split(order, indices(starts)[1:])):
+        spans, is_loop = curves[run], bool(len(run) == sizes[region.chain[run[0]]])
+        is_polyline = len(run) > 2 and spans.straight[0] and abs(spans.ends - spans.ends[0, 0]).max() > distance
+        batches.append(_as_curves(spans, is_loop, distance) if is_polyline else spans)
+    return Region(concatenate(batches), region.chain[order[starts]].repeat([*map(len, batches)]), region.closed)
 
 
-def _as_curves(sides: Spans, distance: float) -> Spans:
-    points = np.append(sides.ends[0], sides.ends[1, -1])
-    closed = abs(points[0] - points[-1]) < COLLINEAR * distance
+def _as_curves(sides: Spans, closed: bool, distance: float) -> Spans:
+    points = np.append(sides.ends[0], sides.ends[0, 0] if closed else sides.ends[1, -1])
     breaks = indices(_breaks(points, closed, distance))
     if closed and len(breaks):
         points, breaks = np.append(points[breaks[0] : -1], points[: breaks[0] + 1]), breaks - breaks[0]
@@ -81,17 +80,17 @@ def _breaks(points: Array, closed: bool, distance: float) -> Array:
         before, here, after = (np.interp(u, along, vertices) for u in (at - behind, at, at + ahead))
         return abs(turn(here - before, after - here))
 
-    found = np.zeros(len(vertices), bool)
+    found, angles = np.zeros(len(vertices), bool), []
     for arm in distance * np.array(ARMS):
         behind, ahead = np.maximum(np.append(0, sides), arm), np.maximum(np.append(sides, 0), arm)
-        angle = turning(along, behind, ahead)
+        angles.append(angle := turning(along, behind, ahead))
         beside = np.maximum(turning(along - behind, behind, behind), turning(along + ahead, ahead, ahead))
-        stands_out = (angle > CONTRAST * beside + 2 * distance / arm) | ((angle > SHARP) & (arm == ARMS[0] * distance))
+        stands_out = (angle > CONTRAST * beside + 3 * distance / arm) | ((angle > SHARP) & (arm == ARMS[0] * distance))
         stands_out &= ~_any_near(along, indices(found), arm)
         found |= stands_out & _greatest_near(along, angle, arm)
 
     # No curve that turns as the polyline does could keep near a side with this sagitta.
-    coarse = sides * np.minimum(angle[:-1], angle[1:]) / 8 > 2 * distance
+    coarse = sides * np.minimum(angles[0][:-1], angles[0][1:]) / 8 > 2 * distance
     around = np.sort([np.pad(sides, 2, "reflect")[k : k + len(sides)] for k in (0, 1, 3, 4)], axis=0)
     straight = (sides > ARMS[0] * distance) & (coarse | (sides > LONG * around[2]))
     found |= np.append(straight, False) | np.append(False, straight)
@@ -131,14 +130,14 @@ def _fitted(points: Array, distance: float, periodic: bool) -> list[Edge]:
     counts = np.minimum(abs(np.diff(points)) // distance + 1, SAMPLES).astype(int)
     side, rank = spread(counts)
     samples = np.append(points[side] + np.diff(points)[side] * rank / counts[side], points[-1])
-    curve = _arc(samples, SHARE * distance) or _spline(samples, SHARE * distance, periodic, len(corners) - 1)
+    curve = _arc(samples, SHARE * distance, periodic) or _spline(samples, SHARE * distance, periodic, len(corners) - 1)
     return [curve] if curve else [Line(a, b) for a, b in pairwise(corners) if a != b]
 
 
-def _arc(points: Array, distance: float) -> Arc | None:
-    """Through both ends; or a whole circle, if they are one."""
+def _arc(points: Array, distance: float, whole: bool) -> Arc | None:
+    """Through both ends, or else a `whole` circle."""
     start, end = complex(points[0]), complex(points[-1])
-    if whole := abs(end - start) < COLLINEAR * distance:
+    if whole:
         local = points - points.mean()
         x, y, _ = np.linalg.lstsq(np.column_stack([2 * xy(local), np.ones(len(local))]), abs(local) ** 2, rcond=None)[0]
         centre = complex(points.mean() + x + 1j * y)
@@ -167,9 +166,12 @@ def _spline(points: Array, distance: float, periodic: bool, most_spans: int) -> 
         checkpoint()
         for _ in range(3):
             curve = _least_squares(points, weights, u, u[cuts], periodic)
-            u = _nearer(curve, points, u)
+            feet = _feet(curve, points, u, periodic)
+            # A trace of the chord lengths keeps the parameters distinct.
+            u = 0.999 * np.sort((feet - feet[0]).clip(0, 1)) + 0.001 * along / along[-1]
+            u[-1] = 1
         span = np.minimum(cuts.searchsorted(np.arange(len(u)), "right"), len(cuts) - 1) - 1
-        missing = np.unique(span[abs(curve(u) - points) > distance])
+        missing = np.unique(span[abs(curve(feet) - points) > distance])
         if not len(missing):
             spans = bernstein.from_bspline(curve.c, curve.t, 0.0, 1.0)[0]
             spans[0, 0], spans[-1, -1] = (spans[0, 0],) * 2 if periodic else points[[0, -1]]
@@ -185,17 +187,16 @@ def _spline(points: Array, distance: float, periodic: bool, most_spans: int) -> 
 
 
 def _least_squares(points: Array, weights: Array, u: Array, knots: Array, periodic: bool) -> BSpline:
-    samples = xy(np.append(points[:-1], points[0]) if periodic else points).T
+    samples = xy(points).T
     (knots, (x, y), _), _ = splprep(samples, weights, u, t=np.pad(knots, 3, "edge"), task=-1, per=periodic, quiet=1)
-    return BSpline(knots, x + 1j * y, 3)
+    return BSpline(knots, x + 1j * y, 3, "periodic" if periodic else True)
 
 
-def _nearer(curve: BSpline, points: Array, u: Array) -> Array:
-    """Parameters one step nearer to the feet of the points, in the same order and with the same ends."""
+def _feet(curve: BSpline, points: Array, u: Array, periodic: bool) -> Array:
+    """Parameters that are one step nearer to the feet of the points. The ends of an open curve stay."""
     velocity = curve(u, 1)
-    moved = np.sort((u + dot(velocity, points - curve(u)) / (abs(velocity) ** 2 + TINY)).clip(0, 1))
-    moved[[0, -1]] = 0, 1
-    return 0.9 * moved + 0.1 * u
+    feet = u + dot(velocity, points - curve(u)) / (abs(velocity) ** 2 + TINY)
+    return feet if periodic else np.concatenate([[0], feet[1:-1].clip(0, 1), [1]])
 
 
 def _advances(curve: BSpline, u: Array) -> bool:
