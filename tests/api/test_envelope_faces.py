@@ -100,6 +100,17 @@ def test_singular_zero_sets(name, knots):
     assert len(result.Edges) <= 2 * len(curves)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_line_that_a_fold_touches_stays_whole_however_the_poles_are_rounded(seed):
+    formula, degrees, _ = SINGULAR["three folds through a point"]
+    surface = with_knots(formula_face(lambda s, t: 10 * formula(s, t), degrees, (-1, 1), (-1, 1)), (0.5,), ()).Surface
+    rng = np.random.default_rng(seed)
+    for i, row in enumerate(surface.getPoles(), 1):
+        for j, pole in enumerate(row, 1):
+            surface.setPole(i, j, pole + V(*rng.integers(-2, 3, 3) * 10 * 2.0**-52))
+    assert len(env.envelope(surface.toShape(), tolerance=1e-5).Edges) <= 4
+
+
 @pytest.mark.parametrize("size", [0.3, 1e-3])
 def test_small_lips_are_found(size):
     face = formula_face(lambda s, t: 10 * (s + 1j * (t**3 + 3 * t * (s**2 - size**2))), (2, 3), (-1, 0.7), (-0.8, 1))
@@ -154,7 +165,7 @@ def test_a_sphere_has_one_circle(axis, degrees):
     sphere = turned(Part.makeSphere(5), axis, degrees)
     sphere.translate(V(1e4, 2, 3))
     (edge,) = env.envelope(sphere).Edges
-    assert edge.Curve.Center.distanceToPoint(V(1e4, 2, 0)) < 1e-7
+    assert edge.Curve.Location.distanceToPoint(V(1e4, 2, 0)) < 1e-7
     assert edge.Length == pytest.approx(10 * np.pi)
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...formats import keeps_old_edges
 from ..arrays import Array, best_of_each, components, cross, dot, marked, run_starts, turn, xy
 from ..splines.exact import Paths
 from ..splines.nearby import close_pairs
@@ -109,6 +110,7 @@ def with_lines_and_arcs(pieces: Pieces, path: Array, reach: float, rounding: flo
     witnesses = np.flatnonzero(circular & (length >= LEAST_WITNESS * longest) & (slack < 1e-6))
 
     straight, centres, seen = pieces.straight.copy(), pieces.centres.copy(), np.zeros(len(pieces), bool)
+    direction = pieces.direction.copy()
     for k in witnesses[np.argsort(-length[witnesses])]:
         if seen[k]:
             continue
@@ -122,6 +124,8 @@ def with_lines_and_arcs(pieces: Pieces, path: Array, reach: float, rounding: flo
         if flat[k]:
             # Around a very flat point, a curve stays near its tangent far longer than it stays parallel to it.
             straight[run] = length[run] @ flat[run] > length[run].sum() / 2
+            if straight[k] and not keeps_old_edges():
+                direction[run] = tangent[0, k]
         elif abs(sweep[run].sum()) >= LEAST_SWEEP or len(run) == len(rows):
             centres[run] = point[0, k] + 1j * tangent[0, k] / curvature
-    return replace(pieces, straight=straight, centres=centres)
+    return replace(pieces, straight=straight, centres=centres, direction=direction)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, unit_intervals
+from ..arrays import Array, dot, unit_intervals
 from ..splines.exact import ExactCurves, Jet
 
 # The first axis of the frame that the quadrants belong to. No line that people draw runs along it or across it.
@@ -22,17 +22,22 @@ def heading(chord: Array) -> Array:
 
 @dataclass(frozen=True)
 class Pieces:
-    """Exact curves cut from others: piece k is `source` piece `index[k]` from `t[0, k]` to `t[1, k]`, either way."""
+    """Exact curves cut from others: piece k is `source` piece `index[k]` from `t[0, k]` to `t[1, k]`, either way.
+
+    Pieces that were found to make one line all have its `direction`, up to sign, and the others have 0. Their own
+    tangents may differ by more than rounding, since only one of the two is kept where a curve touches the line.
+    """
 
     source: ExactCurves
     index: Array
     t: Array
     straight: Array
     centres: Array
+    direction: Array
 
     @classmethod
     def of(cls, source: ExactCurves, index: Array, t: Array) -> Pieces:
-        return cls(source, index, t, source.straight[index], source.centres[index])
+        return cls(source, index, t, source.straight[index], source.centres[index], np.zeros(len(index), complex))
 
     @classmethod
     def whole(cls, source: ExactCurves) -> Pieces:
@@ -48,7 +53,8 @@ class Pieces:
         return len(self.index)
 
     def __getitem__(self, rows: Array) -> Pieces:
-        return Pieces(self.source, self.index[rows], self.t[:, rows], self.straight[rows], self.centres[rows])
+        marks = self.straight[rows], self.centres[rows], self.direction[rows]
+        return Pieces(self.source, self.index[rows], self.t[:, rows], *marks)
 
     def parts(self, index: Array, low: Array, high: Array) -> Pieces:
         """Each piece `index[k]` from `low[k]` to `high[k]`."""
@@ -61,6 +67,8 @@ class Pieces:
     def jet(self, index: Array, t: Array) -> Jet:
         start, end = self.t[:, index]
         point, tangent, speed = self.source.jet(self.index[index], start * (1 - t) + end * t)
+        if np.count_nonzero(direction := self.direction[index]):
+            tangent = np.where(direction == 0, tangent, direction * np.sign(dot(direction, tangent)))
         return Jet(point, np.where(end < start, -tangent, tangent), speed * abs(end - start))
 
     def samples(self, t: Array) -> Jet:
