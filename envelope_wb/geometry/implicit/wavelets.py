@@ -89,7 +89,7 @@ def _knots_under(kept: list[Array], spline: Quadratic) -> Array:
 
 def _supports(count: int, spline: Quadratic) -> Array:
     """(count, 11): the spline's knots that belong to each wavelet on the level of `count` coarse spans."""
-    knots = (2 * np.arange(count)[:, None] + np.arange(-4, 7)) * (len(spline) // (2 * count))
+    knots = (2 * np.arange(count, dtype=np.int64)[:, None] + np.arange(-4, 7)) * (len(spline) // (2 * count))
     return knots % len(spline) if spline.closed else np.clip(knots, 0, len(spline))
 
 

@@ -200,7 +200,7 @@ def _dives(crossings: Crossings, index: Array, node: Array, pieces: int) -> Arra
     `index` and `node` describe all cuts: first the ends of the pieces, then the crossings, then the rest.
     """
     at = node[2 * pieces :][: len(crossings.point)]
-    curves_at = np.bincount(distinct(node * pieces + index) // pieces)
+    curves_at = np.bincount(distinct(pair_keys(node, index, pieces)) // pieces)
     has_end = marked(len(curves_at), node[: 2 * pieces])
     clean = (curves_at[at] == 2) & ~has_end[at] & (abs(crossings.sine) > CLEAN_SINE)
     side = np.sign(crossings.sine) * clean
