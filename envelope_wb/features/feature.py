@@ -16,8 +16,9 @@ from ..api import notices
 from ..checkpoints import Cancelled
 from ..errors import EnvelopeError, InputError, missing_packages_explained
 from ..formats import FORMAT_VERSION, laid_out_for
+from ..placements import container_placement
 from ..texts import marked, tr
-from . import links
+from . import containers
 from .fields import Field, Geometry
 
 # The switch that an object of an older format version has, and no other.
@@ -109,9 +110,8 @@ class Feature(Stateless):
     outputs: ClassVar[tuple[Field, ...]] = ()
     look: ClassVar[Look] = Look.REGION
 
-    # Of the last recompute, and not saved: why it failed, and where the containers stood.
+    # Of the last recompute, and not saved: why it failed.
     refusal: Result | None = None
-    frames: list[tuple[float, ...]] | None = None
     # While a panel shows the notices, the report view does without them.
     in_panel = False
     _answer: Answer | None = None
@@ -205,7 +205,8 @@ class Feature(Stateless):
 
     def execute(self, obj: App.DocumentObject) -> None:
         """An error marks the object in the tree with its message, and the last good result stays."""
-        self.refusal, self.frames = None, _frames(obj)
+        self.refusal = None
+        containers.follow(obj)
         if self._answer is None:
             self._keep(obj, self._supervised(obj))
             return
@@ -233,32 +234,12 @@ class Feature(Stateless):
 
     def onDocumentRestored(self, obj: App.DocumentObject) -> None:
         self.attach_to(obj)
-        self.frames = _frames(obj)
+        containers.follow(obj)
 
 
 def is_feature(obj: App.DocumentObject) -> bool:
     # A Link answers for the properties of its target, Proxy among them.
     return obj.TypeId == "Part::FeaturePython" and isinstance(obj.Proxy, Feature)
-
-
-class _ContainerWatch:
-    """Touches a feature when a Part or Body moves it or one of its sources, be it by taking them in or letting them go.
-
-    A link to the container would do that too, but it makes a cycle as soon as the feature is used inside.
-    """
-
-    def slotChangedObject(self, changed: App.DocumentObject, name: str) -> None:
-        if name not in ("Placement", "Group") or not changed.hasExtension("App::GeoFeatureGroupExtension"):
-            return
-        if not changed.Document.Restoring:
-            for obj in filter(is_feature, changed.Document.Objects):
-                if obj.Proxy.frames != _frames(obj):
-                    obj.touch()
-
-
-def _frames(obj: App.DocumentObject) -> list[tuple[float, ...]]:
-    """Where their containers put a feature and its sources."""
-    return [links.container_placement(each).Matrix.A for each in (obj, *obj.OutList)]
 
 
 def _replaying(obj: App.DocumentObject) -> bool:
@@ -280,8 +261,5 @@ def _as_seen_from_container(shape: Any, obj: App.DocumentObject) -> Any:
 
     if not shape.Vertexes:
         return Part.Shape()  # FreeCAD 0.20 fails to draw an empty compound, and goes on showing the shape before it.
-    local = shape.transformed(links.container_placement(obj).inverse().Matrix)
+    local = shape.transformed(container_placement(obj).inverse().Matrix)
     return Part.Compound(local.childShapes() if local.ShapeType == "Compound" else [local])
-
-
-App.addDocumentObserver(_ContainerWatch())

@@ -56,12 +56,6 @@ def whole_objects(picked: list[Pick]) -> list[Pick]:
     return [pick for pick, _ in groupby((owner, _path(name)) for owner, name in picked)]
 
 
-def container_placement(obj: App.DocumentObject) -> App.Placement:
-    """The joint placement of the Parts and Bodies around an object."""
-    container = obj.getParentGeoFeatureGroup()
-    return App.Placement() if container is None else container.getGlobalPlacement()
-
-
 def _path(name: str) -> str:
     """A sub-name without its element, or the mapped name that stands before that from FreeCAD 1.0."""
     return "".join(f"{part}." for part in name.split(".")[:-1] if not part.startswith(";"))

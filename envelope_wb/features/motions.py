@@ -14,6 +14,7 @@ import envelope_wb as env
 
 from ..api import notices
 from ..errors import InputError
+from ..placements import container_placement
 from ..texts import tr
 from . import links
 from .feature import Feature, Look, Result, is_feature
@@ -58,7 +59,7 @@ class MotionFeature(Feature):
     def rig(self, obj: App.DocumentObject) -> Rig:
         """As it is seen: the object's placement carries the motion along with its drawing."""
         geometry, options = self.arguments(obj)
-        container = links.container_placement(obj)
+        container = container_placement(obj)
         with notices.collected():  # They belong to the object, and not to whoever uses it.
             return self._traced(*geometry, **options).placed(container * obj.Placement * container.inverse())
 

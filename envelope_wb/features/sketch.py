@@ -8,6 +8,7 @@ import FreeCAD as App
 
 from ..errors import InputError
 from ..limits import shown
+from ..placements import global_placement
 from ..texts import tr
 from .fields import GAP, TOLERANCE
 from .make import home, one_undo_step
@@ -46,7 +47,7 @@ def to_sketch(shape: Any, *, body: App.DocumentObject | None = None, gap: float 
         needs_solving = len(tracing.curves) <= MOST_SOLVED or tracing.has_gaps
         if not needs_solving:
             sketch.Shape = tracing.wires()
-        sketch.Placement = (body.getGlobalPlacement().inverse() if body else App.Placement()) * tracing.placement
+        sketch.Placement = (global_placement(body).inverse() if body else App.Placement()) * tracing.placement
         if needs_solving:
             document.recompute([sketch])
         else:

@@ -38,7 +38,7 @@ def read_edge(edge: Part.Edge, name: str) -> Chain:
     elif isinstance(curve, (Part.BSplineCurve, Part.BezierCurve)):
         spans = _spline_spans(curve, first, last, name)
     elif isinstance(curve, Part.Circle):
-        centre = np.array(curve.Center)
+        centre = np.array(curve.Location)
         spans = _conic_spans(curve, curve.Radius, curve.Radius, first, last, name)
     elif isinstance(curve, (Part.Ellipse, Part.Hyperbola)):
         spans = _conic_spans(curve, curve.MajorRadius, curve.MinorRadius, first, last, name)
@@ -74,7 +74,7 @@ def _unweighted(vectors: Iterable[App.Vector]) -> Array:
 
 def _conic_spans(conic: Part.Conic, major: float, minor: float, first: float, last: float, name: str) -> Array:
     check_spans(conic_span_count(first, last), 2, name)
-    centre, x, y = points([conic.Center, conic.XAxis, conic.YAxis])
+    centre, x, y = points([conic.Location, conic.XAxis, conic.YAxis])
     return conic_spans(centre, major * x, minor * y, first, last, isinstance(conic, Part.Hyperbola))
 
 

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..geometry.arrays import Array
 from ..geometry.motions.poses import blending
 from ..limits import shown
+from ..placements import global_placement
 from ..texts import tr
 from .sources import exists, owners, placement
 
@@ -65,8 +66,8 @@ def key_placement(key: Any) -> App.Placement:
     """A placement, or that of a shape, an object or a link, where the user sees it."""
     if isinstance(key, App.Placement):
         return key
-    if isinstance(key, App.DocumentObject) and hasattr(key, "getGlobalPlacement") and key.TypeId != "App::Link":
-        return key.getGlobalPlacement()  # It may have no shape, as a coordinate system has none.
+    if isinstance(key, App.DocumentObject) and key.isDerivedFrom("App::GeoFeature"):
+        return global_placement(key)
     if isinstance(key, Part.Shape) or (not isinstance(key, list) and any(hasattr(o, "Placement") for o in owners(key))):
         return placement(key)
     raise InputError(

@@ -101,7 +101,7 @@ def _conic(conic: Part.Circle | Part.Ellipse, first: float, last: float) -> Part
     """Sketcher's arcs run anticlockwise, and the angles of a circle count from the X axis."""
     if conic.Axis.z < 0:
         first, last = -last, -first
-    centre, x = _flat(conic.Center), _flat(conic.XAxis)
+    centre, x = _flat(conic.Location), _flat(conic.XAxis)
     if isinstance(conic, Part.Circle):
         whole, arc, turn = Part.Circle(centre, UP, conic.Radius), Part.ArcOfCircle, math.atan2(x.y, x.x)
     else:

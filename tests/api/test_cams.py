@@ -41,13 +41,13 @@ def test_the_follower_touches_all_of_the_cam_and_enters_nowhere(law, follower):
     )
     assert cam.undercut == (law == "uniform")
     arcs = [edge.Curve for edge in cam.shape().Edges if isinstance(edge.Curve, Part.Circle)]
-    assert sorted(arc.Radius for arc in arcs if arc.Center.Length < 1e-9) == approx([25, 35], abs=1e-9)
+    assert sorted(arc.Radius for arc in arcs if arc.Location.Length < 1e-9) == approx([25, 35], abs=1e-9)
 
 
 def test_a_flat_follower_in_harmonic_motion_rides_an_eccentric_circle():
     cam = env.disc_cam(20, [("rise", 180, 8, "harmonic"), ("return", 180, "harmonic")], follower="flat")
     (edge,) = cam.shape().Edges
-    assert (edge.Curve.Radius, *edge.Curve.Center) == approx((24, 0, -4, 0), abs=1e-8)
+    assert (edge.Curve.Radius, *edge.Curve.Location) == approx((24, 0, -4, 0), abs=1e-8)
     assert (cam.curvature_radius, cam.pressure_angle, *cam.face) == approx((24, 0, -4, 4))
 
 

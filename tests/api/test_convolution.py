@@ -180,8 +180,8 @@ def test_the_tool_rides_on_its_origin_in_any_plane():
     placement = App.Placement(V(1e5, 2, 3), V(1, 2, 0), 40)
     a, b = (shape.transformed(placement.toMatrix()) for shape in (circle(3), circle(1)))
     (centred,), (aside,) = (env.convolution(a, b, origin=o).Edges for o in (None, placement.multVec(V(1, 0))))
-    assert centred.Curve.Center.distanceToPoint(placement.Base) < 1e-9
-    assert aside.Curve.Center.distanceToPoint(placement.multVec(V(-1, 0))) < 1e-9
+    assert centred.Curve.Location.distanceToPoint(placement.Base) < 1e-9
+    assert aside.Curve.Location.distanceToPoint(placement.multVec(V(-1, 0))) < 1e-9
 
 
 def test_arcs_take_the_place_of_splines():

@@ -22,7 +22,7 @@ def involute(angle):
 def circles(shape):
     """The number of arcs about the origin, by radius."""
     arcs = [edge.Curve for edge in shape.Edges if isinstance(edge.Curve, Part.Circle)]
-    radii, counts = np.unique([round(arc.Radius, 8) for arc in arcs if arc.Center.Length < 1e-9], return_counts=True)
+    radii, counts = np.unique([round(arc.Radius, 8) for arc in arcs if arc.Location.Length < 1e-9], return_counts=True)
     return dict(zip(radii.tolist(), counts.tolist()))
 
 

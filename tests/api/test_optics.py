@@ -131,7 +131,7 @@ def test_the_anticaustic_of_a_mirror_is_the_source_reflected_in_its_tangents():
 
 def test_flat_and_round_fronts_are_lines_and_arcs():
     (arc,) = env.anticaustic(ellipse(5, 3), source=(4, 0), advance=1).Edges
-    assert (*arc.Curve.Center, arc.Curve.Radius) == approx((-4, 0, 0, 9), abs=1e-8)
+    assert (*arc.Curve.Location, arc.Curve.Radius) == approx((-4, 0, 0, 9), abs=1e-8)
     flat = env.anticaustic(PARABOLA, source=(1, 0))
     assert (kinds(flat), places(flat)) == (["Line"], [(-1, -3), (-1, 3)])
 
@@ -140,7 +140,7 @@ def test_parallel_light_starts_level_with_the_placement():
     placed = PARABOLA.copy()
     placed.Placement.Base = V(30, 7, 0)
     (arc,) = env.anticaustic(placed, direction=(-1, 0)).Edges
-    assert (*arc.Curve.Center, arc.Curve.Radius) == approx((31, 7, 0, 1), abs=1e-8)
+    assert (*arc.Curve.Location, arc.Curve.Radius) == approx((31, 7, 0, 1), abs=1e-8)
 
 
 @pytest.mark.parametrize("index", [1.5, 0.9])

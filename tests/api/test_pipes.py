@@ -193,7 +193,7 @@ def test_marker_of_a_bend_is_its_circle_of_curvature():
     (point,) = result.points
     circle = result.shape().Edges[0].Curve
     assert point.distanceToPoint(V(0, 0, 7)) < 1e-3
-    assert circle.Center.distanceToPoint(V(0, 0.5, 7)) < 1e-3
+    assert circle.Location.distanceToPoint(V(0, 0.5, 7)) < 1e-3
     assert (circle.Radius, abs(circle.Axis.z)) == pytest.approx((result.radius, 1))
     assert result.description == "The safe radius is 0.5 mm, limited by the curvature of Edge1 at (0.0, 0.0, 7.0)."
 

@@ -33,7 +33,7 @@ def test_parallel_sides_join_into_one_line():
 
 def test_two_discs_give_one_circle():
     (edge,) = env.minkowski_sum(d.circle(3, 1, 2), d.circle(2, 5, 5)).Edges
-    assert edge.Curve.Radius == approx(5, rel=1e-12) and (edge.Curve.Center - V(6, 7)).Length < 1e-12
+    assert edge.Curve.Radius == approx(5, rel=1e-12) and (edge.Curve.Location - V(6, 7)).Length < 1e-12
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6])

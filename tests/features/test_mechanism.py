@@ -172,6 +172,34 @@ def test_follows_moved_containers(document, by_path):
     assert bounds(fan.Shape) == approx((0, 0, 1, 10, 0, 1))
 
 
+def test_follows_containers_that_come_later_and_ignores_the_others(document, tmp_path):
+    make_fan(add_line(document))
+    document = reopened(document, tmp_path)
+    inner, outer, other = (document.addObject("App::Part") for _ in range(3))
+    inner.addObject(document.Line)
+    outer.addObject(inner)
+    other.Placement = moved(z=9)
+    assert "Touched" not in document.Fan.State
+    outer.Placement = moved(z=2)
+    document.recompute()
+    assert bounds(document.Fan.Shape) == approx((1, 0, 2, 3, 0, 2))
+
+
+def test_follows_its_container_again_when_its_deletion_is_undone(document):
+    part, line = document.addObject("App::Part", "Part"), add_line(document)
+    part.addObject(line)
+    make_fan(line)
+    document.openTransaction("Delete")
+    document.removeObject("Fan")
+    part.Placement = moved(z=1)
+    document.commitTransaction()
+    document.undo()
+    document.recompute()
+    part.Placement = moved(z=2)
+    document.recompute()
+    assert bounds(document.Fan.Shape) == approx((1, 0, 2, 3, 0, 2))
+
+
 def test_follows_a_container_that_an_expression_moves(document):
     part, line = document.addObject("App::Part", "Part"), add_line(document)
     part.addObject(line)

@@ -80,6 +80,15 @@ def test_keys_need_no_shape_and_say_when_nothing_moves(document):
     assert_same(motion, env.motions.through([App.Placement(), TILT]))
 
 
+def test_a_key_stands_where_its_containers_put_it(document):
+    outer = document.addObject("App::Part")
+    inner = outer.newObject("App::Part", "Inner")
+    outer.Placement, inner.Placement = TILT, App.Placement(Vector(4, 0, 1), Vector(0, 0, 1), 30)
+    plane = inner.Origin.OriginFeatures[3]
+    motion = env.make_key_motion([outer, plane])
+    assert_same(motion, env.motions.through([TILT, TILT * inner.Placement]))
+
+
 def test_regions_follow_the_motion_that_they_share(document):
     turn = env.make_rotation_motion(angle=90)
     discs = [add_circle(document, 1, (x, 0, 0)) for x in (5, 10)]

@@ -167,7 +167,7 @@ def test_a_dxf_file_with_rounded_numbers_and_doubled_entities(document, tmp_path
         if isinstance(edge.Curve, Part.Line):
             entities.append(entity("LINE", (10, 20, 11, 21), *((x, y, u, v) if len(entities) < 6 else (u, v, x, y))))
         else:
-            cx, cy, _ = edge.Curve.Center
+            cx, cy, _ = edge.Curve.Location
             first, last = (cmath.phase(complex(p - cx, q - cy)) * 180 / pi % 360 for p, q in ((x, y), (u, v)))
             entities.append(entity("ARC", (10, 20, 40, 50, 51), cx, cy, 2, first, last))
     path = tmp_path / "slot.dxf"
