@@ -80,8 +80,10 @@ class QuantityBox(QtGui.QAbstractSpinBox):
         return self.widget.findChild(QtGui.QLineEdit)
 
     def _take(self) -> None:
+        """Writes what the user entered. FreeCAD also reports the text that it reads back, its own or ours."""
         line, value, own = self._line(), self.widget.property("rawValue"), self._field.quantity(self._read())
-        is_rounded = line.text() == own.UserString or value == round(own.Value, own.Format["Precision"])
+        shown = own.UserString.strip(), legible(self._field, own.Value)
+        is_rounded = line.text().strip() in shown or value == round(own.Value, own.Format["Precision"])
         if is_rounded and not line.isModified():
             self._later.start()
         elif value != self._read():

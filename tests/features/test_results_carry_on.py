@@ -43,7 +43,7 @@ def test_a_pad_through_a_binder_follows_the_distance(document, output):
     source = add(document, plate().Faces[0])
     offset, body = env.make_offset(source, distance=0.5, output=output), document.addObject("PartDesign::Body")
     binder = body.newObject("PartDesign::SubShapeBinder", "Binder")
-    binder.Support = [(offset, "")]
+    binder.Support, binder.MakeFace = [(offset, "")], False  # In the weekly build, its own faces would fill the hole.
     pad = body.newObject("PartDesign::Pad", "Pad")
     pad.Profile, pad.Length = binder, 2
     for offset.Distance in (0.5, 0.8):

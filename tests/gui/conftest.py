@@ -24,7 +24,7 @@ def document(window, monkeypatch):
     from envelope_wb.gui import preferences
     from gui.driver import press, report_view, wait
 
-    escaped, locale = [], QtCore.QLocale()
+    escaped = []
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: escaped.append(error))
     Gui.activateWorkbench("EnvelopeWorkbench")
     report_view().clear()
@@ -33,8 +33,9 @@ def document(window, monkeypatch):
         press("Cancel")
     for name in App.listDocuments():
         App.closeDocument(name)
+    # The weekly build reports an error if it asks a closed view for its camera.
+    QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
     App.Units.setSchema(0)
-    QtCore.QLocale.setDefault(locale)
     preferences.forget()
     for field in preferences.PREFERENCES:
         App.ParamGet(preferences.PATH).RemFloat(field.name)

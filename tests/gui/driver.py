@@ -1,5 +1,7 @@
 """What a user does, through Qt's events and FreeCAD's own entry points."""
 
+from contextlib import contextmanager
+
 import FreeCAD as App
 import FreeCADGui as Gui
 from pivy import coin
@@ -34,6 +36,21 @@ def use_units(schema):
         App.ActiveDocument.UnitSystem = schema
 
 
+@contextmanager
+def decimal_comma():
+    """German, with its number format. Newer FreeCADs follow the preference at once, and older ones ask Qt."""
+    general, locale = App.ParamGet("User parameter:BaseApp/Preferences/General"), QtCore.QLocale()
+    Gui.setLocale("German")
+    general.SetInt("UseLocaleFormatting", 1)
+    QtCore.QLocale.setDefault(QtCore.QLocale("de_DE"))
+    try:
+        yield
+    finally:
+        Gui.setLocale("English")
+        general.SetInt("UseLocaleFormatting", 0)
+        QtCore.QLocale.setDefault(locale)
+
+
 def select(*picks):
     Gui.Selection.clearSelection()
     for pick in picks:
@@ -57,9 +74,7 @@ def edit(obj):
 def double_click_in_tree(label):
     (tree,) = [each for each in Gui.getMainWindow().findChildren(QtGui.QTreeWidget) if each.inherits("Gui::TreeWidget")]
     (item,) = tree.findItems(label, QtCore.Qt.MatchRecursive)
-    where, left = QtCore.QPointF(tree.visualItemRect(item).center()), QtCore.Qt.LeftButton
-    event = QtGui.QMouseEvent(QtCore.QEvent.MouseButtonDblClick, where, left, left, QtCore.Qt.NoModifier)
-    QtGui.QApplication.sendEvent(tree.viewport(), event)
+    mouse(tree.viewport(), QtCore.QEvent.MouseButtonDblClick, tree.visualItemRect(item).center())
     wait_for_panel()
 
 
@@ -117,6 +132,15 @@ def type_into(name, characters):
 def key(target, code, character=""):
     event = QtGui.QKeyEvent(QtCore.QEvent.KeyPress, code, QtCore.Qt.NoModifier, character)
     QtGui.QApplication.sendEvent(target, event)
+
+
+def step_up(name):
+    key(spin_box(name), QtCore.Qt.Key_Up)
+
+
+def mouse(target, kind, where):
+    places, left = map(QtCore.QPointF, (where, target.mapToGlobal(where))), QtCore.Qt.LeftButton
+    QtGui.QApplication.sendEvent(target, QtGui.QMouseEvent(kind, *places, left, left, QtCore.Qt.NoModifier))
 
 
 def press(button):

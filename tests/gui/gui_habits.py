@@ -24,9 +24,11 @@ from gui.driver import (
     choose,
     click,
     console,
+    decimal_comma,
     edit,
     enter_expression,
     key,
+    mouse,
     press,
     run,
     select,
@@ -64,8 +66,8 @@ def test_picks_are_added_moved_and_removed_one_by_one(document):
     assert fan.Source == [(sketch, ("Edge1",))]
 
 
+@decimal_comma()
 def test_a_length_is_kept_shown_and_typed_in_every_unit_scheme_with_a_decimal_comma(document):
-    QtCore.QLocale.setDefault(QtCore.QLocale("de_DE"))
     fan = edit(make_fan(add_line(document), step_angle=12.3456))
     for schema in range(len(App.Units.listSchemas())):
         use_units(schema)
@@ -94,10 +96,10 @@ def test_passing_through_the_boxes_changes_nothing_in_any_unit_scheme(document):
 
 
 def click_arrow(name, up):
-    box, left = spin_box(name), QtCore.Qt.LeftButton
-    where = QtCore.QPointF(box.width() - 6, box.height() * (0.25 if up else 0.75))
+    box = spin_box(name)
+    where = QtCore.QPoint(box.width() - 6, round(box.height() * (0.25 if up else 0.75)))
     for kind in (QtCore.QEvent.MouseButtonPress, QtCore.QEvent.MouseButtonRelease):
-        QtGui.QApplication.sendEvent(box, QtGui.QMouseEvent(kind, where, left, left, QtCore.Qt.NoModifier))
+        mouse(box, kind, where)
 
 
 def test_the_arrows_step_a_tolerance_in_millimetres_and_round_steps_in_inches(document):
@@ -300,8 +302,8 @@ def test_an_item_of_a_list_follows_its_expression(document):
     assert text("Radii[1]") == "1.50 mm"
 
 
+@decimal_comma()
 def test_a_decimal_point_is_not_lost_beside_a_decimal_comma(document):
-    QtCore.QLocale.setDefault(QtCore.QLocale("de_DE"))
     offset = run("Envelope_Offset", add_rectangle(document))
     type_into("Distance", "2.5 mm")
     assert offset.Distance.Value == 2.5

@@ -14,7 +14,7 @@ from envelope_wb.features.make import maker
 from envelope_wb.gui import busy, preview
 from envelope_wb.gui.commands import ToolCommand
 from features.samples import Fan, add_line, bounds
-from gui.driver import edit, press, report_view, select, text, type_into, wait, widget
+from gui.driver import edit, press, report_view, select, step_up, text, type_into, wait
 
 PATIENCE_SECONDS = 20
 
@@ -71,7 +71,7 @@ def height(obj):
 def test_a_change_drops_the_work_that_it_makes_stale(fan):
     edit(fan)
     seen = []
-    once_shown("Stop", lambda _: (seen.append((text("Stage"), text("TotalLength"))), widget("Lift").stepUp()))
+    once_shown("Stop", lambda _: (seen.append((text("Stage"), text("TotalLength"))), step_up("Lift")))
     type_into("Lift", "7")
     assert (SlowFan.begun, SlowFan.finished, height(fan)) == ([7, 8], [8], approx(8))
     assert (seen[0][0].startswith("Computing"), seen[0][1], text("Stage")) == (True, None, None)

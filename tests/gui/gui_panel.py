@@ -25,6 +25,7 @@ from gui.driver import (
     report_view,
     select,
     spin_box,
+    step_up,
     text,
     type_into,
     use_units,
@@ -180,7 +181,7 @@ def test_ok_is_one_undo_step_and_updates_what_depends_on_the_object(document, fa
     steps = document.UndoCount
     edit(fan)
     type_into("Lift", "4")
-    widget("Copies").stepUp()  # OK comes before this has been previewed.
+    step_up("Copies")  # OK comes before this has been previewed.
     press("Ok")
     assert not Gui.Control.activeDialog()
     assert Gui.ActiveDocument.getInEdit() is None
@@ -293,7 +294,7 @@ def test_the_selection_replaces_a_source_but_never_makes_a_cycle(document, fan):
 
 def test_leaving_the_edit_mode_keeps_and_computes_the_changes(fan):
     edit(fan)
-    widget("Copies").stepUp()
+    step_up("Copies")
     Gui.ActiveDocument.resetEdit()
     wait(0)
     assert not Gui.Control.activeDialog()
@@ -302,7 +303,7 @@ def test_leaving_the_edit_mode_keeps_and_computes_the_changes(fan):
 
 def test_the_panel_closes_with_its_object(document, fan):
     edit(fan)
-    widget("Copies").stepUp()
+    step_up("Copies")
     document.removeObject(fan.Name)
     wait()
     assert not Gui.Control.activeDialog()
@@ -310,7 +311,7 @@ def test_the_panel_closes_with_its_object(document, fan):
 
 def test_the_panel_closes_with_its_document(document, fan):
     edit(fan)
-    widget("Copies").stepUp()
+    step_up("Copies")
     App.closeDocument(document.Name)
     wait()
     assert not Gui.Control.activeDialog()

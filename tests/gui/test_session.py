@@ -1,6 +1,6 @@
 """Runs the tests in gui_*.py inside the real FreeCAD, on a virtual screen. To run some of them alone:
 
-.venv/bin/python scripts/offscreen.py tests/gui/test_session.py -k cancel
+scripts/python scripts/offscreen.py tests/gui/test_session.py -k cancel
 """
 
 import subprocess

@@ -64,7 +64,7 @@ def check_without_scipy():
 
 def main(arguments):
     folder, *options = arguments
-    sys.path.append(str(Path(__file__).parent.parent))
+    sys.path.insert(0, str(Path(__file__).parent.parent))
     check_start_up(folder)
     if "--without-scipy" in options:
         sys.modules["scipy"] = None
