@@ -8,6 +8,7 @@
   <license file="LICENSE">LGPL-2.1-or-later</license>
   <icon>envelope_wb/gui/icons/EnvelopeWorkbench.svg</icon>
   <freecadmin>0.20.0</freecadmin>
+  <pythonmin>3.10</pythonmin>
   <depend type="python">numpy</depend>
   <depend type="python">scipy</depend>
   <content>

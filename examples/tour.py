@@ -8,12 +8,13 @@ from pathlib import Path
 import Draft
 import FreeCAD as App
 import FreeCADGui as Gui
+import matplotlib
 import Part
 from FreeCAD import Vector
 
 import envelope_wb as env
 
-FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSerif.ttf"  # Any TrueType file will do.
+FONT = f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSerif.ttf"  # It comes with FreeCAD. Any TrueType file will do.
 PICTURE_SIZE = (1400, 850)
 PALE_BLUE, DARK_BLUE = (0.72, 0.82, 0.94), (0.13, 0.29, 0.53)
 

@@ -1,6 +1,6 @@
-"""Runs a script's `main(arguments)` inside the real FreeCAD GUI, on a virtual screen.
+"""Runs a script's `main(arguments)` inside the real FreeCAD GUI: on a virtual screen where there is Xvfb.
 
-    .venv/bin/python scripts/offscreen.py examples/tour.py build/demo
+    scripts/python scripts/offscreen.py examples/tour.py build/demo
 
 FreeCAD gets an empty profile with this checkout as its only addon, and this Python's packages. What `main` prints
 comes out here, and what it returns is the exit status. FreeCAD's own log is shown only after a failure. The system's
@@ -10,6 +10,7 @@ FreeCAD runs, unless FREECAD_LIB names the library folder of another.
 import faulthandler
 import os
 import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -58,20 +59,31 @@ def run_with(
     call = (str(Path(script).resolve()), arguments, str(output))
     macro.write_text(f"import runpy\nrunpy.run_path({ascii(str(Path(__file__).resolve()))})['start']{ascii(call)}")
 
-    screen = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {SCREEN}"]
     paths = [word for folder in packages for word in ("-P", folder)]
     freecad = ["freecad", "-u", str(profile / "user.cfg"), *paths, str(macro)]
-    settings = {"FREECAD_USER_HOME": str(profile), "FREECAD_USER_DATA": str(profile), "QT_QPA_PLATFORM": "xcb"}
+    settings = {"FREECAD_USER_HOME": str(profile), "FREECAD_USER_DATA": str(profile)}
     # Importing FreeCAD leaves the locale C to child processes, and in that 1.1 cannot load from a folder like "größer".
     settings["LC_ALL"] = "C.UTF-8"
+    screen = virtual_screen(seconds)
     run = subprocess.run(
-        [*screen, "timeout", "--kill-after=5", str(seconds), *freecad],
+        [*screen, *freecad],
+        timeout=None if screen else seconds,
         env=os.environ | settings | {"PATH": search_path()},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
     )
     log = run.stdout.decode(errors="replace")
     return subprocess.CompletedProcess(run.args, run.returncode, output.read_text(encoding="utf-8"), log)
+
+
+def virtual_screen(seconds: int) -> list[str]:
+    """What to put before a command to run it under Xvfb with a time limit. Nothing, if the user's screen must do."""
+    if shutil.which("xvfb-run"):
+        xvfb = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {SCREEN}"]
+        return [*xvfb, "env", "QT_QPA_PLATFORM=xcb", "timeout", "--kill-after=5", str(seconds)]
+    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
+        raise RuntimeError("FreeCAD's GUI needs a screen. Install xvfb-run with the system's package manager.")
+    return []
 
 
 def search_path() -> str:

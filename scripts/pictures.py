@@ -1,6 +1,6 @@
 """Makes the pictures in docs/images, by using the commands.
 
-    .venv/bin/python scripts/offscreen.py scripts/pictures.py [--into FOLDER] [planar pipes ...]
+    scripts/python scripts/offscreen.py scripts/pictures.py [--into FOLDER] [planar pipes ...]
 
 Each file in scripts/scenes has scenes: functions that run a command in an empty document, and leave its panel open.
 Those in its `SCREENSHOTS` are shown with the whole window. Its `FIGURES` names pictures with a tile for each scene.
@@ -20,7 +20,7 @@ from PIL import Image
 from PySide import QtCore, QtGui
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path += [str(ROOT / "examples"), str(ROOT / "tests")]
+sys.path[:0] = [str(ROOT / "examples"), str(ROOT / "tests")]
 
 import tour  # noqa: E402
 from envelope_wb.gui import preferences  # noqa: E402

@@ -1,6 +1,6 @@
 """Writes docs/reference.md from the signatures and docstrings of the public names.
 
-.venv/bin/python scripts/reference.py
+scripts/python scripts/reference.py
 """
 
 import inspect

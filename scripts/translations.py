@@ -1,6 +1,6 @@
 """Writes the texts of the workbench to a file for Qt Linguist, and keeps the translations that the file already has.
 
-    .venv/bin/python scripts/offscreen.py scripts/translations.py envelope_wb/gui/translations/Envelope_de.ts
+    scripts/python scripts/offscreen.py scripts/translations.py envelope_wb/gui/translations/Envelope_de.ts
 
 Qt's own extractor would miss the tools' descriptions, and the nouns that messages take.
 """

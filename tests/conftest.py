@@ -21,8 +21,17 @@ atexit.register(shutil.rmtree, profile, ignore_errors=True)
 os.environ["FREECAD_USER_HOME"] = os.environ["FREECAD_USER_DATA"] = profile
 
 
-def pytest_collection_modifyitems(items):
-    """The long tests first, so that no core is left to finish one alone."""
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run the first case of each test that needs no GUI")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        first_cases = {}
+        for item in items:
+            first_cases.setdefault(item.nodeid.partition("[")[0], item)
+        items[:] = [item for item in first_cases.values() if not item.get_closest_marker("offscreen")]
+    # The long tests first, so that no core is left to finish one alone.
     items.sort(key=lambda item: item.get_closest_marker("offscreen") is None)
 
 

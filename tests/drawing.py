@@ -70,9 +70,17 @@ def wavy(seed, radius=10.0, count=11):
     return Part.Wire(spline([(p.real, p.imag) for p in points], closed=True))
 
 
+def font_file(name):
+    """A DejaVu font: the system's, or else the copy in the matplotlib that comes with FreeCAD."""
+    if installed := glob.glob(f"/usr/share/fonts/**/{name}", recursive=True):
+        return installed[0]
+    import matplotlib
+
+    return f"{matplotlib.get_data_path()}/fonts/ttf/{name}"
+
+
 def letters(text, size=10.0, font="DejaVuSerif.ttf"):
-    path = glob.glob(f"/usr/share/fonts/**/{font}", recursive=True)[0]
-    glyphs = Part.makeWireString(text, path, size, 0)
+    glyphs = Part.makeWireString(text, font_file(font), size, 0)
     return Part.Compound([f for wires in glyphs if wires for f in face(*wires).Faces])
 
 

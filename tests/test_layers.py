@@ -132,6 +132,9 @@ def test_public_names_exist_and_type_checkers_see_them(name):
 def test_the_manifest_agrees_with_the_checkout():
     manifest = ElementTree.parse(PACKAGE.parent / "package.xml")
     assert f'version = "{manifest.findtext("{*}version")}"' in (PACKAGE.parent / "pyproject.toml").read_text()
+    least_python = manifest.findtext("{*}pythonmin")
+    assert f'requires-python = ">={least_python}"' in (PACKAGE.parent / "pyproject.toml").read_text()
+    assert f"Python {least_python} or later" in (PACKAGE.parent / "docs/install.md").read_text()
     assert all((PACKAGE.parent / icon.text).is_file() for icon in manifest.iterfind(".//{*}icon"))
 
 

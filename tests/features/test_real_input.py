@@ -1,7 +1,6 @@
 """Sources as users make them: sketches, lettering and imported files, through the function and through the object."""
 
 import cmath
-import glob
 import sys
 from math import pi
 from pathlib import Path
@@ -93,13 +92,9 @@ def test_an_object_tells_of_a_gap(document):
     assert "Edge1 of 'Sketch' ends 0.1 mm from Edge4" in env.make_offset(sketch).Notice
 
 
-def font(name):
-    return glob.glob(f"/usr/share/fonts/**/{name}", recursive=True)[0]
-
-
 def test_a_shape_string_whose_letters_overlap(document, draft):
-    string = draft.make_shapestring("Bog8", font("DejaVuSerif.ttf"), 10)
-    copy = draft.make_shapestring("Bog8", font("DejaVuSerif.ttf"), 10)
+    string = draft.make_shapestring("Bog8", d.font_file("DejaVuSerif.ttf"), 10)
+    copy = draft.make_shapestring("Bog8", d.font_file("DejaVuSerif.ttf"), 10)
     copy.Placement.Base = V(2.3, 1.1)
     document.recompute()
     fused = string.Shape.fuse(copy.Shape)
