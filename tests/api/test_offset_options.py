@@ -109,8 +109,8 @@ def test_one_side_falls_apart_where_the_curve_crosses_it():
     assert sorted(wire.Length for wire in result.Wires) == approx([9, 9, 32], rel=1e-12)
 
 
-def test_a_closed_outline_has_no_left():
-    with pytest.raises(env.InputError, match="Only open curves"):
+def test_a_face_has_no_left():
+    with pytest.raises(env.InputError, match="Only wires and edges"):
         env.offset(d.face(ELL), 1, side="left")
 
 

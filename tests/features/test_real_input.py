@@ -1,7 +1,6 @@
 """Sources as users make them: sketches, lettering and imported files, through the function and through the object."""
 
 import cmath
-import glob
 import sys
 from math import pi
 from pathlib import Path
@@ -99,13 +98,9 @@ def test_an_object_tells_of_a_gap(document):
     assert "Edge1 of 'Sketch' ends 0.1 mm from Edge4" in env.make_offset(sketch).Notice
 
 
-def font(name):
-    return glob.glob(f"/usr/share/fonts/**/{name}", recursive=True)[0]
-
-
 def test_a_shape_string_whose_letters_overlap(document, draft):
-    string = draft.make_shapestring("Bog8", font("DejaVuSerif.ttf"), 10)
-    copy = draft.make_shapestring("Bog8", font("DejaVuSerif.ttf"), 10)
+    string = draft.make_shapestring("Bog8", d.font_file("DejaVuSerif.ttf"), 10)
+    copy = draft.make_shapestring("Bog8", d.font_file("DejaVuSerif.ttf"), 10)
     copy.Placement.Base = V(2.3, 1.1)
     document.recompute()
     fused = string.Shape.fuse(copy.Shape)
@@ -173,7 +168,7 @@ def test_a_dxf_file_with_rounded_numbers_and_doubled_entities(document, tmp_path
         if isinstance(edge.Curve, Part.Line):
             entities.append(entity("LINE", (10, 20, 11, 21), *((x, y, u, v) if len(entities) < 6 else (u, v, x, y))))
         else:
-            cx, cy, _ = edge.Curve.Center
+            cx, cy, _ = edge.Curve.Location
             first, last = (cmath.phase(complex(p - cx, q - cy)) * 180 / pi % 360 for p, q in ((x, y), (u, v)))
             entities.append(entity("ARC", (10, 20, 40, 50, 51), cx, cy, 2, first, last))
     path = tmp_path / "slot.dxf"
