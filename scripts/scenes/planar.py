@@ -1,3 +1,5 @@
+from math import cos, pi, sin
+
 import FreeCAD as App
 import Part
 from FreeCAD import Vector
@@ -63,6 +65,11 @@ def morph() -> None:
     driver.run("Envelope_Morph", start, end)
 
 
+def ambiguous() -> None:
+    corners = [Vector(sin(0.8 * pi * k), cos(0.8 * pi * k)) * 20 for k in (0, 1, 2, 3, 4, 0)]
+    driver.run("Envelope_Offset", tour.show(Part.makePolygon(corners), "Star", Vector()))
+
+
 def tool_reach() -> None:
     poles = [(0, 0), (20, -2), (44, 0), (46, 30), (30, 32), (29, 10), (13, 12), (16, 32), (-4, 30)]
     driver.run("Envelope_ToolReach", _spline("Cam", poles, closed=True))
@@ -73,7 +80,7 @@ def rest_material() -> None:
     driver.type_into("CutterRadius", "6")
 
 
-SCREENSHOTS = (offset, minkowski_sum)
+SCREENSHOTS = (offset, minkowski_sum, ambiguous)
 FIGURES = {
     "planar-tools": (passes, minkowski_sum, minkowski_difference, no_fit, stroke, morph),
     "cutters": (tool_reach, rest_material),
