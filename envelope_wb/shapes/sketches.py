@@ -21,7 +21,7 @@ from ..texts import tr
 from .edges import points, read_edge
 from .markers import SHORTEST, vector
 from .plane import Plane, planes_of
-from .read import read_edges
+from .read import has_curve, read_edges
 from .sources import Geometry, placement, sources
 
 # Sketcher's numbers for the ends of a curve.
@@ -55,7 +55,7 @@ def trace(geometry: Geometry, tolerance: float, gap: float) -> Tracing:
     (plane,) = planes_of([concatenate(read_edges(geometry, "shape"))], placement(geometry), tolerance)
     frame = _frame(plane)
     whole = Part.Compound([source.shape for source in sources(geometry, "shape")]).transformed(frame.inverse().Matrix)
-    curves = [_curve(edge) for edge in whole.Edges if not edge.Degenerated and edge.Length > SHORTEST]
+    curves = [_curve(edge) for edge in whole.Edges if has_curve(edge) and edge.Length > SHORTEST]
     on_edges = {vertex.hashCode() for edge in whole.Edges for vertex in edge.Vertexes}
     lone = [vertex.Point for vertex in whole.Vertexes if vertex.hashCode() not in on_edges]
     if stray := [frame.multVec(point) for point in lone if abs(point.z) > tolerance]:
@@ -101,7 +101,7 @@ def _conic(conic: Part.Circle | Part.Ellipse, first: float, last: float) -> Part
     """Sketcher's arcs run anticlockwise, and the angles of a circle count from the X axis."""
     if conic.Axis.z < 0:
         first, last = -last, -first
-    centre, x = _flat(conic.Center), _flat(conic.XAxis)
+    centre, x = _flat(conic.Location), _flat(conic.XAxis)
     if isinstance(conic, Part.Circle):
         whole, arc, turn = Part.Circle(centre, UP, conic.Radius), Part.ArcOfCircle, math.atan2(x.y, x.x)
     else:

@@ -24,8 +24,8 @@ MENDING = 6
 # 100 times fewer chords to tell apart from there.
 ROOM = 600
 
-# In a tangle every probe is near many curves, so they are taken in lots of this size.
-PROBE_LOT = 2000
+# So many fragments are worth some trouble to spare them a probe each.
+MANY_FRAGMENTS = 1000
 
 # Curves that touch within a snap may meet at an angle up to about this.
 GRAZING = 0.02
@@ -86,11 +86,13 @@ def _exposed(arrangement: Arrangement, candidates: Candidates) -> Array:
 
     That cannot change along a strand, so one probe, beside its longest fragment, judges it all.
     """
-    strand = arrangement.strands()
+    strand = arrangement.strands(np.arange(len(arrangement.index)))
     buried = marked(len(strand), strand[arrangement.dives & candidates.backed])
     living = indices(~buried[strand])
     if not len(living):
         return living
+    if len(living) > MANY_FRAGMENTS:  # A boundary goes on where it enters a node, so the living ones make longer runs.
+        strand[living] = arrangement.strands(living)
     bundles = arrangement.bundles(living)
     label = bundles.label
 
@@ -115,8 +117,7 @@ def _covered(arrangement: Arrangement, candidates: Candidates, probes: Array, ou
     if not candidates.costly:
         return candidates.covers(probes, precision)
     centres, covered = probes + room * outwards, np.empty(len(probes), bool)
-    lots = np.array_split(centres, 1 + len(centres) // PROBE_LOT)
-    tight = np.concatenate([near_curves(arrangement.chords, arrangement.tree, lot, room, precision) for lot in lots])
+    tight = near_curves(arrangement.chords, arrangement.tree, centres, room, precision)
     for rows, points, needed in ((tight, probes, precision), (~tight, centres, room / 4)):
         if rows.any():
             covered[rows] = candidates.covers(points[rows], needed)
@@ -151,7 +152,7 @@ def _successors(arrangement: Arrangement, fragments: Array, node: Array) -> Arra
     end, row = np.nonzero(np.bincount(node[0])[node] > 1)
     if len(row):
         hub = node[end, row]
-        order = np.lexsort((_bearings(arrangement, fragments[row], end, hub), hub))
+        order = np.lexsort((bearings(arrangement, fragments[row], end, hub), hub))
         end, row, hub = end[order], row[order], hub[order]
         following = cyclic_next(hub)
         if (end == end[following]).any():
@@ -163,7 +164,7 @@ def _successors(arrangement: Arrangement, fragments: Array, node: Array) -> Arra
     return successor
 
 
-def _bearings(arrangement: Arrangement, fragments: Array, end: Array, hub: Array) -> Array:
+def bearings(arrangement: Arrangement, fragments: Array, end: Array, hub: Array) -> Array:
     """The angle at which each fragment lies from its hub, at one distance for all: tangents alone would tie."""
     segments, centre = arrangement.segments(fragments), arrangement.places[hub]
     radius = np.full(len(arrangement.places), np.inf)
