@@ -56,8 +56,8 @@ def test_coarsely_rounded_keys_are_followed_as_they_are(name, count, decimals):
     assert brute.sweep_fault(result, profile, motion, 1e-3, steps=4 * count + 2000) is None
 
 
-@pytest.mark.parametrize("name", PROFILES)
-def test_culling_drops_branches_and_none_of_the_boundary(name, monkeypatch):
+@pytest.mark.parametrize(("name", "count"), [("bar", 120), ("eye", 120), ("line", 240), ("bow", 120)])
+def test_culling_drops_branches_and_none_of_the_boundary(name, count, monkeypatch):
     lengths = []
 
     def measured(pieces, *rest):
@@ -66,7 +66,7 @@ def test_culling_drops_branches_and_none_of_the_boundary(name, monkeypatch):
         return kept
 
     monkeypatch.setattr(swept, "unburied", measured)
-    profile, motion = four_bar(name, 120, 1)
+    profile, motion = four_bar(name, count, 1)
     culled = env.swept_region(profile, motion)
     with formats.laid_out(formats.Layout(1)):
         whole = env.swept_region(profile, motion)

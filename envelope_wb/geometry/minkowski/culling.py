@@ -94,10 +94,10 @@ def unburied(curves: ExactCurves, outline: Region, tool: Convex, tolerance: floa
         if not partly.any():
             break
         segments, _ = segments[partly].split(PARTS)
-    return _rejoined(Segments.joined(*kept))
+    return rejoined(Segments.joined(*kept))
 
 
-def _rejoined(segments: Segments) -> Portions:
+def rejoined(segments: Segments) -> Portions:
     """Segments that follow each other on one piece become one portion."""
     order = np.lexsort((segments.t[0], segments.index))
     index, (low, high) = segments.index[order], segments.t[:, order]

@@ -16,6 +16,7 @@ from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint, stage
 from ..arrays import Array, indices, run_ends, run_starts, unit, xy
+from ..minkowski.culling import rejoined
 from ..regions.crossings import chords_along
 from ..regions.region import Region
 from ..regions.spans import concatenate, lines
@@ -64,9 +65,7 @@ def unburied(pieces: Portions, images: Images, profile: Region, tolerance: float
         misses[rows] = np.where(parts[rows] > 1, 0, misses[rows] + np.where(crowded, 1, 2))
         segments, parent = segments[parts > 0].split(parts[parts > 0])
         misses = misses[parts > 0][parent]
-    run = np.cumsum(run_starts(segments.index) | (segments.t[0] != np.roll(segments.t[1], 1)))
-    first, last = run_starts(run), run_ends(run)
-    return Portions(pieces, segments.index[first], segments.t[0, first], segments.t[1, last])
+    return rejoined(segments)
 
 
 class _Judge:
