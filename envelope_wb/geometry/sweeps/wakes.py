@@ -77,7 +77,8 @@ class _Runs:
     @classmethod
     def levels(cls, back: Array) -> list[_Runs]:
         """From the longest runs down to single spans."""
-        count, size, levels = len(back), 1, []
+        count, size = len(back), 1
+        levels: list[_Runs] = []
         while count > FEW and count > size:
             first = np.arange(0, count, size)
             lengths = np.minimum(size, count - first)
