@@ -427,7 +427,11 @@ class GeometryOrRadius(Geometry):
 
     @property
     def radius(self) -> Length:
-        return Length(self.name + self.measure, self.tip, step=0.5)
+        return Length(self.name + self.measure, self.tip, default=self.default, step=0.5)
+
+    def install(self, obj: App.DocumentObject, group: str) -> None:
+        super().install(obj, group)
+        self.radius.install(obj, group)  # An earlier release may have taken only a shape.
 
     @property
     def properties(self) -> dict[str, str]:

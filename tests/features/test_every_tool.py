@@ -34,6 +34,8 @@ def test_a_saved_document_recomputes_to_what_it_holds(document, path, tmp_path):
     obj.Document.recompute()
     for obj, box in saved.items():
         assert isinstance(obj.Proxy, TOOLS)
+        fields = (*obj.Proxy.inputs, *obj.Proxy.options, *obj.Proxy.outputs)
+        assert {name for field in fields for name in field.properties} <= set(obj.PropertiesList)
         assert obj.State == ["Up-to-date"]
         assert extent(obj.Shape) == approx(box, abs=2e-3)
 

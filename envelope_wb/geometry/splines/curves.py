@@ -83,19 +83,20 @@ def conic_span_count(first: float, last: float) -> int:
 
 def conic_spans(centre: Array, major: Array, minor: Array, first: float, last: float, hyperbolic: bool) -> Array:
     """The exact spans of centre + major cos t + minor sin t, or of its hyperbolic counterpart."""
-    spans = _unit_conic(first, last, hyperbolic).copy()
-    spans[..., :3] = spans[..., 1:] @ np.array([major, minor, centre])
-    return spans
+    cos, sin, weights = _unit_conic(first, last, hyperbolic)
+    spans = np.ones((len(cos), 3, 4))
+    spans[..., :3] = centre + (major * cos + minor * sin) / weights
+    return spans * weights
 
 
 @lru_cache(maxsize=8)
-def _unit_conic(first: float, last: float, hyperbolic: bool) -> Array:
-    """Its weighted poles (0, cos t, sin t), and the weights. The holes of a plate all have the same."""
+def _unit_conic(first: float, last: float, hyperbolic: bool) -> tuple[Array, Array, Array]:
+    """Cosines and sines at the poles, and the weights. The holes of a plate all have the same."""
     cos, sin = (np.cosh, np.sinh) if hyperbolic else (np.cos, np.sin)
     count = conic_span_count(first, last)
     half_step = (last - first) / (2 * count)
-    t = first + half_step * (2 * np.arange(count)[:, None] + np.arange(3))
-    return np.stack(np.broadcast_arrays(0.0, cos(t), sin(t), [1, cos(half_step), 1]), axis=-1)
+    t = first + half_step * (2 * np.arange(count)[:, None] + np.arange(3))[..., None]
+    return cos(t), sin(t), np.array([[1], [cos(half_step)], [1]])
 
 
 def hodograph(numerator: Array, weight: Array) -> Array:
