@@ -124,7 +124,7 @@ class _Quadrature:
     def errors(self, counts: Array, chance: float, shift: Array | float = 0.0) -> Array:
         """(tries, faces): a bound on the relative error, if the splines have `counts` (tries, splines) of edges."""
         count, spans = counts[:, self.spline], self.spans[self.spline]
-        in_spline = np.minimum((self.rank * count + (shift * spans).astype(int)) // spans, count - 1)
+        in_spline = np.minimum((self.rank.astype(np.int64) * count + (shift * spans).astype(int)) // spans, count - 1)
         heads = run_starts(in_spline.ravel()) | np.tile(self.rank == 0, len(counts))
         first, edge = indices(heads), heads.cumsum() - 1
         attempt, span = np.divmod(np.arange(len(heads)), len(self.rank))
