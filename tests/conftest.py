@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 LIBRARY_FOLDERS = [os.environ.get("FREECAD_LIB"), "/usr/lib/freecad/lib", "/usr/lib/freecad-python3/lib"]
@@ -23,6 +24,11 @@ os.environ["FREECAD_USER_HOME"] = os.environ["FREECAD_USER_DATA"] = profile
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="run the first case of each test that needs no GUI")
+
+
+def pytest_collection():
+    if find_spec("FreeCAD"):
+        import FreeCAD  # noqa: F401  (importing Part before it is a crash)
 
 
 def pytest_collection_modifyitems(config, items):
