@@ -64,6 +64,8 @@ def run_with(
     settings = {"FREECAD_USER_HOME": str(profile), "FREECAD_USER_DATA": str(profile)}
     # Importing FreeCAD leaves the locale C to child processes, and in that 1.1 cannot load from a folder like "größer".
     settings["LC_ALL"] = "C.UTF-8"
+    # Two FreeCADs can run on different versions of Mesa, which must not map one cache at once.
+    settings["MESA_SHADER_CACHE_DIR"] = str(profile)
     screen = virtual_screen(seconds)
     run = subprocess.run(
         [*screen, *freecad],

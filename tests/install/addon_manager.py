@@ -3,9 +3,7 @@
 Without the GUI the Addon Manager has no Qt network manager, and Python's sockets are shut here.
 """
 
-import pathlib  # Importing the weekly build of FreeCAD deletes a `Path` from the main module.
 import sys
-from importlib.util import find_spec
 
 
 def refuse_network(event, _):
@@ -14,13 +12,15 @@ def refuse_network(event, _):
 
 
 def install(url):
+    # Not at the top: as it starts, the weekly build of FreeCAD deletes such names from the main module.
+    from importlib.util import find_spec
+    from pathlib import Path
+
     import FreeCAD
 
     # From 1.1 on, it uses git only for the addons that are named here.
     FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Addons").SetString("force_git_in_repos", "Envelope")
-    (modules,) = {
-        pathlib.Path(folder).resolve() for folder in sys.path if pathlib.Path(folder, "AddonManager").is_dir()
-    }
+    (modules,) = {Path(folder).resolve() for folder in sys.path if Path(folder, "AddonManager").is_dir()}
     sys.path += [str(modules / "AddonManager"), str(modules.parent / "Ext")]
     from Addon import Addon
 
