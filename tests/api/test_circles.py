@@ -8,7 +8,7 @@ import Part
 import pytest
 import shapely
 import trailed
-from drawing import V, area, bezier, circle, ellipse, kinds, moved, polygon, polyline, rectangle, wavy
+from drawing import V, area, bezier, circle, ellipse, kinds, moved, polygon, polyline, rectangle, stretches, wavy
 from pytest import approx
 
 import envelope_wb as env
@@ -35,7 +35,7 @@ ZONES = {
 
 
 def same(a, b):
-    return kinds(a) == kinds(b) and area(a) == approx(area(b), abs=1e-3 * a.Length)
+    return stretches(a) == stretches(b) and area(a) == approx(area(b), abs=1e-3 * a.Length)
 
 
 def spline(seed, count=6):
@@ -96,7 +96,7 @@ def test_a_radius_that_dips_below_zero_is_reported():
 
 def test_periodic_radii_leave_no_seam():
     result = env.circle_envelope(circle(10), [1, 2, 1.5], periodic=True)
-    assert kinds(result) == ["BSplineCurve"] * 2
+    assert stretches(result) == ["BSplineCurve"] * 2
     assert trailed.fault(result, *trailed.along(circle(10).Edges, [1, 2, 1.5, 1], "periodic"), 1e-3) is None
 
 

@@ -100,7 +100,7 @@ def test_the_narrowest_of_several_gaps_is_named():
     edges = Part.Compound([*outline()[:2], line((9.9, 6), (0, 6)), line((0, 6), (0, 0.2))])
     with pytest.raises(env.InputError, match=r"Edge2 ends 0\.1 mm from Edge3") as caught:
         env.minkowski_difference(edges, d.circle(1))
-    assert np.array(caught.value.points) == approx(np.array([(10, 6, 0), (9.9, 6, 0)]))
+    assert np.array(caught.value.points) == approx(np.array([(10, 6, 0), (9.9, 6, 0), (0, 0, 0), (0, 0.2, 0)]))
 
 
 @pytest.mark.parametrize("curves", [outline()[:3], [line((0, k), (100, k)) for k in range(3)]], ids=["hook", "hatch"])

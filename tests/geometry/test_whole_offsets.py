@@ -68,7 +68,7 @@ def random_case(rng):
         centre, waist = complex(*rng.normal(0, rng.choice([0.3, 9]), 2)), rng.choice([0, 0.4, 0.95])
         loops.append(blob(rng, radius, centre, waist) if rng.random() < 0.5 else jagged(rng, radius, centre))
     drawn = region_of(loops)
-    shape = united(drawn, np.full(len(loops), -1), np.full(len(drawn.chain), "edge"), TOLERANCE)
+    shape, _ = united(drawn, np.full(len(loops), -1), np.full(len(drawn.chain), "edge"), TOLERANCE)
     return shape, area_of(replace(offsets.offset(shape, 0, TOLERANCE), loops=None))
 
 

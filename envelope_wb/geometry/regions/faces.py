@@ -119,15 +119,20 @@ class _Inspector:
 
 
 def plainly_valid(faces: Sequence[Fitted]) -> Array:
-    """Marks the faces whose loops keep so far apart, without a cusp, that OCC's check could find no fault."""
+    """Marks the faces whose loops nest rightly, and keep so far apart that OCC's check could find no fault."""
     loops = [loop for face in faces for loop in face]
     poles, weights, _, edge, loop = _cubics(loops)
     is_spline = np.array([type(each) is Spline for loop in loops for each in loop])
     lengths = np.bincount(edge, abs(poles[:, 3] - poles[:, 0])) * is_spline
     reach = np.maximum(CLEARANCE, SPLINE_CLEARANCE * lengths[edge])
-    _, doubt = proved_apart(_homogeneous(poles, weights), loop, reach)
-    face, _ = spread(np.array([len(face) for face in faces]))
-    return ~marked(len(faces), face[loop[doubt]])
+    polygons, doubt = proved_apart(_homogeneous(poles, weights), loop, reach)
+    face, rank = spread(np.array([len(face) for face in faces]))
+    amiss = marked(len(face), loop[doubt]) | ((polygons.areas() > 0) != (rank == 0))
+    if len(face) > len(faces):  # Each hole must lie within its outline, and within nothing else of that face.
+        inner, outer = polygons.nesting(0.0)
+        own = face[inner] == face[outer]
+        amiss |= np.bincount(inner[own], 1 + rank[outer[own]], len(face)) != (rank > 0)
+    return ~marked(len(faces), face[amiss])
 
 
 def region_of(loops: Fitted) -> Region:
