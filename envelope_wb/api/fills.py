@@ -21,6 +21,9 @@ from .output import Output, notice
 
 RULES = ("evenodd", "nonzero", "outer")
 
+_NOTHING = marked("The curves enclose nothing, or less than the least area. If they have gaps, raise Gap tolerance.")
+_NO_LOOPS = marked("The loops fill nothing, or less than the least area. For lines that cross, choose the rule Outer.")
+
 
 def fill_region(
     shape: Geometry,
@@ -42,9 +45,13 @@ def fill_region(
     rule, close, form = choice(rule, RULES, "rule"), flag(close, "close"), Output.of(tolerance, arcs)
     least_area, simplify = at_least(least_area, 0, "least area"), at_least(simplify, 0, "simplifying distance")
     gap = checked_gap(gap)
-    drawn, plane = read_as_drawn(shape, "shape", form.tolerance, gap, webs_as_outlines=rule != "outer")
+    loops, drawn, plane = read_as_drawn(shape, "shape", form.tolerance, gap, close)
     with plane.located():
-        region = with_retries(partial(_filled, drawn, rule, close, gap), form.tolerance)
+        if rule == "outer":
+            fill = partial(filling.enclosed, concatenate([drawn.curves, filling.extensions(drawn, gap)]))
+        else:
+            fill = partial(filling.wound, loops, rule)
+        region = with_retries(fill, form.tolerance) if rule == "outer" or len(loops.closed) else loops
         region = _without_specks(region, least_area)
         if simplify and len(region.closed):
             region = with_retries(partial(filling.wound, simplified(region, simplify), "positive"), form.tolerance)
@@ -53,18 +60,6 @@ def fill_region(
         return notice(Part.Compound([]), _NOTHING if rule == "outer" else _NO_LOOPS)
     # What is not outside. That way round, parts that touch in a point stay apart.
     return form.faces(replace(offset(region.complement(), 0, form.tolerance), inverted=True), plane)
-
-
-_NOTHING = marked("The curves enclose nothing, or less than the least area.")
-_NO_LOOPS = marked("The loops fill nothing, or less than the least area. For lines that cross, choose the rule Outer.")
-
-
-def _filled(drawn: Region, rule: str, close: bool, gap: float, snap: float) -> Region:
-    whole = filling.closed_by_lines(drawn) if close else drawn
-    if rule == "outer":
-        return filling.enclosed(concatenate([whole.curves, filling.extensions(drawn, gap)]), snap)
-    loops = whole.only(whole.closed)
-    return filling.wound(loops, rule, snap) if len(loops.closed) else loops
 
 
 def _without_specks(region: Region, least_area: float) -> Region:

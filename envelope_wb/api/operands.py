@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import describe
 from ..notices import tell
-from ..shapes.read import Drawing
+from ..shapes.drawings import Drawing
 from ..shapes.regions import Operand, read_operands
 from ..shapes.sources import Geometry
 from ..texts import tr

@@ -13,6 +13,7 @@ import Part
 
 from .. import checkpoints
 from ..errors import InputError
+from ..formats import keeps_old_edges
 from ..geometry.minkowski import offsets, sums
 from ..geometry.minkowski.exact_fits import exact_fits as find_exact_fits
 from ..geometry.minkowski.joins import CAPS, JOINS, Style
@@ -209,7 +210,9 @@ def _whole(shape: Geometry, distance: float, tolerance: float, gap: float) -> tu
     (source,) = operands({"shape": shape}, tolerance, gap)
     if distance >= 0:
         return source, 1.0
-    if source.region.closed.any():
+    source = source.closed_up()
+    has_slip = (opening := source.drawing.opening) and opening.is_slip and not keeps_old_edges()
+    if source.region.closed.any() or has_slip:
         return replace(source, region=source.closed_region("shape")), 1.0
     tell(tr("The shape is open, and has no inside to shrink. This is the outline round it."))
     return source, -1.0

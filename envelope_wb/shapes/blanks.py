@@ -8,7 +8,7 @@ from ..geometry.splines.curves import concatenate
 from ..texts import tr
 from .plane import Plane
 from .read import read_drawing
-from .regions import Operand, region_in
+from .regions import Operand
 from .sources import Geometry
 
 
@@ -27,4 +27,4 @@ def read_blank(blank: Geometry, plane: Plane, tolerance: float, gap: float) -> R
             ),
             [poles[abs(heights).argmax()]],
         )
-    return Operand(region_in(drawing, curves, plane, tolerance), plane, drawing).closed_region("blank")
+    return Operand.of(drawing, curves, plane, tolerance).closed_region("blank")

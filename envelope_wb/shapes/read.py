@@ -3,82 +3,33 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 
 import FreeCAD as App
 import numpy as np
 import Part
-from scipy.spatial import cKDTree
 
 from ..checkpoints import checkpoint, counted, stage
 from ..errors import InputError
 from ..formats import keeps_old_edges
-from ..geometry.arrays import Array
 from ..geometry.splines.chaining import (
-    CONFUSION,
-    Opening,
     chain,
     copy_reach,
-    end_points,
     loop_in_order,
     narrowest_opening,
 )
-from ..geometry.splines.curves import Chain, concatenate, conic_span_count
+from ..geometry.splines.curves import Chain, conic_span_count
 from ..geometry.splines.doubles import without_retracings
-from ..geometry.splines.networks import Web, untangled
+from ..geometry.splines.networks import untangled
 from ..limits import FARTHEST, check_all_spans
-from ..notices import mention
 from ..texts import marked, tr
+from .drawings import Drawing
 from .edges import SAMPLED_DEGREE, has_curve, read_edge
 from .sources import Backwards, Geometry, Source, part_of, sources
 
 _FOR_A_REGION = marked("Select a flat face or a section of it. To offset its faces in space, use Sphere envelope.")
-_MARKS = marked(
-    "Points among the outlines are taken for reference marks, and left out, at {places}. "
-    "Select them by themselves if they should count."
-)
 _FOR_CURVES = marked("Select a centre line, or those of its edges that you mean.")
-
-
-@dataclass(frozen=True)
-class Drawing:
-    """The closed chains of each face; the chains, open or closed, that belong to no face; webs; and lone points.
-
-    A point is a chain of no length. Ends within the `gap` of each other meet.
-    """
-
-    faces: list[list[Chain]]
-    wires: list[Chain]
-    webs: list[Web]
-    points: list[Chain]
-    gap: float
-
-    @property
-    def chains(self) -> list[Chain]:
-        loops, in_webs = ([each for group in groups for each in group] for groups in (self.faces, self.webs))
-        return loops + self.wires + in_webs + self.points
-
-    @property
-    def strokes(self) -> list[Chain]:
-        return [wire for wire in self.wires if not wire.closed]
-
-    @property
-    def loose_ends(self) -> Array:
-        """Marks the ends of the strokes that meet no other end or joint."""
-        joints = concatenate(self.chains).poles[:, [0, -1]].reshape(-1, 3)
-        return cKDTree(joints).query(end_points(self.strokes), [2])[0][:, 0] > max(self.gap, CONFUSION)
-
-    @property
-    def opening(self) -> Opening | None:
-        """Where its open chains come nearest to being joined."""
-        return narrowest_opening(self.strokes, self.loose_ends) if self.strokes else None
-
-    def opened(self) -> Drawing:
-        """The same curves without an interior."""
-        curves = [replace(each, closed=False) for each in replace(self, points=[]).chains]
-        return Drawing([], curves, [], self.points, self.gap)
 
 
 @stage("reading")
@@ -115,40 +66,26 @@ def read_chain(geometry: Geometry, role: str, gap: float) -> Chain:
 @stage("reading")
 def read_drawing(geometry: Geometry, role: str, gap: float, with_points: bool = False) -> Drawing:
     """The faces of an argument, its closed wires, and what its other edges form."""
-    faces, wires, loose, points, among_edges = [], [], [], list[Chain](), list[Chain]()
+    faces, wires, loose, points, marks = [], [], [], list[Chain](), list[Chain]()
     for reader in counted(_readers(geometry, role, _FOR_A_REGION)):
         for face in counted(reader.shape.Faces):
             if loops := [loop for wire in face.Wires for loop in reader.loops(wire)]:
                 faces.append(loops)
         for part in counted(faceless_parts(reader.shape)):
-            if part.ShapeType == "Vertex":
-                (among_edges if reader.all_edges else points).append(reader.point(part))
-            elif part.ShapeType == "Wire" and part.isClosed():
+            if part.ShapeType == "Wire" and part.isClosed():
                 wires += reader.loops(part)
-            else:
+            elif part.ShapeType != "Vertex":
                 loose += reader.edges(part)
+            elif with_points and not keeps_old_edges():
+                (marks if reader.all_edges else points).append(reader.point(part))
     chains, webs = untangled(loose, gap) if loose else ([], [])
     if wires := wires + chains:
-        outlines = Drawing(faces, [wire for wire in wires if wire.closed], [], [], gap)
+        outlines = Drawing(faces, [wire for wire in wires if wire.closed], gap)
         strokes = without_retracings([wire for wire in wires if not wire.closed], outlines.chains, copy_reach(gap))
         wires = outlines.wires + [_directed(stroke, geometry) for stroke in strokes]
-    drawing = Drawing(faces, wires, webs, [], gap)
-    if with_points and not keeps_old_edges():
-        drawing = replace(drawing, points=points + _without_marks(among_edges, drawing))
-    if not drawing.chains:
+    if not (faces or wires or webs or points or marks):
         raise _no_edges(role)
-    return drawing
-
-
-def _without_marks(points: list[Chain], drawing: Drawing) -> list[Chain]:
-    """A point within the bounds of a drawing's outlines is for reference, as is a hole's centre or a corner cut off."""
-    if not points or not (loops := [each for each in drawing.chains if each.closed]):
-        return points
-    poles, places = concatenate(loops).poles, end_points(points)[::2]
-    low, high = poles.min(axis=(0, 1)) - drawing.gap, poles.max(axis=(0, 1)) + drawing.gap
-    is_mark = ((low <= places) & (places <= high)).all(axis=1)
-    mention(_MARKS, places[is_mark])
-    return list(compress(points, ~is_mark))
+    return Drawing(faces, wires, gap, webs, points, marks)
 
 
 def _directed(found: Chain, geometry: Geometry) -> Chain:

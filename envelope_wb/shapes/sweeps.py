@@ -14,10 +14,11 @@ from ..geometry.regions.region import Region
 from ..geometry.splines.curves import Chain, concatenate, homogeneous
 from ..geometry.sweeps.poses import Poses, follow
 from ..texts import tr
+from .drawings import Drawing
 from .edges import FARTHEST
 from .motions import read_motion
 from .plane import Plane, planes_of
-from .read import Drawing, read_drawing
+from .read import read_drawing
 from .regions import region_in
 from .sources import Geometry, placement
 

@@ -77,6 +77,30 @@ def test_open_wires_are_closed_by_a_line_on_request():
     assert "fill nothing" in notices[0]
 
 
+def test_lead_ins_are_left_out_and_not_closed():
+    square, curl = d.rectangle(20, 20), [d.arc((10, 0), (13, 3), (10, 6)), d.arc((20, 5), (23, 8), (20.5, 11))]
+    ends_on_its_first_side = d.polyline((-5, 0), (20, 0), (20, 20), (0, 20), (0, 0))
+    for shape in ([square, *curl], ends_on_its_first_side):
+        with collected() as notices:
+            assert [env.fill_region(shape, rule=rule).Area for rule in ("evenodd", "outer")] == approx([400, 400])
+        assert "lead-ins" in notices[0]
+    assert env.fill_region([square, d.arc((5, 20), (10, 25), (15, 20))]).Area == approx(400 + 12.5 * pi)
+
+
+def test_slips_are_bridged_before_wires_are_closed():
+    corners = np.array([(0, 0), (20, 0), (20, 5), (5, 5), (5, 20), (0, 20)])
+    sides = [d.polyline(a + 0.005 * (b - a), b) for a, b in zip(corners, np.roll(corners, -1, axis=0))]
+    with_a_spur = [d.polyline((0.1, 0), (20, 0)), d.polyline((20, 0), (25, -5)), d.polyline(*corners[1:], (0, 0))]
+    with collected():
+        for rule in ("evenodd", "outer"):
+            assert [env.fill_region(shape, rule=rule).Area for shape in (sides, with_a_spur)] == approx([175, 175])
+
+
+def test_overlapping_faces_unite_under_nonzero_whichever_way_they_face():
+    faces = [Part.Face(d.rectangle(20, 20)), Part.Face(d.polygon((5, 5), (5, 15), (15, 15), (15, 5)))]
+    assert env.fill_region(faces, rule="nonzero").Area == approx(400)
+
+
 def test_lines_that_fall_short_by_less_than_the_gap_enclose():
     short = [d.polyline((0, 5e-4), (0, 9)), d.polyline((5, 5e-4), (5, 9))]
     lines = [*short, d.polyline((-1, 0), (9, 0)), d.polyline((-1, 4), (9, 4))]

@@ -12,7 +12,7 @@ from pytest import approx
 
 import envelope_wb as env
 from envelope_wb import limits
-from envelope_wb.shapes import read, write
+from envelope_wb.shapes import face_checks, read, write
 
 V = App.Vector
 
@@ -66,7 +66,7 @@ def test_the_reach_among_many_holes():
 
 
 def test_a_face_that_is_checked_in_lots_is_valid_as_a_whole(monkeypatch):
-    monkeypatch.setattr(write, "LOT", 20)
+    monkeypatch.setattr(face_checks, "LOT", 20)
     monkeypatch.setattr(write, "plainly_valid", lambda faces: np.zeros(len(faces), bool))
     result = env.offset([d.moved(wire, angle=50, axis=(1, 2, 0)) for wire in perforated()], 0.5)
     assert result.isValid() and result.Area == approx(2600 + pi / 4 - 144 * pi / 4)

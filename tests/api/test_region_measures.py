@@ -58,9 +58,9 @@ def test_edges_hold_several_spans_where_that_is_close_enough():
 
 
 @pytest.mark.parametrize("font", ["DejaVuSerif.ttf", "DejaVuSans.ttf"])
-@pytest.mark.parametrize("size, distance", [(30, 8), (10, 0.3), (10, -0.15)])
+@pytest.mark.parametrize("size, distance", [(30, 8), (30, 2), (10, 0.3), (10, -0.15)])
 def test_almost_smooth_joints_leave_no_stubs(font, size, distance):
-    result = env.offset(d.letters("Café", size, font), distance)
+    result = env.offset(d.letters("Café 38&", size, font), distance)
     assert result.isValid() and min(edge.Length for edge in result.Edges) > 0.01
 
 

@@ -146,6 +146,20 @@ def test_an_outline_with_a_gap_is_no_spur_of_a_closed_one_that_it_touches():
         env.offset([d.polyline((0, 0), (20, 0), (20, 20), (0, 0.1)), d.circle(1, 30), d.polyline((20, 0), (29, 0))], -1)
 
 
+def test_nor_is_one_that_ends_on_it_or_stands_alone():
+    gaping = d.polyline((0, 0), (99, 0), (99, 99), (0, 99), (0, 0.05))
+    for shape in ([gaping, d.rectangle(5, 5, -5, -5)], gaping):
+        with pytest.raises(AmbiguousDrawing, match="must be closed"), collected():
+            env.offset(shape, -1)
+
+
+def test_a_curve_that_ends_on_itself_is_an_outline_where_one_is_needed():
+    six = d.polyline((-5, 0), (20, 0), (20, 20), (0, 20), (0, 1e-5))
+    with collected():
+        assert (env.offset(six, -1).Area, env.rest_material(six, 1).Area) == approx((324, 4 - pi), abs=1e-3)
+    assert len(env.offset(six, 1).Wires) == 2
+
+
 def test_shrinking_an_open_curve_says_what_it_gives():
     result, notice = told(lambda: env.offset(d.polyline((0, 0), (9, 0)), -1))
     assert result.Area == approx(18 + pi) and "no inside to shrink" in notice
@@ -187,6 +201,7 @@ def test_points_among_outlines_are_reference_marks_unless_they_come_by_themselve
     bare = env.offset(plate, 1).Area
     result, notice = told(lambda: env.offset(Part.Compound([plate, centre, far]), 1))
     assert result.Area == approx(bare + pi) and "reference marks, and left out, at (5.0, 5.0, 0.0)" in notice
+    assert len(env.stroke(Part.Compound([plate, centre]), 1).Faces) == 3
     assert env.offset([plate, centre, Part.Vertex(1, 1, 0)], 1).Area == approx(bare + pi)
 
 

@@ -123,6 +123,7 @@ class _Quadrature:
 
     def errors(self, counts: Array, chance: float, shift: Array | float = 0.0) -> Array:
         """(tries, faces): a bound on the relative error, if the splines have `counts` (tries, splines) of edges."""
+        # All tries lie end to end, as one row of spans, which falls into edges at the `heads`.
         count, spans = counts[:, self.spline], self.spans[self.spline]
         in_spline = np.minimum((self.rank.astype(np.int64) * count + (shift * spans).astype(int)) // spans, count - 1)
         heads = run_starts(in_spline.ravel()) | np.tile(self.rank == 0, len(counts))
@@ -131,6 +132,7 @@ class _Quadrature:
         step = np.exp((self.log_step[span] - self.log_step[span[first]][edge]).clip(-20, 20))
         step /= np.bincount(edge, step)[edge]
 
+        # The misses are (integrand, rule, edge). Rule 0 is that of a flat face, and rule 1 that of a side.
         flat_rule = np.minimum(np.bincount(edge), -(-MOST_POINTS // POINTS_PER_SPAN)) - 1
         found = self._gauss(span, step, np.concatenate([flat_rule, np.full(len(first), -1)]))
         misses = found.reshape(4, 2, -1) - np.add.reduceat(self.exact[:, span], first, axis=1)[:, None]
@@ -138,11 +140,13 @@ class _Quadrature:
         drift = abs(self.log_speed[span] - self.log_speed[span[first]][edge])
         misses[3, 1, edge[2 * drift >= np.log(SPEED_RANGE)]] = 1 / TINY
 
+        # The totals are (integrand, rule, try, face).
         attempt, face = attempt[first], self.face[self.spline[span[first]]]
         bounds, totals = indices(run_starts(face) | run_starts(attempt)), np.zeros((4, 2, len(counts), len(self.area)))
         sums, squares = (np.add.reduceat(values, bounds, axis=2) for values in (misses, abs(misses) ** 2))
         totals[..., attempt[bounds], face[bounds]] = np.maximum(abs(sums), chance * np.sqrt(squares))
         moved, squared, swept, length = totals
+        # The area comes from the flat rule alone. A prism's volume has a third from a lid, and the rest from its sides.
         area = self.lever * moved[0] + (squared[0] + swept[0]) / 2
         volume = (area + self.lever * moved[1] + swept[1]) / 3
         return np.maximum(np.maximum(area, volume) / self.area, length[1] / self.perimeter)

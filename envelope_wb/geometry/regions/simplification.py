@@ -82,17 +82,19 @@ def _breaks(points: Array, closed: bool, distance: float) -> Array:
 
     found, angles = np.zeros(len(vertices), bool), []
     for arm in distance * np.array(ARMS):
+        # An arm is at least one side long. `beside` is the greater turning at the far ends of the two.
         behind, ahead = np.maximum(np.append(0, sides), arm), np.maximum(np.append(sides, 0), arm)
         angles.append(angle := turning(along, behind, ahead))
         beside = np.maximum(turning(along - behind, behind, behind), turning(along + ahead, ahead, ahead))
-        stands_out = (angle > CONTRAST * beside + 3 * distance / arm) | ((angle > SHARP) & (arm == ARMS[0] * distance))
-        stands_out &= ~_any_near(along, indices(found), arm)
-        found |= stands_out & _greatest_near(along, angle, arm)
+        noise, is_sharp = 3 * distance / arm, (angle > SHARP) & (arm == ARMS[0] * distance)
+        stands_out = is_sharp | (angle > CONTRAST * beside + noise)
+        found |= stands_out & _greatest_near(along, angle, arm) & ~_any_near(along, indices(found), arm)
 
     # No curve that turns as the polyline does could keep near a side with this sagitta.
     coarse = sides * np.minimum(angles[0][:-1], angles[0][1:]) / 8 > 2 * distance
-    around = np.sort([np.pad(sides, 2, "reflect")[k : k + len(sides)] for k in (0, 1, 3, 4)], axis=0)
-    straight = (sides > ARMS[0] * distance) & (coarse | (sides > LONG * around[2]))
+    # Of the two sides on either hand, the longest may be the rest of the same line.
+    _, _, usual, _ = np.sort([np.pad(sides, 2, "reflect")[k : k + len(sides)] for k in (0, 1, 3, 4)], axis=0)
+    straight = (sides > ARMS[0] * distance) & (coarse | (sides > LONG * usual))
     found |= np.append(straight, False) | np.append(False, straight)
     return marked(len(points) - 1, kept[:-1][found[count * closed :][:count]])
 
@@ -124,14 +126,25 @@ def _douglas_peucker(points: Array, distance: float) -> Array:
 
 def _fitted(points: Array, distance: float, periodic: bool) -> list[Edge]:
     """Edges from the first point to the last. If the sides are too few or too rough for a curve, they are lines."""
-    corners = points[_douglas_peucker(points, SHARE * distance)].tolist()
-    if len(corners) == 2 and not periodic:
-        return [Line(*corners)]
+    kept = _douglas_peucker(points, SHARE * distance)
+    lines: list[Edge] = [Line(a, b) for a, b in pairwise(points[kept].tolist()) if a != b]
+    if len(kept) == 2:
+        return lines
     counts = np.minimum(abs(np.diff(points)) // distance + 1, SAMPLES).astype(int)
     side, rank = spread(counts)
     samples = np.append(points[side] + np.diff(points)[side] * rank / counts[side], points[-1])
-    curve = _arc(samples, SHARE * distance, periodic) or _spline(samples, SHARE * distance, periodic, len(corners) - 1)
-    return [curve] if curve else [Line(a, b) for a, b in pairwise(corners) if a != b]
+    if arc := _arc(samples, SHARE * distance, periodic):
+        return [arc]
+    sides = np.diff(points[kept])
+    bends = turn(sides[:-1], sides[1:])
+    is_smooth = len(bends) > 2 and np.median(abs(bends)) < SHARP / 2 and np.mean(bends[:-1] * bends[1:] > 0) > 0.5
+    if spline := _spline(samples, SHARE * distance, periodic, len(sides) * (2 if is_smooth else 1)):
+        return [spline]
+    if not is_smooth:
+        return lines
+    # Some part is too tight for its few points. Cut at the sharpest bend that leaves a fair share on both sides.
+    cut = kept[1 + len(bends) // 4 + abs(bends[len(bends) // 4 : -(len(bends) // 4) or None]).argmax()]
+    return _fitted(points[: cut + 1], distance, False) + _fitted(points[cut:], distance, False)
 
 
 def _arc(points: Array, distance: float, whole: bool) -> Arc | None:

@@ -75,11 +75,19 @@ def copy_reach(gap: float) -> float:
 
 
 def narrowest_opening(chains: Sequence[Chain], loose: Array | None = None, between_chains: bool = False) -> Opening:
-    """Among open chains, the narrowest slip, or else the two nearest ends. Ends that head the same way are no slip.
+    """Among open chains, the narrowest slip, or else the two nearest ends.
 
     `loose` marks the ends that meet nothing, if some do.
     """
-    loose = np.ones(2 * len(chains), bool) if loose is None else loose
+    ends, loose = end_points(chains), np.ones(2 * len(chains), bool) if loose is None else loose
+    other, width, slip = nearest_ends(chains, loose, between_chains)
+    end = np.lexsort((width, ~loose, ~slip))[0]
+    names = _name(chains, end), _name(chains, other[end])
+    return Opening(names, ends[[end, other[end]]], bool(slip[end]), ends[slip])
+
+
+def nearest_ends(chains: Sequence[Chain], loose: Array, between_chains: bool = False) -> tuple[Array, Array, Array]:
+    """For each end: the nearest other, how far off it is, and whether that is a slip. Ends that head alike are none."""
     ends, headings = end_points(chains), _end_headings(chains)
     widths, others = cKDTree(ends).query(ends, 3)
     own = np.arange(len(ends))[:, None]
@@ -87,10 +95,7 @@ def narrowest_opening(chains: Sequence[Chain], loose: Array | None = None, betwe
     width, other = widths[own[:, 0], rank], others[own[:, 0], rank]
     size = np.repeat([extent(chain) for chain in chains], 2)
     slip = (width < SLIP * np.minimum(size, size[other])) & ((headings * headings[other]).sum(axis=1) < 0.99)
-    slip &= loose & loose[other]
-    end = np.lexsort((width, ~loose, ~slip))[0]
-    names = _name(chains, end), _name(chains, other[end])
-    return Opening(names, ends[[end, other[end]]], bool(slip[end]), ends[slip])
+    return other, width, slip & loose
 
 
 def loop_in_order(edges: Sequence[Chain]) -> Chain | None:

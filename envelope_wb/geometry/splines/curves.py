@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from math import ceil, pi
 
 import numpy as np
@@ -53,6 +54,11 @@ class Chain:
 
     def reversed(self) -> Chain:
         return Chain(self.spans[::-1, ::-1], self.centres[::-1], self.names[::-1], self.closed)
+
+    def divided(self, heads: Array) -> list[Chain]:
+        """As open chains, of which one begins at each marked span."""
+        bounds = pairwise([*np.flatnonzero(heads).tolist(), len(heads)])
+        return [Chain(self.spans[a:b], self.centres[a:b], self.names[a:b]) for a, b in bounds]
 
     def close(self) -> Chain:
         return Chain(self.spans, self.centres, self.names, True)

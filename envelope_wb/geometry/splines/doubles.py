@@ -11,7 +11,8 @@ from . import bernstein
 from .curves import Chain, concatenate
 from .nearby import within
 
-# Stations are spaced evenly, this many to the average span. More make fewer false neighbours, and cost more to place.
+# Stations are spaced evenly, this many to the average span if it is curved. More make fewer false neighbours, and cost
+# more to place.
 STATIONS = 16
 
 # From the nearest station, Newton's method doubles the correct digits of a foot at each step.
@@ -27,10 +28,8 @@ def without_overlaps(edges: list[Chain], reach: float) -> list[Chain]:
     If there are none, that is the very list that was given.
     """
     curves = _Curves(edges, reach)
-    tips = np.concatenate([edge.poles[[0, -1], [0, -1]] for edge in edges])
-    tip, span, t = curves.through(tips)
-    inner = (np.linalg.norm(curves.whole.poles[span][:, [0, -1]] - tips[tip, None], axis=2) > reach).all(axis=1)
-    cuts = inner & (tip // 2 < curves.owner[span])
+    tip, span, t, at_end = curves.landings(np.concatenate([edge.poles[[0, -1], [0, -1]] for edge in edges]))
+    cuts = ~at_end.any(axis=1) & (tip // 2 < curves.owner[span])
     span, low, high = cut_intervals(len(curves.owner), span[cuts], t[cuts])
     parts, owner = curves.parts(span, low, high), curves.owner[span]
 
@@ -44,8 +43,16 @@ def without_overlaps(edges: list[Chain], reach: float) -> list[Chain]:
     starts = run_starts(2 * span + doubled)
     left = ~doubled[starts]
     rest = curves.parts(span[starts][left], low[starts][left], high[run_ends(2 * span + doubled)][left])
-    bounds = [*np.flatnonzero(run_starts(run[starts][left])), left.sum()]
-    return [Chain(rest.spans[a:b], rest.centres[a:b], rest.names[a:b]) for a, b in zip(bounds, bounds[1:])]
+    return rest.divided(run_starts(run[starts][left]))
+
+
+def cut_at(edges: Sequence[Chain], points: Array, reach: float) -> list[Chain]:
+    """The parts of the edges, in order, between the places where they pass within `reach` of the points."""
+    curves = _Curves(edges, reach)
+    _, span, t, at_end = curves.landings(points)
+    inner, joint = ~at_end.any(axis=1), marked(len(curves.owner), span[at_end[:, 0]])
+    span, low, high = cut_intervals(len(curves.owner), span[inner], t[inner])
+    return curves.parts(span, low, high).divided((low > 0) | joint[span] | run_starts(curves.owner[span]))
 
 
 def without_retracings(strokes: Sequence[Chain], outlines: Sequence[Chain], reach: float) -> list[Chain]:
@@ -64,7 +71,8 @@ class _Curves:
         self.whole, self.reach = concatenate(chains), reach
         self.owner, _ = spread(np.array([len(chain.spans) for chain in chains]))
         lengths = _lengths(self.whole)
-        counts = np.ceil(STATIONS * lengths / lengths.mean()).astype(int) + 1
+        is_straight = abs(np.diff(self.whole.poles, 2, axis=1)).max(axis=(1, 2), initial=0) < 1e-3 * lengths
+        counts = np.ceil(np.where(is_straight, 1, STATIONS) * lengths / lengths.mean()).astype(int) + 1
         self.span, rank = spread(counts)
         self.t = (rank + 0.5) / counts[self.span]
         self.places = self.whole.at(self.span, self.t)
@@ -89,6 +97,12 @@ class _Curves:
         on = np.flatnonzero(np.linalg.norm(self.whole.at(span, t) - points[point], axis=1) <= self.reach)
         on = on[np.unique(pair_keys(point[on], span[on], len(self.owner)), return_index=True)[1]]
         return point[on], span[on], t[on]
+
+    def landings(self, points: Array) -> tuple[Array, Array, Array, Array]:
+        """The same, and marks (n, 2) on those that are within reach of the start of their span, and of its end."""
+        point, span, t = self.through(points)
+        away = np.linalg.norm(self.whole.poles[span][:, [0, -1]] - points[point, None], axis=2)
+        return point, span, t, away <= self.reach
 
     def hold(self, others: Chain, before: Array) -> Array:
         """Marks the spans of `others` that lie on chains whose numbers are below their own entry of `before`."""

@@ -6,16 +6,17 @@ which belongs to a stroke; or a loop; or a *web* of several cells, such as a win
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...errors import InputError
 from ...formats import keeps_old_edges
+from ...texts import tr
 from ..arrays import Array, best_of_each, components, indices, marked, pair_keys, run_starts
-from .chaining import CONFUSION, chain, drawn_once, end_points, extent, linked, pair_ends, with_ends_at
-from .curves import Chain
+from .chaining import CONFUSION, chain, drawn_once, end_points, extent, linked, nearest_ends, pair_ends, with_ends_at
+from .curves import Chain, homogeneous
+from .doubles import cut_at
 from .nearby import close_pairs, within
 
 # The chains of one block, which meet at their ends and joints.
@@ -30,11 +31,24 @@ def untangled(edges: Sequence[Chain], gap: float) -> tuple[list[Chain], list[Web
         return _by_blocks(drawn_once(edges), gap)
     # The nearest ends were joined first. That takes an outline for open if its lead-in fits better than its own end.
     strokes = [each for each in chains if not each.closed]
-    parts = [] if keeps_old_edges() or not _end_at_joints(strokes, gap) else [*_edges(strokes)]
-    rejoined, webs = _by_blocks(parts, gap) if parts else ([], [])
-    if webs or any(each.closed for each in rejoined):
-        return [each for each in chains if each.closed] + rejoined, webs
+    if not keeps_old_edges() and _end_at_joints(strokes, gap) and (found := loops_among(strokes, gap)):
+        return [each for each in chains if each.closed] + found[0], found[1]
     return chains, []
+
+
+def loops_among(strokes: Sequence[Chain], gap: float, anywhere: bool = False) -> tuple[list[Chain], list[Web]] | None:
+    """Strokes sorted anew, if they make a loop by ending at each other's joints, or else `anywhere` on each other."""
+    edges = [edge for stroke in strokes for edge in stroke.divided(run_starts(np.array(stroke.names)))]
+    chains, webs = _by_blocks(cut_at(edges, end_points(strokes), max(gap, CONFUSION)) if anywhere else edges, gap)
+    return (chains, webs) if webs or any(each.closed for each in chains) else None
+
+
+def bridges(strokes: Sequence[Chain], loose: Array) -> list[Chain]:
+    """A line across each slip whose two ends are each other's nearest."""
+    ends, (other, _, slip) = end_points(strokes), nearest_ends(strokes, loose)
+    own = np.arange(len(ends))
+    first = indices((slip | slip[other]) & (other[other] == own) & (own < other))
+    return [Chain.of(homogeneous(ends[None, [end, other[end]]]), tr("a gap")) for end in first]
 
 
 def _end_at_joints(strokes: Sequence[Chain], gap: float) -> bool:
@@ -42,12 +56,6 @@ def _end_at_joints(strokes: Sequence[Chain], gap: float) -> bool:
         return False
     joints = np.concatenate([stroke.poles[1:, 0] for stroke in strokes])
     return bool(len(within(end_points(strokes), np.full(2 * len(strokes), gap), joints)[0]))
-
-
-def _edges(chains: Sequence[Chain]) -> Iterator[Chain]:
-    for each in chains:
-        for a, b in pairwise([*indices(run_starts(np.array(each.names))).tolist(), len(each.names)]):
-            yield Chain(each.spans[a:b], each.centres[a:b], each.names[a:b])
 
 
 def _by_blocks(edges: list[Chain], gap: float) -> tuple[list[Chain], list[Web]]:

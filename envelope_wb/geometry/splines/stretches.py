@@ -17,8 +17,9 @@ SHORTEST = 0.16
 VERTEX_SHIFT = 1.5 * SHORTEST
 
 # Between seams, a run shorter than this many tolerances joins its neighbour. As a span of its own, a vertex that moves
-# could turn it round.
+# could turn it round. So does one that hardly turns, and is this many times shorter than its neighbour.
 SLIVER = 4.0
+UNEVEN = 24.0
 
 # A kink in a free-form stretch is smoothed over only if it is below this angle (0.1°), and cheap to fit.
 MAX_KINK = np.radians(0.1)
@@ -51,7 +52,7 @@ class Stretches:
 
     `kind`, `path` and `centre` have an entry for each, and `ends` (2, n) holds the vertices that neighbours share.
     Their exact curves are the rows of `table`, in order: `owner` gives each row's stretch, and `part` tells rows of
-    different parts of the paths apart. `stub` marks the rows that are too slight for a span of their own.
+    different parts of the paths apart.
     """
 
     kind: Array
@@ -61,7 +62,6 @@ class Stretches:
     table: Segments
     owner: Array
     part: Array
-    stub: Array
 
     def seams(self, rows: Array, tolerance: float) -> tuple[Array, Array]:
         """Marks on those of some rows that begin a stretch or another analytic curve, and on those that may do so."""
@@ -69,7 +69,11 @@ class Stretches:
         certain = heads | run_starts(curve)
         possible = certain | (run_starts(self.part[rows]) & (curve < 0))
         first = indices(possible)
-        short = np.bincount(possible.cumsum() - 1, self.table.length[rows] * ~self.stub[rows]) < SLIVER * tolerance
+        length, turning = (np.bincount(possible.cumsum() - 1, x[rows]) for x in (self.table.length, self.table.turning))
+        short = length < SLIVER * tolerance
+        if not keeps_old_edges():  # A span may become an edge, and must then be no stub.
+            beside = np.concatenate([[0], length, [0]])
+            short |= (UNEVEN * length < np.maximum(beside[:-2], beside[2:])) & (turning < STUB_TURNING)
         if np.count_nonzero(short):
             possible[first[short]] = possible[first[1:][short[:-1] & heads[first[:-1]]]] = False
         return heads | (certain & possible), heads | possible
@@ -90,7 +94,7 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     order, starts = parts.grouped(indices(~specks[paths.path]))
     order, starts, kind = _without_detail(parts, order, starts)
     order, starts, host = _without_stubs(replace(parts, kind=kind), order, starts)
-    kind, centre, stub = kind[host], centre[host], host != np.arange(len(host))
+    kind, centre = kind[host], centre[host]
     owner, rank = np.full(len(whole), -1), np.full(len(whole), -1)
     owner[order], rank[order] = starts.cumsum() - 1, np.arange(len(order))
     rows = indices(owner[part] >= 0)
@@ -99,8 +103,7 @@ def find_stretches(paths: Paths, tolerance: float) -> Stretches:
     first, last = order[starts], order[run_ends(owner[order])]
     ends = np.array([whole.point[0, first], whole.point[1, last]])
     ends = _shared(ends, kind[first], paths.path[first], paths.closed)
-    part = part[rows]
-    return Stretches(kind[first], paths.path[first], centre[first], ends, table[rows], owner[part], part, stub[part])
+    return Stretches(kind[first], paths.path[first], centre[first], ends, table[rows], owner[part[rows]], part[rows])
 
 
 @dataclass(frozen=True)
@@ -186,19 +189,22 @@ def _without_stubs(parts: _Parts, order: Array, starts: Array) -> tuple[Array, A
     following = cyclic_next(path)
     kink, _, smooth = parts.joints(last, first[following])
     smooth &= parts.closed[path] | ~run_ends(path)
+    # From here on, row 0 is about the stretch before each, and row 1 about the one after. Joint k ends stretch k.
     neighbour = np.array([following.argsort(), following])
     joint = np.array([neighbour[0], own])
     is_spline = kind[neighbour] == Kind.FREE
+    # How far the stub's other end lies from where the neighbour would run on.
     aside = length * (kink[joint] + (turning + length * (turning / length)[neighbour]) / 2)
     takes = smooth[joint] & (length[neighbour] > STUB_RATIO * length)
     takes &= stub & (is_spline | (aside < VERTEX_SHIFT * parts.tolerance))
-    takes &= ~takes.any(axis=0)[neighbour]
+    takes &= ~takes.any(axis=0)[neighbour]  # A stub takes in no other.
     side = (takes * (1 + is_spline)).argmax(axis=0)
     host = np.where(takes[side, own], neighbour[side, own], own)
 
     # Two splines become one across the stub between them.
     bridges = smooth[joint] & is_spline & (kind[host] == Kind.FREE)
-    joined = (host != own) & ((side == [[0], [1]]) | bridges)
+    towards_host = side == np.array([[0], [1]])
+    joined = (host != own) & (towards_host | bridges)
     starts = starts & ~marked(len(starts), heads[following[joint[joined]]])
     hosts[order] = np.where(host[stretch] == stretch, order, first[host[stretch]])
     turned, starts = begin_at_starts(parts.path[order], starts)
