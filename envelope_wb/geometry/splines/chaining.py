@@ -179,7 +179,8 @@ def _is_loop(chain: Chain) -> bool:
 def drawn_once(edges: Sequence[Chain]) -> list[Chain]:
     """Without those of no length, and the copies that are stored alike, which is quick to tell."""
     firsts: dict[bytes, Chain] = {}
-    for edge in [edge for edge in edges if extent(edge) > CONFUSION]:
+    chords = abs(np.diff(end_points(edges), axis=0)[::2]).max(axis=1).tolist() if edges else []
+    for edge in [edge for edge, chord in zip(edges, chords) if chord > CONFUSION or extent(edge) > CONFUSION]:
         rounded = np.rint(edge.spans / CONFUSION) + 0.0
         firsts.setdefault(min(rounded.tobytes(), rounded[::-1, ::-1].tobytes()), edge)
     return list(firsts.values())
