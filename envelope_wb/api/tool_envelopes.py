@@ -8,12 +8,14 @@ from typing import Any
 import Part
 
 from ..errors import describe
+from ..formats import keeps_old_edges
 from ..geometry.regions.snapping import first_to_pass
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.cutters.contacts import Cutting
 from ..geometry.surfaces.cutters.hulls import Hull
 from ..geometry.surfaces.shells.facings import Facing
 from ..geometry.surfaces.shells.mending import mended
+from ..geometry.surfaces.shells.merging import merged
 from ..geometry.surfaces.shells.patchwork import Piece
 from ..geometry.surfaces.shells.quilts import quilt
 from ..limits import FINEST_TOLERANCE
@@ -80,7 +82,7 @@ def _joined(pieces: list[Piece], reach: float) -> Part.Solid:
     kept = [piece for piece in pieces if piece.is_wider(SLIVER_SHARE * reach)]
     shell = mended(quilt([piece.hemmed for piece in kept], reach), reach)
     facings = [*map(Facing.of, shell.surfaces, shell.outlines, (piece.primitives for piece in kept))]
-    return _reported(quilts.solid(shell, facings))
+    return _reported(quilts.solid(shell, facings if keeps_old_edges() else merged(shell, kept, facings)))
 
 
 def _reported(solid: Part.Solid) -> Part.Solid:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.interpolate import BSpline
 
 from ..checkpoints import checkpoint, stage
 from ..errors import ToleranceError
-from ..geometry.arrays import Array, components
+from ..geometry.arrays import Array
 from ..geometry.pipes.bands import Conic, Line
 from ..geometry.pipes.vectors import dot, length
 from ..geometry.splines.chaining import CONFUSION
@@ -33,9 +33,10 @@ def solid(quilt: Quilt, facings: Sequence[Facing | None]) -> Part.Solid:
 
     OCC takes an outline with a cusp for one that crosses itself. Such a face keeps its fit, on which it has none.
     """
-    outward, order = _outward(quilt), np.argsort(quilt.shell, kind="stable")
+    outward = _outward(quilt)
     while not (result := _solid(quilt, facings, outward)).isValid():
-        rejected = {k: each for k, each in zip(order.tolist(), result.Faces) if not each.isValid()}
+        members = sorted(_members(facings), key=lambda group: quilt.shell[group[0]])
+        rejected = {k: each for group, each in zip(members, result.Faces) if not each.isValid() for k in group}
         if not any(facings[k] for k in rejected):
             raise ToleranceError(
                 tr("OCC rejects the solid near {at}. Change the motion or the tolerance slightly."),
@@ -54,10 +55,18 @@ def face(quilt: Quilt, facing: Facing) -> Part.Face | None:
 
 def _solid(quilt: Quilt, facings: Sequence[Facing | None], outward: Array) -> Part.Solid:
     brep = _Quilted(quilt, facings)
-    faces = [(bool(out) == upright, face) for out, (upright, face) in zip(outward, brep.faces)]
-    shells = [[faces[k] for k in np.flatnonzero(quilt.shell == each)] for each in np.unique(quilt.shell)]
+    faces = {k: (bool(outward[k]) == upright, face) for k, (upright, face) in brep.faces.items()}
+    shells = [[face for k, face in faces.items() if quilt.shell[k] == each] for each in np.unique(quilt.shell)]
     brep.shape("So\n\n0100000", [(True, brep.shape("Sh\n\n0101100", members)) for members in shells])
     return brep.read().Solids[0]
+
+
+def _members(facings: Sequence[Facing | None]) -> list[list[int]]:
+    """The numbers of the fitted surfaces that each face is made of. Those with the very same primitive are one."""
+    groups = defaultdict(list)
+    for number, facing in enumerate(facings):
+        groups[id(facing.primitive) if facing else -1 - number].append(number)
+    return list(groups.values())
 
 
 class _Use(NamedTuple):
@@ -83,23 +92,31 @@ class _Edge(NamedTuple):
 
 
 class _Quilted(Brep):
-    """`faces` are marked if their normal is that of their fitted surface."""
+    """`faces` go by their first fitted surface, and are marked if they have its normal."""
 
     def __init__(self, quilt: Quilt, facings: Sequence[Facing | None]) -> None:
         super().__init__(np.zeros(3))
-        self.facings = facings
+        self.facings, members = facings, _members(facings)
+        self.owner = {number: group[0] for group in members for number in group}
         for surface, facing in zip(quilt.surfaces, facings):
             if facing:
                 primitive = facing.primitive
                 self.enter("Surfaces", f"{primitive.kind:d} {frame_row(primitive.frame)} {row(primitive.sizes)}")
             else:
                 self.enter_surface(surface)
-        seams = [s for s in quilt.seams if not (s.leader.face == s.follower.face and self._is_flat(s.leader.face))]
-        edges = [self._edge([seam.leader, seam.follower], seam) for seam in seams]
+        inner = {seam.leader: seam.follower for seam in quilt.seams if self._is_inner(seam)}
+        inner |= {follower: leader for leader, follower in inner.items()}
+        edges = [self._edge([seam.leader, seam.follower], seam) for seam in quilt.seams if seam.leader not in inner]
         edges += [self._edge([hem], None) for hem in quilt.free]
         self.vertices = self._vertices(quilt, edges)
         uses = {hem: use for edge in edges for hem, use in self._uses(edge)}
-        self.faces = [self._face(number, outline, uses) for number, outline in enumerate(quilt.outlines)]
+        self.faces = {group[0]: self._face([quilt.outlines[k] for k in group], uses, inner) for group in members}
+
+    def _is_inner(self, seam: Seam) -> bool:
+        """Whether it lies within a face, and is no edge."""
+        one, other = seam.leader.face, seam.follower.face
+        facing = self.facings[one]
+        return self.owner[one] == self.owner[other] and (one != other or bool(facing and facing.seamless))
 
     def _is_flat(self, face: int) -> bool:
         return (facing := self.facings[face]) is not None and facing.primitive.kind is Kind.PLANE
@@ -145,29 +162,40 @@ class _Quilted(Brep):
         if len(images) == 2 and images[0][0] == images[1][0]:
             facing = self.facings[images[0][0]]
             (number, first), (_, second) = images[:: 1 if forward[0] == (not facing or facing.upright) else -1]
-            lines.append(f"3 {first} {second} C0 {number + 1} 0 {bounds}")
+            lines.append(f"3 {first} {second} C0 {self.owner[number] + 1} 0 {bounds}")
         else:
-            lines += [f"2 {image} {number + 1} 0 {bounds}" for number, image in images]
+            lines += [f"2 {image} {self.owner[number] + 1} 0 {bounds}" for number, image in images]
         written = self._enter_edge(lines, nodes)
         uses = [_Use(True, written, nodes, each(edge.bounds) if each else np.zeros((2, 2))) for each in edge.images]
         return [(hem, use if ahead else use.reversed()) for hem, use, ahead in zip(edge.hems, uses, forward)]
 
-    def _face(self, number: int, outline: list[Hem], uses: dict[Hem, _Use]) -> Child:
-        facing, loop = self.facings[number], [uses[hem] for hem in outline if hem in uses]
-        upright = facing is None or facing.upright
-        if facing is None:
-            loop = [uses.get(hem) or self._collapsed(number, hem.nodes[0], hem.corners) for hem in outline]
-        elif not upright:
-            loop = [use.reversed() for use in reversed(loop)]
-        loops = [loop]
-        if self._is_flat(number):  # Without its seam, a ring has two.
-            nodes = np.array([use.nodes for use in loop])
-            part = components(nodes.max() + 1, *nodes.T)[nodes[:, 0]]
-            loops = [[loop[k] for k in np.flatnonzero(part == each)] for each in np.unique(part)]
-        elif facing:
-            loops = [[each for pair in zip(loop, [*loop[1:], loop[0]]) for each in self._up_to(number, *pair)]]
+    def _face(self, outlines: list[list[Hem]], uses: dict[Hem, _Use], inner: dict[Hem, Hem]) -> Child:
+        number = outlines[0][0].face
+        if (facing := self.facings[number]) is None:
+            loops = [[uses.get(hem) or self._collapsed(number, hem.nodes[0], hem.corners) for hem in outlines[0]]]
+        else:
+            loops = sorted(self._loops(outlines, uses, inner), key=lambda loop: min(use.nodes[0] for use in loop))
+        if facing and not self._is_flat(number):
+            pairs = (zip(loop, [*loop[1:], loop[0]]) for loop in loops)
+            loops = [[use for pair in each for use in self._up_to(number, *pair)] for each in pairs]
         wires = [(True, self.shape("Wi\n\n0101100", [(use.forward, use.edge) for use in each])) for each in loops]
-        return upright, self.shape(f"Fa\n0 {CONFUSION} {number + 1} 0\n\n0101000", wires)
+        return not facing or facing.upright, self.shape(f"Fa\n0 {CONFUSION} {number + 1} 0\n\n0101000", wires)
+
+    def _loops(self, outlines: list[list[Hem]], uses: dict[Hem, _Use], inner: dict[Hem, Hem]) -> Iterator[list[_Use]]:
+        """Around faces on one primitive, as seen from its front. At an inner hem a loop goes on in the next outline."""
+        following, left = {}, {}
+        for outline in outlines:
+            facing = self.facings[outline[0].face]
+            upright = bool(facing and facing.upright)
+            hems = outline[:: 1 if upright else -1]
+            following |= dict(zip(hems, [*hems[1:], hems[0]]))
+            left |= {hem: uses[hem] if upright else uses[hem].reversed() for hem in hems if hem in uses}
+        while left:
+            hem, loop = next(iter(left)), []
+            while hem in left or hem not in uses:
+                loop += [left.pop(hem)] if hem in left else []
+                hem = following[inner.get(hem, hem)]
+            yield loop
 
     def _up_to(self, face: int, use: _Use, following: _Use) -> list[_Use]:
         ends = np.array([use.ends[1], following.ends[0]])

@@ -2,7 +2,7 @@
 
 A quintic interpolates the map at its Greville abscissae, and is compared with it halfway between them. Spans are
 halved where it strays. Equal parameters are compared, so the error bounds the distance in both directions, and a trim
-of the map is a trim of the fit.
+of the map is a trim of the fit. A kink of the map is rounded off within the tolerance, so the fit is C¹.
 """
 
 from __future__ import annotations
@@ -20,13 +20,15 @@ from ...errors import ToleranceError
 from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import length
+from ..splines.knots import split, without_kinks
 
 DEGREE = 5
 
 # The share of the tolerance that the checked places may use. Between them the error can be twice as large, next to a
-# kink. Closing seams and poles takes the second share.
+# kink. Closing seams and poles takes the second share, and rounding off kinks the third, for each parameter.
 CHECKED_SHARE = 0.4
 WELD_SHARE = 0.1
+KINK_SHARE = 0.05
 
 # An error echoes in the spans around it, each time at 0.43 of its size. Those need no halving, so an error waits while
 # it is below this share of another within two places.
@@ -71,6 +73,17 @@ class Surface:
         """((u₀, u₁), (v₀, v₁))."""
         return np.array([knots[[0, -1]] for knots in self.knots])
 
+    def along(self, axis: int) -> BSpline:
+        """As a curve in one parameter, whose values are rows of poles."""
+        return BSpline.construct_fast(self.knots[axis], np.ascontiguousarray(self.poles.swapaxes(0, axis)), DEGREE)
+
+    def replaced(self, axis: int, rows: BSpline) -> Surface:
+        """Undoes `along`."""
+        return Surface(rows.c.swapaxes(0, axis), (self.knots[0], rows.t) if axis else (rows.t, self.knots[1]))
+
+    def split(self, axis: int, value: float) -> list[Surface]:
+        return [self.replaced(axis, part) for part in split(self.along(axis), value)]
+
 
 class Remembered:
     """A costly map, which is asked only for the rows and columns that its last grid lacked. Most attempts add few."""
@@ -113,7 +126,7 @@ def fit_surfaces(
         wanted = {}
         for k, steps in list(busy.items()):
             if isinstance(step := next(steps), _Attempt):
-                done[k] = Surface(_welded(step.poles, WELD_SHARE * tolerance), (step.knots[0], step.knots[1]))
+                done[k] = _finished(Surface(step.poles, (step.knots[0], step.knots[1])), tolerance)
                 del busy[k]
             else:
                 wanted[k] = step[0].samples
@@ -125,7 +138,7 @@ def fit_surfaces(
 def fit_curve(exact: Callable[[Array], Array], breaks: Array, tolerance: float) -> BSpline:
     """The same for a curve, whose map takes parameters (m,) to points (m, dimension)."""
     fit = next(step for step in _refinement(exact, (breaks,), tolerance) if isinstance(step, _Attempt))
-    return BSpline(fit.knots[0], fit.poles, DEGREE)
+    return without_kinks(BSpline(fit.knots[0], fit.poles, DEGREE), 2 * KINK_SHARE * tolerance)
 
 
 def collocation(joints: Array) -> tuple[Array, BSpline]:
@@ -221,7 +234,7 @@ def _refinement(
             )
         yield axes
         fit = _Attempt(exact, axes)
-    # Most breaks turn out to be no kinks. Without full knots there, OCC can offset and fillet the result.
+    # Most breaks turn out to be no kinks. With simple knots there, the fit is smoother and has fewer poles.
     for k, axis in enumerate(fit.axes):
         for multiplicity in (1, DEGREE - 1) if len(axis.breaks) > 2 else ():
             axes = [*fit.axes[:k], replace(axis, multiplicity=multiplicity), *fit.axes[k + 1 :]]
@@ -241,6 +254,12 @@ def _on_grid(poles: Array, knots: Sequence[Array], samples: Sequence[Array], ord
     for k, (sequence, t, order) in enumerate(zip(knots, samples, orders)):
         poles = BSpline(sequence, poles, DEGREE, axis=k)(t, order)
     return poles
+
+
+def _finished(surface: Surface, tolerance: float) -> Surface:
+    for axis in range(2):
+        surface = surface.replaced(axis, without_kinks(surface.along(axis), KINK_SHARE * tolerance))
+    return Surface(_welded(surface.poles, WELD_SHARE * tolerance), surface.knots)
 
 
 def _welded(poles: Array, reach: float) -> Array:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from math import tau
 
 import numpy as np
@@ -35,48 +34,49 @@ CHECKS = 6
 
 @dataclass(frozen=True)
 class Facing:
-    """`guide` has the primitive's parameters on a grid of the fitted surface, without the jumps of their angles."""
+    """`guide` has the primitive's parameters on a grid of the fitted surface, without the jumps of their angles.
+
+    It is `upright` if the primitive's normal is that of the fitted surface, and `seamless` if it needs none of its seams.
+    """
 
     primitive: Primitive
     guide: Array
     radius: float
+    upright: bool
+    seamless: bool
 
     @classmethod
     def of(cls, surface: Surface, outline: Sequence[Hem], candidates: Iterable[Primitive]) -> Facing | None:
         """On the first candidate that it covers without a fold, and whose poles it avoids or runs straight into."""
         rim = np.concatenate([hem.curve(hem.scan) for hem in outline])
         for primitive in candidates:
-            if length(primitive(primitive.parameters(rim)) - rim).max() > ASTRAY:
+            if not primitive.holds(rim, ASTRAY):
                 continue
             points = surface.grid(GUIDE, GUIDE).reshape(-1, 3)
             guide = primitive.parameters(points).reshape(len(GUIDE), len(GUIDE), 2)
             for k in np.flatnonzero(primitive.periods):
                 guide[..., k] = np.unwrap(np.unwrap(guide[..., k], axis=1), axis=0)
             radius = float(primitive.frame.cylindrical(points)[0].max())
-            facing = cls(primitive, guide, radius)
-            if facing._areas.min() * facing._areas.max() <= 0:
+            along_u, along_v = np.diff(guide, axis=0)[:, 1:], np.diff(guide, axis=1)[1:]
+            areas = along_u[..., 0] * along_v[..., 1] - along_u[..., 1] * along_v[..., 0]
+            if areas.min() * areas.max() <= 0:
                 continue
-            if primitive.kind is Kind.PLANE:
+            facing = cls(primitive, guide, radius, bool(areas.sum() > 0), primitive.kind is Kind.PLANE)
+            if facing.seamless:
                 return facing
-            if _is_closed(surface) and np.ptp(guide, axis=(0, 1))[primitive.periods > 0].max() < 1.5 * np.pi:
+            if is_closed(surface) and np.ptp(guide, axis=(0, 1))[primitive.periods > 0].max() < 1.5 * np.pi:
                 continue
             borders = [(hem, hem.curve(hem.scan)) for hem in outline if hem.nodes[0] != hem.nodes[1]]
-            if all(facing._is_plain(points) for _, points in borders) and abs(np.diff(guide, axis=0)).max() < 1:
+            if all(facing.clearance(points) > POLAR for _, points in borders) and abs(np.diff(guide, axis=0)).max() < 1:
                 start = np.vstack([facing._followed(*border) for border in borders]).min(axis=0)
                 # OCC's box around a torus is wrong where v is negative, and its searches then miss the face.
                 start[1] = primitive.periods[1] * np.floor(start[1] / tau + ROUNDING)
-                return cls(primitive.turned(start[0]), guide - start, radius)
+                return replace(facing, primitive=primitive.turned(start[0]), guide=guide - start)
         return None
 
-    @property
-    def upright(self) -> bool:
-        """Whether the primitive's normal is that of the fitted surface."""
-        return bool(self._areas.sum() > 0)
-
-    @cached_property
-    def _areas(self) -> Array:
-        along_u, along_v = np.diff(self.guide, axis=0)[:, 1:], np.diff(self.guide, axis=1)[1:]
-        return along_u[..., 0] * along_v[..., 1] - along_u[..., 1] * along_v[..., 0]
+    def clearance(self, points: Array) -> float:
+        """The share of the radius by which a row of points avoids the axis. A meridian need not, and counts as 1."""
+        return 1.0 if self._is_meridian(points) else self.primitive.frame.cylindrical(points)[0].min() / self.radius
 
     def image(self, hem: Hem, curve: Callable[[Array], Array], joints: Array) -> tuple[BSpline, float]:
         """Of a curve that runs along a hem, and is smooth between the joints, and how far from the curve it strays."""
@@ -101,9 +101,6 @@ class Facing:
         distance, angle, _ = self.primitive.frame.cylindrical(points)
         return bool((distance * abs(np.exp(1j * angle) - np.exp(1j * angle[distance.argmax()]))).max() <= 2 * EXACT)
 
-    def _is_plain(self, points: Array) -> bool:
-        return self._is_meridian(points) or self.primitive.frame.cylindrical(points)[0].min() > POLAR * self.radius
-
     def _followed(self, hem: Hem, points: Array) -> Array:
         """The parameters of points in a row along a hem, in either direction, on the branch of the guide."""
         uv = self.primitive.parameters(points)
@@ -120,6 +117,6 @@ class Facing:
         return uv + periods * np.round((near - uv) / np.where(periods, periods, 1))
 
 
-def _is_closed(surface: Surface) -> bool:
+def is_closed(surface: Surface) -> bool:
     """Whether it has a seam, which must be one of the primitive too."""
     return any(length(rows[0] - rows[-1]).max() <= 20 * EXACT for rows in (surface.poles, surface.poles.swapaxes(0, 1)))

@@ -48,6 +48,9 @@ class Piece:
     def is_wider(self, width: float) -> bool:
         return has_width(self._glimpse, width)
 
+    def lies_on(self, primitive: Primitive) -> bool:
+        return primitive.holds(self._glimpse.reshape(-1, 3))
+
     @cached_property
     def primitives(self) -> list[Primitive]:
         return list(primitives(self._glimpse))

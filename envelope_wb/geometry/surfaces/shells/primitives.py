@@ -58,6 +58,9 @@ class Primitive:
             meridian = first * (self.kind is Kind.TORUS) + second * np.exp(1j * v)
         return self.frame.point(meridian.real, u, meridian.imag)
 
+    def holds(self, points: Array, reach: float = EXACT) -> bool:
+        return bool(length(self(self.parameters(points)) - points).max() <= reach)
+
     def parameters(self, points: Array) -> Array:
         """(n, 2), with angles from -π to π."""
         if self.kind is Kind.PLANE:
@@ -74,10 +77,7 @@ class Primitive:
 
 def primitives(grid: Array) -> Iterator[Primitive]:
     """Those that hold all points of a grid (m, n, 3), some of whose lines are their parallels or rulings."""
-    points = grid.reshape(-1, 3)
-    for each in _candidates(grid):
-        if length(each(each.parameters(points)) - points).max() <= EXACT:
-            yield each
+    return (each for each in _candidates(grid) if each.holds(grid.reshape(-1, 3)))
 
 
 def simple_curve(points: Array) -> tuple[Line | Conic, float] | None:

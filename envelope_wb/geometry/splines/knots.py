@@ -1,0 +1,63 @@
+"""Inserts and removes knots of clamped B-splines of any degree, whose poles lie along the first axis."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from ..arrays import Array
+
+# A kink is rounded off within no less than this share of the range. OCC takes far closer knots for one.
+NARROWEST = 1e-8
+
+
+def inserted(spline: BSpline, values: Array) -> BSpline:
+    """The same spline with these inner knots too (Boehm's algorithm)."""
+    knots, poles, degree = spline.tck
+    for value in values:
+        last = int(np.searchsorted(knots, value, "right"))
+        rows = np.arange(last - degree, last)
+        share = ((value - knots[rows]) / (knots[rows + degree] - knots[rows])).reshape(-1, *[1] * (poles.ndim - 1))
+        between = poles[rows - 1] + share * (poles[rows] - poles[rows - 1])
+        knots, poles = np.insert(knots, last, value), np.concatenate([poles[: rows[0]], between, poles[last - 1 :]])
+    return BSpline.construct_fast(knots, poles, degree)
+
+
+def split(spline: BSpline, value: float) -> tuple[BSpline, BSpline]:
+    """The parts before and after an inner parameter."""
+    knots, poles, degree = inserted(spline, np.full(spline.k - (spline.t == value).sum(), value)).tck
+    first = int(np.searchsorted(knots, value))
+    return (
+        BSpline.construct_fast(np.append(knots[: first + degree], value), poles[:first], degree),
+        BSpline.construct_fast(np.append(value, knots[first:]), poles[first - 1 :], degree),
+    )
+
+
+def without_kinks(spline: BSpline, reach: float) -> BSpline:
+    """A C¹ spline, whose points keep within `reach` of the given one's. Their coordinates are along the last axis.
+
+    To OCC a knot of full multiplicity is a kink, however smooth the spline is there, and it will not offset it. Leaving
+    out the pole at that knot moves the spline in proportion to the spans beside it, so those are first cut short.
+    """
+    if spline.k < 2 or not len(kinks := _kinks(spline)):
+        return spline
+    knots, poles, degree = spline.tck
+    at, beside = knots[kinks + 1], np.array([knots[kinks], knots[kinks + degree + 1]])
+    shape = (2, -1, *[1] * (poles.ndim - 1))
+    before, after = (poles[[kinks - 1, kinks + 1],] - poles[kinks]) / (beside - at).reshape(shape)
+    jump = np.linalg.norm(after - before, axis=-1).reshape(len(kinks), -1).max(axis=1)
+    near = beside
+    while (far := jump > reach * (1 / abs(near - at)).sum(axis=0)).any():
+        longer = abs(near - at) > abs(near - at).max(axis=0) / 2
+        near = np.where(far & longer, (near + at) / 2, near)
+        jump[abs(near - at).max(axis=0) < NARROWEST * np.ptp(knots)] = np.nan
+    mild = ~np.isnan(jump)
+    finer = inserted(spline, np.unique(near[(near != beside) & mild]))
+    spare = _kinks(finer)[mild]
+    return BSpline.construct_fast(np.delete(finer.t, spare + 1), np.delete(finer.c, spare, axis=0), degree)
+
+
+def _kinks(spline: BSpline) -> Array:
+    """The numbers of the poles at inner knots of full multiplicity."""
+    inner = np.arange(spline.k, len(spline.c) - spline.k)
+    return inner[spline.t[inner + 1] == spline.t[inner + spline.k]]
