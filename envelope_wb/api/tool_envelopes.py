@@ -13,6 +13,7 @@ from ..geometry.regions.snapping import first_to_pass
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.cutters.contacts import Cutting
 from ..geometry.surfaces.cutters.hulls import Hull
+from ..geometry.surfaces.shells.division import workable
 from ..geometry.surfaces.shells.facings import Facing
 from ..geometry.surfaces.shells.mending import mended
 from ..geometry.surfaces.shells.merging import merged
@@ -69,7 +70,7 @@ def tool_envelope(
     return notice(Part.Compound(faces), marked("The tool only slides along itself, so it has no envelope."))
 
 
-def _face(piece: Piece) -> Part.Face:
+def _face(piece: Piece) -> Part.Shape:
     if piece.primitives:
         alone = quilt([piece.hemmed], REACHES[0] * piece.tolerance, closed=False)
         facing = Facing.of(piece.hemmed, alone.outlines[0], piece.primitives)
@@ -80,7 +81,9 @@ def _face(piece: Piece) -> Part.Face:
 
 def _joined(pieces: list[Piece], reach: float) -> Part.Solid:
     kept = [piece for piece in pieces if piece.is_wider(SLIVER_SHARE * reach)]
-    shell = mended(quilt([piece.hemmed for piece in kept], reach), reach)
+    parts = [(piece, piece.hemmed) for piece in kept] if keeps_old_edges() else workable(kept)
+    kept = [piece for piece, _ in parts]
+    shell = mended(quilt([surface for _, surface in parts], reach), reach)
     facings = [*map(Facing.of, shell.surfaces, shell.outlines, (piece.primitives for piece in kept))]
     return _reported(quilts.solid(shell, facings if keeps_old_edges() else merged(shell, kept, facings)))
 

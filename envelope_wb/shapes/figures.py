@@ -12,8 +12,8 @@ from ..checkpoints import checkpoint, stage
 from ..geometry.arrays import Array
 from ..geometry.pipes.vectors import across, length, unit
 from ..geometry.splines.chaining import CONFUSION
-from ..geometry.splines.curves import Chain
 from ..geometry.surfaces.figures import Figure, Patch, Strand
+from ..geometry.surfaces.trims import Side
 from . import patches
 
 # An edge is a copy if the points at these shares of it lie on longer ones.
@@ -28,17 +28,9 @@ def figure(found: Figure, tolerance: float, more: Sequence[Part.Edge] = ()) -> P
     return Part.Compound([*map(_face, found.patches), *without_copies(lesser, tolerance)])
 
 
-def _face(patch: Patch) -> Part.Face:
-    face = patches.face(patch.surface, [[_side(edge) for edge in loop] for loop in patch.loops])
+def _face(patch: Patch) -> Part.Shape:
+    face = patches.face(patch.surface, [[Side.of(edge) for edge in loop] for loop in patch.loops])
     return face if patch.sense > 0 else face.reversed()
-
-
-def _side(edge: Chain) -> patches.Side:
-    def at(t: Array) -> Array:
-        span = np.minimum(t.astype(int), len(edge.spans) - 1)
-        return edge.at(span, t - span)[:, :2]
-
-    return patches.Side(at, np.arange(len(edge.spans) + 1.0))
 
 
 def _edge(strand: Strand, tolerance: float) -> Part.Edge | None:

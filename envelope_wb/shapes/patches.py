@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
 
 import FreeCAD as App
 import numpy as np
@@ -12,13 +13,16 @@ from scipy.interpolate import BSpline
 
 from ..checkpoints import stage
 from ..errors import ToleranceError
+from ..formats import keeps_old_edges
 from ..geometry.arrays import Array, components
 from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.nearby import close_pairs
 from ..geometry.surfaces.fitting import DEGREE, Surface, fit_curve
+from ..geometry.surfaces.quadrature import ALLOWED, MOST_HALVINGS, Trimmed, frame_of, measurable, with_full_rule
+from ..geometry.surfaces.trims import Loop, clipped, middle_line
 from ..texts import tr
-from .brep import Brep, row
+from .brep import Brep, Child, row
 
 # A trim is followed to this share of the surface's parameter ranges, and an edge keeps this close to its face, in mm.
 TRIM_ERROR = 1e-9
@@ -28,27 +32,22 @@ EDGE_GAP = 1e-6
 PROBES = np.array([0, 0.19, 0.5, 0.81, 1])
 
 
-class Side(NamedTuple):
-    """An edge in a surface's parameters: `at` takes t (m,) to (u, v) as (m, 2), and is smooth between the `breaks`."""
-
-    at: Callable[[Array], Array]
-    breaks: Array
-
-
-# Sides end to end, with the face on their left. A seam is two sides, and a collapsed border is a side like any other.
-Loop = Sequence[Side]
-
-
 @stage("writing")
-def face(surface: Surface, loops: Sequence[Loop] = ()) -> Part.Face:
-    """The valid face within the loops, or else on the whole surface. Its normal is that of the parameters."""
-    result = _Trimmed(surface, loops).read().Faces[0] if loops else _whole(surface)
-    if not result.isValid():
+def face(surface: Surface, loops: Sequence[Loop] = ()) -> Part.Shape:
+    """The valid face within the loops, or else on the whole surface. Its normal is that of the parameters.
+
+    Where OCC could not measure that, it is a shell of several.
+    """
+    if keeps_old_edges():
+        faces = [_Trimmed(surface, loops).face() if loops else _whole(surface)]
+    else:
+        faces = list(_measurable(surface, loops) if loops else map(_whole, measurable(surface)))
+    if not all(each.isValid() for each in faces):
         raise ToleranceError(
             tr("OCC rejects the face that starts at {at}. Change a size or the tolerance slightly."),
             [surface.poles[0, 0]],
         )
-    return result
+    return _sewn(faces) if len(faces) > 1 else faces[0]
 
 
 def edge(spline: BSpline) -> Part.Edge:
@@ -56,6 +55,33 @@ def edge(spline: BSpline) -> Part.Edge:
     curve = Part.BSplineCurve()
     curve.buildFromPolesMultsKnots(_vectors(spline.c), multiplicities, knots, False, spline.k)
     return curve.toShape()
+
+
+def _sewn(faces: list[Part.Face]) -> Part.Shape:
+    """Sewing may join the wrong edges of a sheet that folds. Then the faces stay apart."""
+    whole = Part.Compound(faces).copy()
+    whole.sewShape()
+    return whole.Shells[0] if len(whole.Shells) == 1 and _is_whole(whole.Shells[0], faces) else Part.Compound(faces)
+
+
+def _is_whole(shell: Part.Shell, faces: list[Part.Face]) -> bool:
+    return bool(shell.countElement("Face") == len(faces) and shell.isValid())
+
+
+def _measurable(surface: Surface, loops: Sequence[Loop], halvings: int = MOST_HALVINGS) -> Iterator[Part.Face]:
+    """Shorter edges mend OCC's integral around a trim. Only narrower faces mend that along u."""
+    surface = with_full_rule(surface)
+    written = _Trimmed(surface, loops)
+    result, (middle, size), true = written.face(), frame_of(surface), written.measures.true
+    area, centre = result.Area, (np.array(result.CenterOfMass) - middle) / size
+    shift = length(centre - true[1:4] / true[0]) * size / length(np.ptp(written.points, axis=(0, 1)) + true[0] ** 0.5 / 2)
+    if not halvings or max(abs(area / true[0] - 1), shift) <= 1.5 * ALLOWED:
+        yield result
+        return
+    u = middle_line(loops)
+    for way, half in zip((-1, 1), surface.split(0, u)):
+        for part in clipped(loops, u, way):
+            yield from _measurable(half, part, halvings - 1)
 
 
 def _whole(surface: Surface) -> Part.Face:
@@ -81,10 +107,17 @@ class _Trimmed(Brep):
         seams = self._seams()
         self.vertices = self._vertices(np.concatenate([np.roll(sides, -1) for sides in numbers]), seams)
         self.enter_surface(surface)
-        uses = {k: (True, self._edge(k, seams.get(k))) for k in range(len(self.images)) if k not in seams.values()}
-        uses |= {back: (False, uses[forth][1]) for forth, back in seams.items()}
-        wires = [(True, self.shape("Wi\n\n0101100", [uses[k] for k in sides])) for sides in numbers]
+        uses = {k: self._edges(k, seams.get(k)) for k in range(len(self.images)) if k not in seams.values()}
+        uses |= {back: [(False, edge) for _, edge in uses[forth][::-1]] for forth, back in seams.items()}
+        wires = [(True, self.shape("Wi\n\n0101100", [use for k in sides for use in uses[k]])) for sides in numbers]
         self.shape(f"Fa\n0 {CONFUSION} 1 0\n\n0101000", wires)
+
+    def face(self) -> Part.Face:
+        return self.read().Faces[0]
+
+    @cached_property
+    def measures(self) -> Trimmed:
+        return Trimmed(self.surface, self.images)
 
     def _seams(self) -> dict[int, int]:
         """Each side that has the same points as a later one, backwards, with that one."""
@@ -104,22 +137,30 @@ class _Trimmed(Brep):
         written = [self.vertex(points[0], EDGE_GAP + length(points - points[0]).max()) for points in meeting]
         return [written[k] for k in node]
 
-    def _edge(self, side: int, twin: int | None) -> int:
+    def _edges(self, side: int, twin: int | None) -> list[Child]:
+        """Those that a side is divided into, in its order."""
         image, collapsed = self.images[side], self.collapsed[side]
-        ends = image.t[[0, -1]]
-        lines = ["Ed", f" {self.tolerance(EDGE_GAP)} 1 1 {collapsed:d}"]
-        if not collapsed:
-            curve = fit_curve(lambda t: self.surface(*image(t).T), np.unique(image.t), EDGE_GAP)
-            lines.append(f"1 {self.enter_spline('Curves', curve)} 0 {row(ends)}")
-        head = f"2 {self.enter_spline('Curve2ds', image)}"
+        ends, cuts = image.t[[0, -1]], self._cuts(side)
+        heads = [f"2 {self.enter_spline('Curve2ds', image)} 1"]
         if twin is not None:
             other = self.images[twin]
             backwards = BSpline(np.interp(other.t, other.t[[0, -1]], ends[::-1])[::-1], other.c[::-1], DEGREE)
-            head = f"3{head[1:]} {self.enter_spline('Curve2ds', backwards)} C0"
+            heads = [f"3{heads[0][1:-1]}{self.enter_spline('Curve2ds', backwards)} C0 1"]
+            cuts = max(cuts, np.interp(self._cuts(twin), other.t[[0, -1]], ends[::-1])[::-1].tolist(), key=len)
+        if not collapsed:
+            curve = fit_curve(lambda t: self.surface(*image(t).T), np.unique(image.t), EDGE_GAP)
+            heads.insert(0, f"1 {self.enter_spline('Curves', curve)}")
         start, finish = self.vertices[2 * side : 2 * side + 2]
-        return self.shape(
-            "\n".join([*lines, f"{head} 1 0 {row(ends)}", "0", "", "0101000"]), [(True, start), (False, finish)]
-        )
+        stops = [(ends[0], start), *((t, self.vertex(curve(t), EDGE_GAP)) for t in cuts), (ends[1], finish)]
+        edges = []
+        for (first, start), (last, finish) in pairwise(stops):
+            lines = ["Ed", f" {self.tolerance(EDGE_GAP)} 1 1 {collapsed:d}"]
+            lines += [*(f"{head} 0 {row([first, last])}" for head in heads), "0", "", "0101000"]
+            edges.append((True, self.shape("\n".join(lines), [(True, start), (False, finish)])))
+        return edges
+
+    def _cuts(self, side: int) -> list[float]:
+        return [] if keeps_old_edges() or self.collapsed[side] else self.measures.cuts(side)
 
 
 def _distinct(knots: Array) -> tuple[list[float], list[int]]:

@@ -50,7 +50,10 @@ Prepare = Callable[[dict[int, Array]], None]
 
 @dataclass(frozen=True)
 class Surface:
-    """A clamped B-spline surface of degree `DEGREE`, with `poles` (m, n, 3) and the full knot sequences in u and v."""
+    """A clamped B-spline surface, with `poles` (m, n, 3) and the full knot sequences in u and v.
+
+    A fit has the degree `DEGREE`. Any other, and homogeneous poles, will do for all but calling it.
+    """
 
     poles: Array
     knots: tuple[Array, Array]
@@ -75,7 +78,8 @@ class Surface:
 
     def along(self, axis: int) -> BSpline:
         """As a curve in one parameter, whose values are rows of poles."""
-        return BSpline.construct_fast(self.knots[axis], np.ascontiguousarray(self.poles.swapaxes(0, axis)), DEGREE)
+        knots, rows = self.knots[axis], np.ascontiguousarray(self.poles.swapaxes(0, axis))
+        return BSpline.construct_fast(knots, rows, len(knots) - len(rows) - 1)
 
     def replaced(self, axis: int, rows: BSpline) -> Surface:
         """Undoes `along`."""
@@ -252,7 +256,7 @@ def _on_pairs(exact: Map, u: Array, v: Array) -> Array:
 
 def _on_grid(poles: Array, knots: Sequence[Array], samples: Sequence[Array], orders: Sequence[int]) -> Array:
     for k, (sequence, t, order) in enumerate(zip(knots, samples, orders)):
-        poles = BSpline(sequence, poles, DEGREE, axis=k)(t, order)
+        poles = BSpline(sequence, poles, len(sequence) - poles.shape[k] - 1, axis=k)(t, order)
     return poles
 
 

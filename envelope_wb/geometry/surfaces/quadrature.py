@@ -1,0 +1,194 @@
+"""Divides surfaces, and the edges that trim them, into as few parts as OCC can measure.
+
+OCC integrates over a face by one Gauss rule each way, of 61 points at most, with no regard for the knots. Within a trim
+it goes by Green's theorem: one rule along each edge, and from each of its points one back along u. The same rules are
+tried here, beside one that follows every knot.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from ...checkpoints import checkpoint
+from ..arrays import TINY, Array
+from ..pipes.vectors import cross, dot, length
+from ..splines.knots import inserted
+from .fitting import Surface
+
+# Measures are promised within 1e-3. The rest of that is for the error of the truer rule, and for later cuts.
+ALLOWED = 4e-4
+
+# OCC's rule has two points for each coefficient of each span, up to this many.
+MOST_POINTS = 61
+
+# The truer rule has two points in each span, and in each of this many even parts of the range.
+PARTS = 48
+
+# A surface is halved at most this often. What is left then is a sliver, whose normals are noise.
+MOST_HALVINGS = 8
+
+# A cut is this far along, so that it keeps off the planes of symmetry, in which users cut.
+CUT = 0.523
+
+# A cut moves to a knot within this share of the range.
+NEAR_KNOT = 1e-6
+
+# Nodes and weights.
+Rule = tuple[Array, Array]
+
+
+def measurable(surface: Surface, lever: float = 0.0, halvings: int = MOST_HALVINGS) -> list[Surface]:
+    """The parts of a whole surface, in order. For a face of a solid, `lever` is its size over its mean thickness."""
+    checkpoint()
+    fine = [_fine_rule(knots) for knots in surface.knots]
+    true = _integrals(surface, fine)
+
+    def miss(rules: Sequence[Rule]) -> float:
+        return relative_error(_integrals(surface, rules) - true, true[0], lever)
+
+    if not lever and miss(_own_rules(surface)) <= ALLOWED:
+        return [surface]
+    surface = with_full_rule(surface)
+    own = _own_rules(surface)
+    if not halvings or miss(own) <= ALLOWED:
+        return [surface]
+    axis = int(miss([fine[0], own[1]]) > miss([own[0], fine[1]]))
+    return [part for half in halves(surface, axis) for part in measurable(half, lever, halvings - 1)]
+
+
+def halves(surface: Surface, axis: int) -> list[Surface]:
+    knots = surface.knots[axis]
+    cut = knots[0] + CUT * np.ptp(knots)
+    nearest = knots[abs(knots - cut).argmin()]
+    return surface.split(axis, nearest if abs(nearest - cut) <= NEAR_KNOT * np.ptp(knots) else cut)
+
+
+def with_full_rule(surface: Surface) -> Surface:
+    """With enough knots along v for OCC to use its best rule. That is the one that counts for a volume."""
+    axis = int(surface.along(1).k > 1)
+    rows = surface.along(axis)
+    while _points(rows) < MOST_POINTS:
+        longest = np.diff(rows.t).argmax()
+        rows = inserted(rows, np.array([rows.t[longest : longest + 2].mean()]))
+    return surface.replaced(axis, rows)
+
+
+def relative_error(miss: Array, area: float, lever: float = 0.0) -> float:
+    """From errors in the integrals of `_integrands`."""
+    return float(max(abs(miss[0]), length(miss[1:4]), lever * (length(miss[4:7]) + abs(miss[7])) / 3) / (area + TINY))
+
+
+def frame_of(surface: Surface) -> tuple[Array, float]:
+    """The middle and the diagonal of the box around its poles."""
+    poles = surface.poles[..., :3] / surface.poles[..., 3:] if surface.poles.shape[2] > 3 else surface.poles
+    low, high = poles.min(axis=(0, 1)), poles.max(axis=(0, 1))
+    return (low + high) / 2, float(length(high - low)) + TINY
+
+
+class Trimmed:
+    """The part of a surface on the left of some `sides`, which are splines in its parameters. `true` has its integrals."""
+
+    def __init__(self, surface: Surface, sides: Sequence[BSpline]) -> None:
+        self.surface, self.sides = surface, sides
+        self.joints = _joints(surface.knots[0])
+        self.start = min(side(_joints(side.t))[:, 0].min() for side in sides)
+        self.terms = [self._terms(side, _rule_on(self._stations(side))) for side in sides]
+        self.true = sum(terms.sum(axis=0) for terms in self.terms)
+
+    def cuts(self, number: int) -> list[float]:
+        """The inner parameters at which a side must be divided. The errors of the sides add up by chance."""
+        side, stations = self.sides[number], self._stations(self.sides[number])
+        running = np.cumsum(np.vstack([np.zeros(8), self.terms[number]]), axis=0)[::2]
+        points = max(_points(side), *(_points(self.surface.along(axis)) for axis in range(2)))
+        allowed = ALLOWED / 2 / np.sqrt(len(self.sides))
+
+        def within(first: int, last: int) -> Iterator[float]:
+            found = self._terms(side, _gauss_rule(points, stations[first], stations[last])).sum(axis=0)
+            miss = relative_error(found - (running[last] - running[first]), self.true[0])
+            if last - first > 4 and miss > allowed:
+                middle = (first + last) // 2
+                yield from (*within(first, middle), float(stations[middle]), *within(middle, last))
+
+        return list(within(0, len(stations) - 1))
+
+    def _stations(self, side: BSpline) -> Array:
+        """Its own joints, and about where it crosses those of the surface."""
+        t = np.linspace(side.t[0], side.t[-1], 8 * len(side.c) + PARTS)
+        uv = side(t)
+        spans = sum(
+            abs(np.diff(np.interp(uv[:, k], joints := _joints(knots), np.arange(len(joints)))))
+            for k, knots in enumerate(self.surface.knots)
+        )
+        passed = np.cumsum(np.append(0, spans))
+        return np.union1d(_joints(side.t), np.interp(np.arange(1, passed[-1]), passed, t))
+
+    def _terms(self, side: BSpline, rule: Rule) -> Array:
+        """What each node along a side adds to the integrals."""
+        checkpoint()
+        (u, v), steps = side(rule[0]).T, rule[1] * side(rule[0], 1)[:, 1]
+        if np.ptp(v) <= 1e-12 * np.ptp(self.surface.knots[1]):
+            return np.zeros((len(v), 8))
+        weights = self._weights(u) - self._weights(np.array([self.start]))
+        values = _integrands(self.surface, _rule_on(self.joints)[0], v)
+        return np.einsum("mn,mnc->nc", weights * steps, values)
+
+    def _weights(self, ends: Array) -> Array:
+        """Of the truer rule along u, if it stops at each of the ends: (nodes, ends)."""
+        widths = np.diff(self.joints)[:, None]
+        x = np.clip((ends - self.joints[:-1, None]) / widths, 0, 1)
+        lean = 3**0.5 * (x - x * x)
+        return (widths[:, None] * np.stack([x + lean, x - lean], axis=1) / 2).reshape(-1, len(ends))
+
+
+def _integrands(surface: Surface, u: Array, v: Array) -> Array:
+    """(m, n, 8): the area element, its moment, the normal and its flux. Places count from the middle, in diagonals."""
+    points, by_u, by_v = (surface.grid(u, v, orders) for orders in ((0, 0), (1, 0), (0, 1)))
+    if points.shape[2] > 3:
+        weights = points[..., 3:]
+        points = points[..., :3] / weights
+        by_u, by_v = ((each[..., :3] - points * each[..., 3:]) / weights for each in (by_u, by_v))
+    middle, size = frame_of(surface)
+    points, normals = (points - middle) / size, cross(by_u, by_v)
+    areas = length(normals)[..., None]
+    return np.concatenate([areas, areas * points, normals, dot(points, normals)[..., None]], axis=2)
+
+
+def _integrals(surface: Surface, rules: Sequence[Rule]) -> Array:
+    (u, u_weights), (v, v_weights) = rules
+    lots = np.array_split(np.arange(len(u)), 1 + len(u) * len(v) // 100_000)
+    return sum(v_weights @ np.tensordot(u_weights[lot], _integrands(surface, u[lot], v), 1) for lot in lots)
+
+
+def _own_rules(surface: Surface) -> list[Rule]:
+    points = max(_points(surface.along(axis)) for axis in range(2))
+    return [_gauss_rule(points, *ends) for ends in surface.box]
+
+
+def _points(spline: BSpline) -> int:
+    """How many OCC takes along it."""
+    return min(MOST_POINTS, 2 * max(4, (spline.k + 1) * (len(np.unique(spline.t)) - 1)))
+
+
+def _gauss_rule(points: int, first: float, last: float) -> Rule:
+    nodes, weights = _legendre(points)
+    return first + (last - first) * (nodes + 1) / 2, (last - first) * weights / 2
+
+
+def _fine_rule(knots: Array) -> Rule:
+    return _rule_on(_joints(knots))
+
+
+def _joints(knots: Array) -> Array:
+    return np.union1d(knots, np.linspace(knots[0], knots[-1], PARTS + 1))
+
+
+def _rule_on(joints: Array) -> Rule:
+    nodes, weights = _gauss_rule(2, joints[:-1, None], joints[1:, None])
+    return nodes.ravel(), weights.ravel()
+
+
+_legendre = cache(np.polynomial.legendre.leggauss)
