@@ -13,7 +13,7 @@ from ..geometry.regions.snapping import first_to_pass
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.cutters.contacts import Cutting
 from ..geometry.surfaces.cutters.hulls import Hull
-from ..geometry.surfaces.shells.division import workable
+from ..geometry.surfaces.shells.division import parts, workable
 from ..geometry.surfaces.shells.facings import Facing
 from ..geometry.surfaces.shells.mending import mended
 from ..geometry.surfaces.shells.merging import merged
@@ -72,18 +72,18 @@ def tool_envelope(
 
 def _face(piece: Piece) -> Part.Shape:
     if piece.primitives:
-        alone = quilt([piece.hemmed], REACHES[0] * piece.tolerance, closed=False)
-        facing = Facing.of(piece.hemmed, alone.outlines[0], piece.primitives)
-        if facing and alone.free and (face := quilts.face(alone, facing)):
-            return face
+        surfaces = [piece.hemmed] if keeps_old_edges() else parts(piece)
+        faces = [quilts.face(surface, piece.primitives, REACHES[0] * piece.tolerance) for surface in surfaces]
+        if all(faces):
+            return patches.sewn(faces)
     return patches.face(piece.fitted)
 
 
 def _joined(pieces: list[Piece], reach: float) -> Part.Solid:
     kept = [piece for piece in pieces if piece.is_wider(SLIVER_SHARE * reach)]
-    parts = [(piece, piece.hemmed) for piece in kept] if keeps_old_edges() else workable(kept)
-    kept = [piece for piece, _ in parts]
-    shell = mended(quilt([surface for _, surface in parts], reach), reach)
+    pairs = [(piece, piece.hemmed) for piece in kept] if keeps_old_edges() else workable(kept)
+    kept = [piece for piece, _ in pairs]
+    shell = mended(quilt([surface for _, surface in pairs], reach), reach)
     facings = [*map(Facing.of, shell.surfaces, shell.outlines, (piece.primitives for piece in kept))]
     return _reported(quilts.solid(shell, facings if keeps_old_edges() else merged(shell, kept, facings)))
 

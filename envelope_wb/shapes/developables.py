@@ -11,7 +11,9 @@ import Part
 
 from ..checkpoints import checkpoint, stage
 from ..errors import InputError, ToleranceError
+from ..formats import keeps_old_edges
 from ..geometry.arrays import Array, spread
+from ..geometry.developables.division import workable
 from ..geometry.developables.layouts import Pose
 from ..geometry.developables.patterns import Outline, fitted_face
 from ..geometry.developables.ruled import plane_of
@@ -98,6 +100,7 @@ def feet_on(face: Part.Face, chart: Chart, reach: float) -> Callable[[Array], Ar
 @stage("writing")
 def sheet(panels: Sequence[Panel]) -> Part.Compound:
     """A compound of valid faces, which share the edges that they meet in."""
+    panels = panels if keeps_old_edges() else [part for panel in panels for part in workable(panel)]
     faces = [_valid(_face(panel), cartesian(panel.poles[0, 0])) for panel in panels]
     whole = Part.Compound(faces)
     if len(faces) > 1:

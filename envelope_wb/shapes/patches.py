@@ -19,7 +19,7 @@ from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.splines.nearby import close_pairs
 from ..geometry.surfaces.fitting import DEGREE, Surface, fit_curve
-from ..geometry.surfaces.quadrature import ALLOWED, MOST_HALVINGS, Trimmed, frame_of, measurable, with_full_rule
+from ..geometry.surfaces.quadrature import MOST_HALVINGS, Trimmed, agrees, measurable, with_full_rule
 from ..geometry.surfaces.trims import Loop, clipped, middle_line
 from ..texts import tr
 from .brep import Brep, Child, row
@@ -47,7 +47,7 @@ def face(surface: Surface, loops: Sequence[Loop] = ()) -> Part.Shape:
             tr("OCC rejects the face that starts at {at}. Change a size or the tolerance slightly."),
             [surface.poles[0, 0]],
         )
-    return _sewn(faces) if len(faces) > 1 else faces[0]
+    return sewn(faces)
 
 
 def edge(spline: BSpline) -> Part.Edge:
@@ -57,25 +57,23 @@ def edge(spline: BSpline) -> Part.Edge:
     return curve.toShape()
 
 
-def _sewn(faces: list[Part.Face]) -> Part.Shape:
-    """Sewing may join the wrong edges of a sheet that folds. Then the faces stay apart."""
+def sewn(faces: list[Part.Shape]) -> Part.Shape:
+    """The parts of one sheet as a shell. Sewing may join the wrong edges where that folds, and then they stay apart."""
+    if len(faces) == 1:
+        return faces[0]
     whole = Part.Compound(faces).copy()
     whole.sewShape()
-    return whole.Shells[0] if len(whole.Shells) == 1 and _is_whole(whole.Shells[0], faces) else Part.Compound(faces)
-
-
-def _is_whole(shell: Part.Shell, faces: list[Part.Face]) -> bool:
-    return bool(shell.countElement("Face") == len(faces) and shell.isValid())
+    shell = whole.Shells[0] if len(whole.Shells) == 1 else None
+    sound = shell and shell.countElement("Face") == whole.countElement("Face") and shell.isValid()
+    return shell if sound else Part.Compound(faces)
 
 
 def _measurable(surface: Surface, loops: Sequence[Loop], halvings: int = MOST_HALVINGS) -> Iterator[Part.Face]:
     """Shorter edges mend OCC's integral around a trim. Only narrower faces mend that along u."""
     surface = with_full_rule(surface)
     written = _Trimmed(surface, loops)
-    result, (middle, size), true = written.face(), frame_of(surface), written.measures.true
-    area, centre = result.Area, (np.array(result.CenterOfMass) - middle) / size
-    shift = length(centre - true[1:4] / true[0]) * size / length(np.ptp(written.points, axis=(0, 1)) + true[0] ** 0.5 / 2)
-    if not halvings or max(abs(area / true[0] - 1), shift) <= 1.5 * ALLOWED:
+    result, size = written.face(), float(length(np.ptp(written.points, axis=(0, 1))))
+    if not halvings or agrees(result.Area, np.array(result.CenterOfMass), written.measures.true, surface, size):
         yield result
         return
     u = middle_line(loops)

@@ -12,14 +12,16 @@ from scipy.interpolate import BSpline
 
 from ..checkpoints import checkpoint, stage
 from ..errors import ToleranceError
+from ..formats import keeps_old_edges
 from ..geometry.arrays import Array
 from ..geometry.pipes.bands import Conic, Line
 from ..geometry.pipes.vectors import dot, length
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.fitting import Surface
+from ..geometry.surfaces.quadrature import agrees, whole_integrals
 from ..geometry.surfaces.shells.facings import Facing
-from ..geometry.surfaces.shells.primitives import Kind, simple_curve
-from ..geometry.surfaces.shells.quilts import Hem, Quilt, Seam
+from ..geometry.surfaces.shells.primitives import Kind, Primitive, simple_curve
+from ..geometry.surfaces.shells.quilts import Hem, Quilt, Seam, quilt
 from ..texts import tr
 from .brep import Brep, Child, frame_row, row
 
@@ -47,10 +49,23 @@ def solid(quilt: Quilt, facings: Sequence[Facing | None]) -> Part.Solid:
 
 
 @stage("writing")
-def face(quilt: Quilt, facing: Facing) -> Part.Face | None:
-    """The face of a quilt that has just one, unless OCC rejects it."""
-    result = _Quilted(quilt, [facing]).read().Faces[0]
-    return result if result.isValid() else None
+def face(surface: Surface, candidates: Sequence[Primitive], reach: float) -> Part.Face | None:
+    """A fitted surface by itself, on one of the primitives, unless OCC rejects it."""
+    stops, spans = np.zeros((0, 3)), max(map(len, surface.knots))
+    while True:
+        alone = quilt([surface], reach, closed=False, stops=stops)
+        if not (alone.free and (facing := Facing.of(surface, alone.outlines[0], candidates))):
+            return None
+        result = _Quilted(alone, [facing]).read().Faces[0]
+        if keeps_old_edges() or facing.primitive.kind is not Kind.PLANE or len(stops) > spans or _is_measured(result, surface):
+            return result if result.isValid() else None
+        # OCC measures a plane along its edges alone, so only those need dividing.
+        shares = np.linspace(0, 1, len(stops) + 3)[1:-1]
+        stops = surface.grid(np.array([0.0, 1.0]), np.quantile(np.unique(surface.knots[1]), shares)).reshape(-1, 3)
+
+
+def _is_measured(flat: Part.Face, surface: Surface) -> bool:
+    return agrees(flat.Area, np.array(flat.CenterOfMass), whole_integrals(surface), surface, flat.BoundBox.DiagonalLength)
 
 
 def _solid(quilt: Quilt, facings: Sequence[Facing | None], outward: Array) -> Part.Solid:

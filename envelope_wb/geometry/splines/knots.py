@@ -39,13 +39,13 @@ def without_kinks(spline: BSpline, reach: float) -> BSpline:
     To OCC a knot of full multiplicity is a kink, however smooth the spline is there, and it will not offset it. Leaving
     out the pole at that knot moves the spline in proportion to the spans beside it, so those are first cut short.
     """
-    if spline.k < 2 or not len(kinks := _kinks(spline)):
+    if spline.k < 2 or not len(joints := kinks(spline)):
         return spline
     knots, poles, degree = spline.tck
-    at, beside = knots[kinks + 1], np.array([knots[kinks], knots[kinks + degree + 1]])
+    at, beside = knots[joints + 1], np.array([knots[joints], knots[joints + degree + 1]])
     shape = (2, -1, *[1] * (poles.ndim - 1))
-    before, after = (poles[[kinks - 1, kinks + 1],] - poles[kinks]) / (beside - at).reshape(shape)
-    jump = np.linalg.norm(after - before, axis=-1).reshape(len(kinks), -1).max(axis=1)
+    before, after = (poles[joints + np.array([[-1], [1]])] - poles[joints]) / (beside - at).reshape(shape)
+    jump = np.linalg.norm(after - before, axis=-1).reshape(len(joints), -1).max(axis=1)
     near = beside
     while (far := jump > reach * (1 / abs(near - at)).sum(axis=0)).any():
         longer = abs(near - at) > abs(near - at).max(axis=0) / 2
@@ -53,11 +53,11 @@ def without_kinks(spline: BSpline, reach: float) -> BSpline:
         jump[abs(near - at).max(axis=0) < NARROWEST * np.ptp(knots)] = np.nan
     mild = ~np.isnan(jump)
     finer = inserted(spline, np.unique(near[(near != beside) & mild]))
-    spare = _kinks(finer)[mild]
+    spare = kinks(finer)[mild]
     return BSpline.construct_fast(np.delete(finer.t, spare + 1), np.delete(finer.c, spare, axis=0), degree)
 
 
-def _kinks(spline: BSpline) -> Array:
+def kinks(spline: BSpline) -> Array:
     """The numbers of the poles at inner knots of full multiplicity."""
     inner = np.arange(spline.k, len(spline.c) - spline.k)
     return inner[spline.t[inner + 1] == spline.t[inner + spline.k]]

@@ -20,7 +20,7 @@ from ..splines.knots import inserted
 from .fitting import Surface
 
 # Measures are promised within 1e-3. The rest of that is for the error of the truer rule, and for later cuts.
-ALLOWED = 4e-4
+ALLOWED = 6e-4
 
 # OCC's rule has two points for each coefficient of each span, up to this many.
 MOST_POINTS = 61
@@ -31,12 +31,6 @@ PARTS = 48
 # A surface is halved at most this often. What is left then is a sliver, whose normals are noise.
 MOST_HALVINGS = 8
 
-# A cut is this far along, so that it keeps off the planes of symmetry, in which users cut.
-CUT = 0.523
-
-# A cut moves to a knot within this share of the range.
-NEAR_KNOT = 1e-6
-
 # Nodes and weights.
 Rule = tuple[Array, Array]
 
@@ -45,10 +39,10 @@ def measurable(surface: Surface, lever: float = 0.0, halvings: int = MOST_HALVIN
     """The parts of a whole surface, in order. For a face of a solid, `lever` is its size over its mean thickness."""
     checkpoint()
     fine = [_fine_rule(knots) for knots in surface.knots]
-    true = _integrals(surface, fine)
+    true = whole_integrals(surface)
 
     def miss(rules: Sequence[Rule]) -> float:
-        return relative_error(_integrals(surface, rules) - true, true[0], lever)
+        return _relative_error(_integrals(surface, rules) - true, true[0], lever)
 
     if not lever and miss(_own_rules(surface)) <= ALLOWED:
         return [surface]
@@ -56,20 +50,31 @@ def measurable(surface: Surface, lever: float = 0.0, halvings: int = MOST_HALVIN
     own = _own_rules(surface)
     if not halvings or miss(own) <= ALLOWED:
         return [surface]
-    axis = int(miss([fine[0], own[1]]) > miss([own[0], fine[1]]))
-    return [part for half in halves(surface, axis) for part in measurable(half, lever, halvings - 1)]
+    axis = int(not _is_ruled(surface) and miss([fine[0], own[1]]) > miss([own[0], fine[1]]))
+    halves = surface.split(axis, middle_knot(surface.knots[axis]))
+    return [part for half in halves for part in measurable(half, lever, halvings - 1)]
 
 
-def halves(surface: Surface, axis: int) -> list[Surface]:
-    knots = surface.knots[axis]
-    cut = knots[0] + CUT * np.ptp(knots)
-    nearest = knots[abs(knots - cut).argmin()]
-    return surface.split(axis, nearest if abs(nearest - cut) <= NEAR_KNOT * np.ptp(knots) else cut)
+def middle_knot(knots: Array) -> float:
+    """Knots crowd where the surface changes fast, so this halves the work of a rule."""
+    joints = np.unique(knots)
+    return float(joints[len(joints) // 2] if len(joints) > 2 else joints.mean())
+
+
+def whole_integrals(surface: Surface) -> Array:
+    return _integrals(surface, [_fine_rule(knots) for knots in surface.knots])
+
+
+def agrees(area: float, centre: Array, true: Array, surface: Surface, size: float) -> bool:
+    """Whether OCC's measures of a face of the given size are those of the `true` integrals over its surface."""
+    middle, diagonal = _frame(surface)
+    shift = length(middle + diagonal * true[1:4] / true[0] - centre)
+    return bool(max(abs(area / true[0] - 1), shift / size) <= ALLOWED)
 
 
 def with_full_rule(surface: Surface) -> Surface:
-    """With enough knots along v for OCC to use its best rule. That is the one that counts for a volume."""
-    axis = int(surface.along(1).k > 1)
+    """With enough knots for OCC to use its best rule. For a volume only those along v count, but rulings stay whole."""
+    axis = int(not _is_ruled(surface))
     rows = surface.along(axis)
     while _points(rows) < MOST_POINTS:
         longest = np.diff(rows.t).argmax()
@@ -77,12 +82,12 @@ def with_full_rule(surface: Surface) -> Surface:
     return surface.replaced(axis, rows)
 
 
-def relative_error(miss: Array, area: float, lever: float = 0.0) -> float:
+def _relative_error(miss: Array, area: float, lever: float = 0.0) -> float:
     """From errors in the integrals of `_integrands`."""
     return float(max(abs(miss[0]), length(miss[1:4]), lever * (length(miss[4:7]) + abs(miss[7])) / 3) / (area + TINY))
 
 
-def frame_of(surface: Surface) -> tuple[Array, float]:
+def _frame(surface: Surface) -> tuple[Array, float]:
     """The middle and the diagonal of the box around its poles."""
     poles = surface.poles[..., :3] / surface.poles[..., 3:] if surface.poles.shape[2] > 3 else surface.poles
     low, high = poles.min(axis=(0, 1)), poles.max(axis=(0, 1))
@@ -108,7 +113,7 @@ class Trimmed:
 
         def within(first: int, last: int) -> Iterator[float]:
             found = self._terms(side, _gauss_rule(points, stations[first], stations[last])).sum(axis=0)
-            miss = relative_error(found - (running[last] - running[first]), self.true[0])
+            miss = _relative_error(found - (running[last] - running[first]), self.true[0])
             if last - first > 4 and miss > allowed:
                 middle = (first + last) // 2
                 yield from (*within(first, middle), float(stations[middle]), *within(middle, last))
@@ -151,7 +156,7 @@ def _integrands(surface: Surface, u: Array, v: Array) -> Array:
         weights = points[..., 3:]
         points = points[..., :3] / weights
         by_u, by_v = ((each[..., :3] - points * each[..., 3:]) / weights for each in (by_u, by_v))
-    middle, size = frame_of(surface)
+    middle, size = _frame(surface)
     points, normals = (points - middle) / size, cross(by_u, by_v)
     areas = length(normals)[..., None]
     return np.concatenate([areas, areas * points, normals, dot(points, normals)[..., None]], axis=2)
@@ -161,6 +166,10 @@ def _integrals(surface: Surface, rules: Sequence[Rule]) -> Array:
     (u, u_weights), (v, v_weights) = rules
     lots = np.array_split(np.arange(len(u)), 1 + len(u) * len(v) // 100_000)
     return sum(v_weights @ np.tensordot(u_weights[lot], _integrands(surface, u[lot], v), 1) for lot in lots)
+
+
+def _is_ruled(surface: Surface) -> bool:
+    return surface.poles.shape[1] == 2
 
 
 def _own_rules(surface: Surface) -> list[Rule]:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import TINY
+from ...arrays import TINY, Array
 from ...pipes.vectors import angle, length
 from ..fitting import Surface
-from ..quadrature import halves, measurable
+from ..quadrature import measurable
 from .patchwork import Piece
+from .primitives import Kind
 
 # Along the motion a face turns by this many radians at most. OCC's booleans overlook parts of one that winds further.
 FACE_TURN = 1.1 * np.pi
@@ -18,26 +19,43 @@ FACE_TURN = 1.1 * np.pi
 # Its turning is taken on so many lines across it, at so many places along each.
 LINES, PLACES = 5, 400
 
+# A cut is this far along, so that it keeps off the planes of symmetry, in which users cut.
+CUT = 0.523
+
+# A cut moves to a knot within this share of the motion, and no face is shorter than the second.
+NEAR_KNOT, SHORTEST = 1e-6, 1e-3
+
 
 def workable(pieces: Sequence[Piece]) -> list[tuple[Piece, Surface]]:
-    """Each piece with each of its parts, which are maps of the unit square again."""
+    """Each piece with each of its parts."""
     lever = _lever(pieces)
-    parts = []
-    for piece in pieces:
-        surfaces = [piece.hemmed]
-        if not piece.primitives:
-            surfaces = [part for each in _gentle(piece.hemmed) for part in measurable(each, lever)]
-        parts += [(piece, Surface(each.poles, tuple((t - t[0]) / np.ptp(t) for t in each.knots))) for each in surfaces]
-    return parts
+    return [(piece, part) for piece in pieces for part in parts(piece, lever)]
+
+
+def parts(piece: Piece, lever: float = 0.0) -> list[Surface]:
+    """Maps of the unit square again. A plane stays whole, and so does any primitive between lines and circles."""
+    found = [piece.hemmed]
+    if not piece.primitives:
+        found = [part for each in _gentle(piece.hemmed) for part in measurable(each, lever)]
+    elif piece.primitives[0].kind is not Kind.PLANE and not piece.has_simple_borders:
+        found = _gentle(piece.hemmed)
+    return [Surface(each.poles, (_normalised(each.knots[0]), _normalised(each.knots[1]))) for each in found]
+
+
+def _normalised(knots: Array) -> Array:
+    return (knots - knots[0]) / np.ptp(knots)
 
 
 def _gentle(surface: Surface) -> list[Surface]:
-    steps = np.diff(surface.grid(np.linspace(0, 1, LINES), np.linspace(*surface.box[1], PLACES)), axis=1)
-    moving = length(steps) > 1e-3 * length(steps).mean()
+    knots = surface.knots[1]
+    steps = np.diff(surface.grid(np.linspace(0, 1, LINES), np.linspace(knots[0], knots[-1], PLACES)), axis=1)
+    moving = length(steps) > SHORTEST * length(steps).mean()
     turning = (angle(steps[:, :-1], steps[:, 1:]) * (moving[:, :-1] & moving[:, 1:])).sum(axis=1)
-    if np.median(turning) <= FACE_TURN or np.ptp(surface.box[1]) < 1e-3:
+    if np.median(turning) <= FACE_TURN or np.ptp(knots) < SHORTEST:
         return [surface]
-    return [part for half in halves(surface, 1) for part in _gentle(half)]
+    cut = knots[0] + CUT * np.ptp(knots)
+    nearest = knots[abs(knots - cut).argmin()]
+    return [part for half in surface.split(1, nearest if abs(nearest - cut) < NEAR_KNOT else cut) for part in _gentle(half)]
 
 
 def _lever(pieces: Sequence[Piece]) -> float:

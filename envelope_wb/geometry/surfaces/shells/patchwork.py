@@ -18,7 +18,7 @@ from ...pipes.vectors import length
 from ...splines.chaining import CONFUSION
 from ..fitting import DEGREE, Surface, fit_curve, fit_surface
 from ..scanning import has_width
-from .primitives import Primitive, primitives
+from .primitives import Primitive, primitives, simple_curve
 
 # Borders are fitted this closely, in mm. Two of them, and the match between them, then stay within OCC's confusion.
 # On a face of metres, the noise of the motion's direction sets the limit, at the given share of the size.
@@ -50,6 +50,11 @@ class Piece:
 
     def lies_on(self, primitive: Primitive) -> bool:
         return primitive.holds(self._glimpse.reshape(-1, 3))
+
+    @property
+    def has_simple_borders(self) -> bool:
+        """Whether those along v are points, lines or circles."""
+        return all(np.ptp(row, axis=0).max() <= CONFUSION or simple_curve(row) for row in self._glimpse[[0, -1]])
 
     @cached_property
     def primitives(self) -> list[Primitive]:

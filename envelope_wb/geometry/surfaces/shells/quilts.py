@@ -116,9 +116,13 @@ class Quilt:
     shell: Array
 
 
-def quilt(surfaces: Sequence[Surface], reach: float, closed: bool = True) -> Quilt:
-    """Joins borders that keep within `reach` of each other. If it is `closed`, each stretch must have one partner."""
+def quilt(surfaces: Sequence[Surface], reach: float, closed: bool = True, stops: Array | None = None) -> Quilt:
+    """Joins borders that keep within `reach` of each other. If it is `closed`, each stretch must have one partner.
+
+    Borders are also divided at the `stops` (n, 3).
+    """
     nodes, borders = _borders(surfaces, reach)
+    nodes = nodes if stops is None else np.vstack([nodes, stops])
     outlines: list[list[Hem]] = [[] for _ in surfaces]
     for border in borders:
         outlines[border.face] += _cut(border, nodes, reach)[:: 1 if border.rising else -1]
