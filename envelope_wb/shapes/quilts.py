@@ -57,7 +57,12 @@ def face(surface: Surface, candidates: Sequence[Primitive], reach: float) -> Par
         if not (alone.free and (facing := Facing.of(surface, alone.outlines[0], candidates))):
             return None
         result = _Quilted(alone, [facing]).read().Faces[0]
-        if keeps_old_edges() or facing.primitive.kind is not Kind.PLANE or len(stops) > spans or _is_measured(result, surface):
+        if (
+            keeps_old_edges()
+            or facing.primitive.kind is not Kind.PLANE
+            or len(stops) > spans
+            or _is_measured(result, surface)
+        ):
             return result if result.isValid() else None
         # OCC measures a plane along its edges alone, so only those need dividing.
         shares = np.linspace(0, 1, len(stops) + 3)[1:-1]
@@ -65,7 +70,9 @@ def face(surface: Surface, candidates: Sequence[Primitive], reach: float) -> Par
 
 
 def _is_measured(flat: Part.Face, surface: Surface) -> bool:
-    return agrees(flat.Area, np.array(flat.CenterOfMass), whole_integrals(surface), surface, flat.BoundBox.DiagonalLength)
+    return agrees(
+        flat.Area, np.array(flat.CenterOfMass), whole_integrals(surface), surface, flat.BoundBox.DiagonalLength
+    )
 
 
 def _solid(quilt: Quilt, facings: Sequence[Facing | None], outward: Array) -> Part.Solid:

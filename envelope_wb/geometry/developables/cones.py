@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..pipes.spine import Spine
 from ..pipes.vectors import cartesian, dot, length, unit
 from ..splines.curves import Chain, homogeneous
+from ..splines.knots import steady_joints
 from .integrals import NODES
 from .rails import Rail
 from .strips import Panel
@@ -34,13 +35,9 @@ def cone(rail: Chain, apex: Array, tolerance: float) -> list[Panel]:
 
 
 def _panel(poles: Array, weights: Array, apex: Array) -> Panel:
-    """From Bézier spans in a row. Their knots are spaced so that the speed does not jump, unless it is zero."""
+    """From Bézier spans in a row."""
     weights = weights * np.cumprod(np.append(1, weights[:-1, -1] / weights[1:, 0]))[:, None]
-    handles = length(poles[:, [1, -2]] - poles[:, [0, -1]]) * weights[:, [1, -2]] / weights[:, [0, -1]]
-    widths = length(np.diff(poles, axis=1)).sum(axis=1)
-    if (handles > widths[:, None] / 100).all():
-        widths = widths[0] * np.cumprod(np.append(1, handles[1:, 0] / handles[:-1, 1]))
-    joints, degree = np.append(0, np.cumsum(widths)), poles.shape[1] - 1
+    joints, degree = steady_joints(poles, weights), poles.shape[1] - 1
     border, weights = np.vstack([poles[0, :1], *poles[:, 1:]]), np.append(weights[0, 0], weights[:, 1:])
     net = homogeneous(np.stack(np.broadcast_arrays(border, apex), axis=1), np.column_stack([weights, weights]))
     return Panel(net, np.r_[joints[0], joints.repeat(degree), joints[-1]])

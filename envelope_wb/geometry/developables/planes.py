@@ -17,6 +17,7 @@ from ..pipes.vectors import cartesian, cross_product, dot_product, length, relat
 from ..splines import bernstein
 from ..splines.chaining import CONFUSION
 from ..splines.curves import Chain, hodograph, homogeneous
+from ..splines.knots import steady_joints
 from ..splines.roots import sign_changes
 from .strips import Panel
 
@@ -145,7 +146,10 @@ def _panels(spans: Array, origin: Array) -> list[Panel]:
         # Scaling the weights of one border of a patch only slides the parameter along its rulings.
         scales = np.cumprod(np.vstack([1 / weights[rows[0], 0], weights[rows[:-1], -1] / weights[rows[1:], 0]]), axis=0)
         net = homogeneous(poles[rows], weights[rows] * scales[:, None])
-        knots = np.concatenate([[0], np.arange(len(rows) + 1.0).repeat(degree), [len(rows)]])
+        # The longer border sets the pace, as the other may be an apex.
+        border = length(np.diff(poles[rows], axis=1)).sum(axis=(0, 1)).argmax()
+        joints = steady_joints(poles[rows, :, border], net[:, :, border, 3])
+        knots = np.r_[0, joints.repeat(degree), joints[-1]] * len(rows) / joints[-1]
         panels.append(Panel(np.concatenate([net[0, :1], *net[:, 1:]]), knots))
     return panels
 

@@ -5,10 +5,16 @@ from __future__ import annotations
 import numpy as np
 from scipy.interpolate import BSpline
 
-from ..arrays import Array
+from ..arrays import TINY, Array
 
 # A kink is rounded off within no less than this share of the range. OCC takes far closer knots for one.
 NARROWEST = 1e-8
+
+# A seam that turns by less than twice this many radians is meant to be smooth.
+SLIGHT = 0.02
+
+# The speed of a spline is kept within this factor of 1.
+SPEED_RANGE = 100
 
 
 def inserted(spline: BSpline, values: Array) -> BSpline:
@@ -55,6 +61,44 @@ def without_kinks(spline: BSpline, reach: float) -> BSpline:
     finer = inserted(spline, np.unique(near[(near != beside) & mild]))
     spare = kinks(finer)[mild]
     return BSpline.construct_fast(np.delete(finer.t, spare + 1), np.delete(finer.c, spare, axis=0), degree)
+
+
+def with_smooth_seam(spline: BSpline, reach: float) -> BSpline:
+    """If it closes all but smoothly, then with one tangent there, and within `reach` of itself.
+
+    OCC's check takes a surface to cut itself along a seam at which it has the slightest crease.
+    """
+    knots, poles, degree = spline.tck
+    if len(poles) < 4 or np.linalg.norm(poles[0] - poles[-1], axis=-1).max() > reach:
+        return spline
+    handles = np.array([poles[1] - poles[0], poles[-2] - poles[-1]])
+    sizes = np.linalg.norm(handles.reshape(2, -1), axis=1) + TINY
+    skew = float(np.linalg.norm(handles[0] / sizes[0] + handles[1] / sizes[1], axis=-1).max()) / 2
+    if skew > SLIGHT * np.linalg.norm(handles[0] / sizes[0], axis=-1).max():
+        return spline
+    # A pole next to the end moves the spline half as far as itself, at most.
+    shares = 0.5 ** np.ceil(np.log2(np.maximum(skew * sizes / (2 * reach), 1)))
+    ends, spans = knots[[0, -1]], knots[[degree + 1, -degree - 2]] - knots[[0, -1]]
+    if abs(shares * spans).min() < NARROWEST * np.ptp(knots):
+        return spline
+    knots, poles, _ = inserted(spline, (ends + shares * spans)[shares < 1]).tck
+    poles, way = poles.copy(), (handles[0] / sizes[0] - handles[1] / sizes[1]) / 2
+    poles[1], poles[-2] = poles[0] + shares[0] * sizes[0] * way, poles[-1] - shares[1] * sizes[1] * way
+    return BSpline.construct_fast(knots, poles, degree)
+
+
+def steady_joints(poles: Array, weights: Array) -> Array:
+    """The parameters between rational Bézier spans (n, degree + 1, ·) in a row, such that the speed does not jump.
+
+    A span keeps to its length where that cannot be, as next to a doubled pole.
+    """
+    sides = np.linalg.norm(np.diff(poles, axis=1), axis=2) + TINY
+    handles, widths = sides[:, [0, -1]] * weights[:, [1, -2]] / weights[:, [0, -1]], sides.sum(axis=1)
+    for k in range(1, len(widths)):
+        matching = widths[k - 1] * handles[k, 0] / handles[k - 1, 1]
+        if 1 / SPEED_RANGE < matching / widths[k] < SPEED_RANGE:
+            widths[k] = matching
+    return np.append(0, np.cumsum(widths))
 
 
 def kinks(spline: BSpline) -> Array:

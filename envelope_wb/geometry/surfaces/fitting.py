@@ -20,7 +20,7 @@ from ...errors import ToleranceError
 from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import length
-from ..splines.knots import split, without_kinks
+from ..splines.knots import split, with_smooth_seam, without_kinks
 
 DEGREE = 5
 
@@ -142,7 +142,7 @@ def fit_surfaces(
 def fit_curve(exact: Callable[[Array], Array], breaks: Array, tolerance: float) -> BSpline:
     """The same for a curve, whose map takes parameters (m,) to points (m, dimension)."""
     fit = next(step for step in _refinement(exact, (breaks,), tolerance) if isinstance(step, _Attempt))
-    return without_kinks(BSpline(fit.knots[0], fit.poles, DEGREE), 2 * KINK_SHARE * tolerance)
+    return _smooth(BSpline(fit.knots[0], fit.poles, DEGREE), 2 * KINK_SHARE * tolerance)
 
 
 def collocation(joints: Array) -> tuple[Array, BSpline]:
@@ -261,9 +261,14 @@ def _on_grid(poles: Array, knots: Sequence[Array], samples: Sequence[Array], ord
 
 
 def _finished(surface: Surface, tolerance: float) -> Surface:
+    surface = Surface(_welded(surface.poles, WELD_SHARE * tolerance), surface.knots)
     for axis in range(2):
-        surface = surface.replaced(axis, without_kinks(surface.along(axis), KINK_SHARE * tolerance))
-    return Surface(_welded(surface.poles, WELD_SHARE * tolerance), surface.knots)
+        surface = surface.replaced(axis, _smooth(surface.along(axis), KINK_SHARE * tolerance))
+    return surface
+
+
+def _smooth(spline: BSpline, reach: float) -> BSpline:
+    return with_smooth_seam(without_kinks(spline, reach), reach)
 
 
 def _welded(poles: Array, reach: float) -> Array:

@@ -9,16 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import TINY, Array, turn
-from ..pipes.vectors import cartesian, length
+from ..arrays import Array, turn
 from ..splines.curves import Chain
+from ..splines.knots import steady_joints
 from .passages import divided
 
 # A span is looked at in this many places.
 SCAN = 16
-
-# A span's parameter is at most this many times faster or slower than the first one's.
-SPEED_RANGE = 100
 
 
 class Side(NamedTuple):
@@ -30,13 +27,8 @@ class Side(NamedTuple):
     @classmethod
     def of(cls, edge: Chain) -> Side:
         """Its spans are as long in t as keeps the speed from jumping."""
-        poles, weights = cartesian(edge.spans), edge.spans[..., 3]
-        handles = length(poles[:, [1, -2]] - poles[:, [0, -1]]) * weights[:, [1, -2]] / weights[:, [0, -1]] + TINY
-        widths = length(np.diff(poles, axis=1)).sum(axis=1) + TINY
-        for k in range(1, len(widths)):
-            matching = widths[k - 1] * handles[k, 0] / handles[k - 1, 1]
-            widths[k] = matching if 1 / SPEED_RANGE < matching / widths[k] < SPEED_RANGE else widths[k]
-        breaks = np.append(0, np.cumsum(widths)) / widths.mean()
+        joints = steady_joints(edge.poles, edge.spans[..., 3])
+        breaks = joints * len(edge.spans) / joints[-1]
 
         def at(t: Array) -> Array:
             span = np.searchsorted(breaks[1:-1], t)
@@ -54,7 +46,9 @@ class Side(NamedTuple):
 
     def part(self, first: float, last: float) -> Side:
         margin = 1e-6 * (last - first)
-        return Side(self.at, np.r_[first, self.breaks[(self.breaks > first + margin) & (self.breaks < last - margin)], last])
+        return Side(
+            self.at, np.r_[first, self.breaks[(self.breaks > first + margin) & (self.breaks < last - margin)], last]
+        )
 
 
 # Sides end to end, with the face on their left. A seam is two sides, and a collapsed border is a side like any other.

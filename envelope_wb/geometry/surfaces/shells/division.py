@@ -55,7 +55,9 @@ def _gentle(surface: Surface) -> list[Surface]:
         return [surface]
     cut = knots[0] + CUT * np.ptp(knots)
     nearest = knots[abs(knots - cut).argmin()]
-    return [part for half in surface.split(1, nearest if abs(nearest - cut) < NEAR_KNOT else cut) for part in _gentle(half)]
+    return [
+        part for half in surface.split(1, nearest if abs(nearest - cut) < NEAR_KNOT else cut) for part in _gentle(half)
+    ]
 
 
 def _lever(pieces: Sequence[Piece]) -> float:
