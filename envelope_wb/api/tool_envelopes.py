@@ -66,17 +66,17 @@ def tool_envelope(
         )
     elif ends:
         return first_to_pass(partial(_joined, pieces), [max(share * tolerance, 3 * CONFUSION) for share in REACHES])
-    faces = [_face(piece) for piece in pieces if piece.is_wider(tolerance)]
+    faces = [face for piece in pieces if piece.is_wider(tolerance) for face in _faces(piece)]
     return notice(Part.Compound(faces), marked("The tool only slides along itself, so it has no envelope."))
 
 
-def _face(piece: Piece) -> Part.Shape:
+def _faces(piece: Piece) -> list[Part.Face]:
     if piece.primitives:
         surfaces = [piece.hemmed] if keeps_old_edges() else parts(piece)
         faces = [quilts.face(surface, piece.primitives, REACHES[0] * piece.tolerance) for surface in surfaces]
         if all(faces):
             return patches.sewn(faces)
-    return patches.face(piece.fitted)
+    return patches.faces(piece.fitted)
 
 
 def _joined(pieces: list[Piece], reach: float) -> Part.Solid:

@@ -13,6 +13,7 @@ from ..geometry.arrays import Array
 from ..geometry.pipes.vectors import across, length, unit
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.figures import Figure, Patch, Strand
+from ..geometry.surfaces.fitting import smoothed
 from ..geometry.surfaces.trims import Side
 from . import patches
 
@@ -25,12 +26,14 @@ def figure(found: Figure, tolerance: float, more: Sequence[Part.Edge] = ()) -> P
     """Faces, then edges with some `more`, then vertices. Of the last two, none lies on an earlier one."""
     edges = [edge for strand in found.strands if (edge := _edge(strand, tolerance))]
     lesser = [*edges, *more, *(Part.Vertex(App.Vector(*point)) for point in found.points)]
-    return Part.Compound([*map(_face, found.patches), *without_copies(lesser, tolerance)])
+    faces = [face for patch in found.patches for face in _faces(patch, tolerance)]
+    return Part.Compound([*faces, *without_copies(lesser, tolerance)])
 
 
-def _face(patch: Patch) -> Part.Shape:
-    face = patches.face(patch.surface, [[Side.of(edge) for edge in loop] for loop in patch.loops])
-    return face if patch.sense > 0 else face.reversed()
+def _faces(patch: Patch, tolerance: float) -> list[Part.Face]:
+    loops = [[Side.of(edge) for edge in loop] for loop in patch.loops]
+    faces = patches.faces(smoothed(patch.surface, tolerance), loops)
+    return faces if patch.sense > 0 else [face.reversed() for face in faces]
 
 
 def _edge(strand: Strand, tolerance: float) -> Part.Edge | None:

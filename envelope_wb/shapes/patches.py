@@ -33,21 +33,21 @@ PROBES = np.array([0, 0.19, 0.5, 0.81, 1])
 
 
 @stage("writing")
-def face(surface: Surface, loops: Sequence[Loop] = ()) -> Part.Shape:
+def faces(surface: Surface, loops: Sequence[Loop] = ()) -> list[Part.Face]:
     """The valid face within the loops, or else on the whole surface. Its normal is that of the parameters.
 
-    Where OCC could not measure that, it is a shell of several.
+    Where OCC could not measure that, it comes in several parts, which share their edges.
     """
     if keeps_old_edges():
-        faces = [_Trimmed(surface, loops).face() if loops else _whole(surface)]
+        parts = [_Trimmed(surface, loops).face() if loops else _whole(surface)]
     else:
-        faces = list(_measurable(surface, loops) if loops else map(_whole, measurable(surface)))
-    if not all(each.isValid() for each in faces):
+        parts = list(_measurable(surface, loops) if loops else map(_whole, measurable(surface)))
+    if not all(each.isValid() for each in parts):
         raise ToleranceError(
             tr("OCC rejects the face that starts at {at}. Change a size or the tolerance slightly."),
             [surface.poles[0, 0]],
         )
-    return sewn(faces)
+    return sewn(parts)
 
 
 def edge(spline: BSpline) -> Part.Edge:
@@ -57,15 +57,13 @@ def edge(spline: BSpline) -> Part.Edge:
     return curve.toShape()
 
 
-def sewn(faces: list[Part.Shape]) -> Part.Shape:
-    """The parts of one sheet as a shell. Sewing may join the wrong edges where that folds, and then they stay apart."""
-    if len(faces) == 1:
-        return faces[0]
-    whole = Part.Compound(faces).copy()
+def sewn(parts: list[Part.Face]) -> list[Part.Face]:
+    """The parts of one sheet, with shared edges. Sewing may join the wrong ones where that folds, and is then undone."""
+    if len(parts) == 1:
+        return parts
+    whole = Part.Compound(parts).copy()
     whole.sewShape()
-    shell = whole.Shells[0] if len(whole.Shells) == 1 else None
-    sound = shell and shell.countElement("Face") == whole.countElement("Face") and shell.isValid()
-    return shell if sound else Part.Compound(faces)
+    return whole.Faces if whole.countElement("Face") == len(parts) and whole.isValid() else parts
 
 
 def _measurable(surface: Surface, loops: Sequence[Loop], halvings: int = MOST_HALVINGS) -> Iterator[Part.Face]:

@@ -9,11 +9,14 @@ from functools import partial
 import FreeCAD as App
 import numpy as np
 import Part
+from scipy.interpolate import BSpline
 
 from ..geometry.arrays import Array
 from ..geometry.motions.poses import together
-from ..geometry.motions.trails import trail
+from ..geometry.motions.trails import ERROR, trail
 from ..geometry.pipes.vectors import across, length, unit
+from ..geometry.splines.knots import steady_joints, without_kinks
+from . import patches
 from .markers import vector
 from .motions import Motion, at_rest, read_motion
 from .plane import Plane
@@ -58,12 +61,9 @@ def frame_about(centre: App.Vector, axis: App.Vector) -> App.Placement:
 
 
 def _edge(poles: Array) -> Part.Edge:
-    count, degree = len(poles), poles.shape[1] - 1
-    joined = [vector(pole) for pole in (poles[0, 0], *poles[:, 1:].reshape(-1, 3))]
-    multiplicities = [degree + 1, *[degree] * (count - 1), degree + 1]
-    curve = Part.BSplineCurve()
-    curve.buildFromPolesMultsKnots(joined, multiplicities, list(map(float, range(count + 1))), False, degree)
-    return curve.toShape()
+    degree, joints = poles.shape[1] - 1, steady_joints(poles, np.ones(poles.shape[:2]))
+    whole = BSpline(np.r_[0, joints.repeat(degree), joints[-1]], np.vstack([poles[0, :1], *poles[:, 1:]]), degree)
+    return patches.edge(without_kinks(whole, ERROR * np.ptp(poles, axis=(0, 1)).max()))
 
 
 def _arrowhead(poles: Array) -> list[Part.Edge]:

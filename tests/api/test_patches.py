@@ -6,6 +6,7 @@ from pytest import approx
 
 from envelope_wb import ToleranceError
 from envelope_wb.geometry.surfaces.fitting import fit_surface
+from envelope_wb.geometry.surfaces.trims import Side
 from envelope_wb.shapes import patches
 
 TURN, HALF_TURN, UNIT = np.array([0, 2 * np.pi]), np.array([-np.pi / 2, np.pi / 2]), np.array([0.0, 1.0])
@@ -25,7 +26,7 @@ def graph(height):
 
 def frame(box):
     corners = [np.array([box[0][i], box[1][j]]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))]
-    return [patches.Side(lambda t, a=a, b=b: a + t[:, None] * (b - a), UNIT) for a, b in zip(corners, corners[1:])]
+    return [Side.line(a, b) for a, b in zip(corners, corners[1:])]
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-6])
@@ -46,9 +47,9 @@ def test_a_jump_is_refused_with_its_place():
 )
 def test_seams_and_poles_are_closed_whole_or_trimmed(exact, v, area, edges):
     surface = fit_surface(exact, TURN, v, 1e-5)
-    hole = patches.Side(lambda t: np.stack([3 + 0.5 * np.cos(t), 1 - 0.5 * np.sin(t)], axis=1), TURN)
-    whole, framed, pierced = (
-        patches.face(surface, loops) for loops in ([], [frame(surface.box)], [frame(surface.box), [hole]])
+    hole = Side(lambda t: np.stack([3 + 0.5 * np.cos(t), 1 - 0.5 * np.sin(t)], axis=1), TURN)
+    (whole,), (framed,), (pierced,) = (
+        patches.faces(surface, loops) for loops in ([], [frame(surface.box)], [frame(surface.box), [hole]])
     )
     assert [len(face.Edges) for face in (whole, framed, pierced)] == [edges, edges, edges + 1]
     assert (whole.Area, framed.Area) == approx((area, area), rel=1e-5)

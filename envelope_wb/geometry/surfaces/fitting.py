@@ -2,7 +2,7 @@
 
 A quintic interpolates the map at its Greville abscissae, and is compared with it halfway between them. Spans are
 halved where it strays. Equal parameters are compared, so the error bounds the distance in both directions, and a trim
-of the map is a trim of the fit. A kink of the map is rounded off within the tolerance, so the fit is C¹.
+of the map is a trim of the fit.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from scipy.ndimage import maximum_filter1d
 
 from ...checkpoints import checkpoint, stage
 from ...errors import ToleranceError
+from ...formats import keeps_old_edges
 from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import length
@@ -130,7 +131,7 @@ def fit_surfaces(
         wanted = {}
         for k, steps in list(busy.items()):
             if isinstance(step := next(steps), _Attempt):
-                done[k] = _finished(Surface(step.poles, (step.knots[0], step.knots[1])), tolerance)
+                done[k] = Surface(_welded(step.poles, WELD_SHARE * tolerance), (step.knots[0], step.knots[1]))
                 del busy[k]
             else:
                 wanted[k] = step[0].samples
@@ -140,9 +141,16 @@ def fit_surfaces(
 
 
 def fit_curve(exact: Callable[[Array], Array], breaks: Array, tolerance: float) -> BSpline:
-    """The same for a curve, whose map takes parameters (m,) to points (m, dimension)."""
+    """The same for a curve, whose map takes parameters (m,) to points (m, dimension). It comes smoothed."""
     fit = next(step for step in _refinement(exact, (breaks,), tolerance) if isinstance(step, _Attempt))
     return _smooth(BSpline(fit.knots[0], fit.poles, DEGREE), 2 * KINK_SHARE * tolerance)
+
+
+def smoothed(fit: Surface, tolerance: float) -> Surface:
+    """With its kinks rounded off, within what is left of the tolerance that it was fitted to. It is then C¹."""
+    for axis in range(2):
+        fit = fit.replaced(axis, _smooth(fit.along(axis), KINK_SHARE * tolerance))
+    return fit
 
 
 def collocation(joints: Array) -> tuple[Array, BSpline]:
@@ -260,15 +268,8 @@ def _on_grid(poles: Array, knots: Sequence[Array], samples: Sequence[Array], ord
     return poles
 
 
-def _finished(surface: Surface, tolerance: float) -> Surface:
-    surface = Surface(_welded(surface.poles, WELD_SHARE * tolerance), surface.knots)
-    for axis in range(2):
-        surface = surface.replaced(axis, _smooth(surface.along(axis), KINK_SHARE * tolerance))
-    return surface
-
-
 def _smooth(spline: BSpline, reach: float) -> BSpline:
-    return with_smooth_seam(without_kinks(spline, reach), reach)
+    return spline if keeps_old_edges() else with_smooth_seam(without_kinks(spline, reach), reach)
 
 
 def _welded(poles: Array, reach: float) -> Array:

@@ -95,7 +95,7 @@ def _frame(surface: Surface) -> tuple[Array, float]:
 
 
 class Trimmed:
-    """The part of a surface on the left of some `sides`, which are splines in its parameters. `true` has its integrals."""
+    """A surface within some `sides`, which are splines in its parameters, and the `true` integrals over that."""
 
     def __init__(self, surface: Surface, sides: Sequence[BSpline]) -> None:
         self.surface, self.sides = surface, sides

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ....errors import ToleranceError
+from ....formats import keeps_old_edges
 from ....texts import tr
 from ...arrays import Array, wrapped
 from ..charts import EXTRAPOLATION
@@ -114,8 +115,16 @@ class Strip:
         if self.side:
             points = self._arcs(u, twists, *bounds[:, self.number : self.number + 2].T)
         else:
-            points = revolved(contact.zone.at(bounds[:, self.number])[0], 2 * np.pi * u[:, None])
+            points = revolved(contact.zone.at(bounds[:, self.number])[0], 2 * np.pi * u[:, None] - self._spin(times))
         return moved(contact.cutting.movement.poses(times), points)
+
+    def _spin(self, times: Array) -> Array | float:
+        """How far a drill has turned in its epoch. A seam that followed it would wind round its cylinder."""
+        if self.epoch.contact.regime is not Regime.AXIAL or keeps_old_edges():
+            return 0.0
+        poses = self.epoch.contact.cutting.movement.poses(np.append(self.epoch.first, times))
+        x, y = poses[0, :, :2].T @ poses[1:, :, 0].T
+        return np.arctan2(y, x)
 
     def _arcs(self, u: Array, twists: Array, low: Array, high: Array) -> Array:
         contact, count = self.epoch.contact, len(twists)

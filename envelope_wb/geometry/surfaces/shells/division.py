@@ -10,6 +10,7 @@ from ...arrays import TINY, Array
 from ...pipes.vectors import angle, length
 from ..fitting import Surface
 from ..quadrature import measurable
+from .facings import is_closed
 from .patchwork import Piece
 from .primitives import Kind
 
@@ -33,11 +34,11 @@ def workable(pieces: Sequence[Piece]) -> list[tuple[Piece, Surface]]:
 
 
 def parts(piece: Piece, lever: float = 0.0) -> list[Surface]:
-    """Maps of the unit square again. A plane stays whole, and so does any primitive between lines and circles."""
+    """Maps of the unit square again. A plane stays whole, and so does a primitive with a seam or simple borders."""
     found = [piece.hemmed]
     if not piece.primitives:
         found = [part for each in _gentle(piece.hemmed) for part in measurable(each, lever)]
-    elif piece.primitives[0].kind is not Kind.PLANE and not piece.has_simple_borders:
+    elif piece.primitives[0].kind is not Kind.PLANE and not (piece.has_simple_borders or is_closed(piece.hemmed)):
         found = _gentle(piece.hemmed)
     return [Surface(each.poles, (_normalised(each.knots[0]), _normalised(each.knots[1]))) for each in found]
 

@@ -36,7 +36,7 @@ CHECKS = 6
 class Facing:
     """`guide` has the primitive's parameters on a grid of the fitted surface, without the jumps of their angles.
 
-    It is `upright` if the primitive's normal is that of the fitted surface, and `seamless` if it needs none of its seams.
+    It is `upright` if the primitive's normal is that of the fitted surface, and `seamless` if it needs no seam of that.
     """
 
     primitive: Primitive

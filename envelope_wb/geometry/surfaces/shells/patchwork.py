@@ -16,7 +16,7 @@ from ....texts import tr
 from ...arrays import Array
 from ...pipes.vectors import length
 from ...splines.chaining import CONFUSION
-from ..fitting import DEGREE, Surface, fit_curve, fit_surface
+from ..fitting import DEGREE, Surface, fit_curve, fit_surface, smoothed
 from ..scanning import has_width
 from .primitives import Primitive, primitives, simple_curve
 
@@ -62,12 +62,15 @@ class Piece:
 
     @cached_property
     def fitted(self) -> Surface:
-        return fit_surface(self.patch, *self.patch.breaks, self.tolerance)
+        return self._fit(self.tolerance)
 
     @cached_property
     def hemmed(self) -> Surface:
         """With borders that are all but exact."""
-        return _hemmed(fit_surface(self.patch, *self.patch.breaks, self.tolerance / 4), self.patch)
+        return _hemmed(self._fit(self.tolerance / 4), self.patch)
+
+    def _fit(self, tolerance: float) -> Surface:
+        return smoothed(fit_surface(self.patch, *self.patch.breaks, tolerance), tolerance)
 
     @cached_property
     def _glimpse(self) -> Array:
