@@ -8,8 +8,8 @@ from scipy.interpolate import BSpline
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(4)
 
-# However few knots there are, an interval has this many parts: on a spline surface, and on any other.
-SPLINE_PARTS, PARTS = 16, 6
+# However few knots there are, an interval has this many parts: on a spline or a plane, and on any other surface.
+MANY_PARTS, PARTS = 16, 6
 
 
 class Sum:
@@ -89,9 +89,8 @@ def _elements(face):
     sense = -1 if face.Orientation == "Reversed" else 1
     face, (start, *_) = face.reversed() if sense < 0 else face, face.ParameterRange
     surface = face.Surface
-    spline = isinstance(surface, Part.BSplineSurface)
-    u_knots, v_knots, parts = (surface.getUKnots(), surface.getVKnots(), SPLINE_PARTS) if spline else ([], [], PARTS)
-    places = []
+    u_knots, v_knots = (surface.getUKnots(), surface.getVKnots()) if isinstance(surface, Part.BSplineSurface) else ([], [])
+    parts, places = MANY_PARTS if isinstance(surface, (Part.BSplineSurface, Part.Plane)) else PARTS, []
     for u, v, dv in _outline(face, v_knots, parts):
         if u > start and dv:
             inner, weights = _rule(start, u, u_knots, parts)

@@ -59,6 +59,7 @@ def jobs(seed):
         "no_fit": lambda: env.no_fit(blob, d.polygon((0, 0), (2, 0.3), (0.4, k))),
         "stroke": lambda: env.stroke(flat_path(), oval),
         "morph": lambda: env.morph(blob, d.ellipse(9, 5), 0.4),
+        "fill_region": lambda: env.fill_region([blob, d.ellipse(12, 2 * k)], rule="outer"),
         "convolution": lambda: env.convolution(d.ellipse(9, 5), oval),
         "tool_reach": lambda: env.tool_reach(blob).shape(),
         "rest_material": lambda: env.rest_material(d.polygon((0, 0), (30 * k, 0), (9, 20)), 3),

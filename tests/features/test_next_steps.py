@@ -5,9 +5,11 @@ import FreeCAD as App
 import numpy as np
 import Part
 import pytest
+import shapely
 from measuring import Prism, Sum, points_of
 from pytest import approx
 
+import envelope_wb as env
 from envelope_wb.features.catalogue import TOOLS
 from features.jobs import jobs
 
@@ -15,8 +17,14 @@ V = App.Vector
 SEED = 1
 JOBS = jobs(SEED)
 
+# A region is extruded this far.
+HEIGHT = 4
+
 # A sheet has no normal at its tip, and so no offset.
 POINTED = {"developable: cone"}
+
+# These join exact arcs of conics into one edge, with the full knots that OCC's check takes for corners.
+CONICS = {"implicitize", "implicit_envelope"}
 
 
 def test_every_tool_has_a_job():
@@ -28,16 +36,30 @@ def test_the_next_steps_work(name, document, tmp_path):
     result = JOBS[name]()
     assert result.Edges and result.isValid()
     if result.Solids:
-        check_solid(Sum(result), tmp_path)
+        check_solid(Sum(result), tmp_path, cutter=name.startswith("tool_envelope"))
     elif result.Faces and all(isinstance(face.Surface, Part.Plane) for face in result.Faces):
-        check_solid(Prism(max(result.Faces, key=lambda face: face.Area), 4), tmp_path)
+        check_solid(Prism(max(result.Faces, key=lambda face: face.Area), HEIGHT), tmp_path)
     elif result.Faces:
         check_sheets(result, tmp_path, thickens=name not in POINTED)
     else:
-        check_curves(result, tmp_path)
+        check_curves(result, tmp_path, conics=name in CONICS)
 
 
-def check_solid(true, folder):
+def test_a_sheet_that_ends_in_a_cusp_does_not_cut_itself_whatever_the_check_says():
+    """Each half of a helix's tangent surface lies once over the plane across its axis."""
+    plane = Part.makePlane(10, 10, V(-5, -5, 0))
+    x, y = np.array([[1, 0, 0], [0, 0.5**0.5, -(0.5**0.5)]])
+    for face in env.face_envelope(plane, env.motions.screw(20, 90, axis=(0, 1, 1))).Faces:
+        shares = [np.linspace(*ends, 30) for ends in np.reshape(face.ParameterRange, (2, 2))]
+        grid = np.array([[tuple(face.valueAt(u, v)) for v in shares[1]] for u in shares[0]]) @ (x + 1j * y)
+        by_u, by_v = np.diff(grid, axis=0), np.diff(grid, axis=1)
+        areas = ((by_u[:, 1:] + by_u[:, :-1]).conj() * (by_v[1:] + by_v[:-1])).imag
+        outline = np.concatenate([grid[0], grid[1:, -1], grid[-1, -2::-1], grid[-2:0:-1, 0]])
+        assert areas.min() * areas.max() > 0 and shapely.LinearRing(np.c_[outline.real, outline.imag]).is_simple
+
+
+def check_solid(true, folder, cutter=False):
+    """A cutter's own edges run out where its faces become tangent, so the fillet is on the rim of its cut."""
     solid = true.shape
     assert max(each.miss() for each in (true, *true.faces)) < 1e-3
     solid.check(True)
@@ -47,8 +69,10 @@ def check_solid(true, folder):
         # OCC may misjudge a volume along the edges of its own cut.
         wanted = approx(stock.Volume - true.volume_below(point, normal), abs=3e-3 * true.volume)
         assert left.Volume == wanted or Sum(left).volume == wanted
-        if not number:
-            check_fillet(left, point, normal)
+        if cutter and not number:
+            check_fillet(left, rim(left, point, normal))
+    if not cutter:
+        check_fillet(solid, solid.Edges)
     back = through_step(solid, folder)
     assert len(back.Solids) == 1 and back.Volume == approx(true.volume, rel=2e-3)
 
@@ -60,22 +84,32 @@ def check_sheets(shape, folder, thickens):
         for stock, _, _ in stocks(face):
             parts = face.common(stock), face.cut(stock)
             assert all(part.Faces and part.isValid() for part in parts)
-            assert sum(part.Area for part in parts) == approx(face.Area, rel=5e-3)
+            wanted = approx(face.Area, rel=3e-3)
+            assert sum(part.Area for part in parts) == wanted or sum(Sum(part).area for part in parts) == wanted
         if thickens:
             plate = face.copy().makeOffsetShape(0.05, 1e-4, fill=True)
             assert plate.isValid() and len(plate.Solids) == 1
     assert through_step(shape, folder).Area == approx(shape.Area, rel=2e-3)
 
 
-def check_curves(shape, folder):
+def check_curves(shape, folder, conics):
     edges = Part.Compound(shape.Edges)
     assert edges.Length == approx(d.length(edges), rel=1e-3)
     for edge in edges.Edges:
-        edge.check(True)
+        if conics:
+            check_is_smooth(edge)
+        else:
+            edge.check(True)
     longest = max(edges.Edges, key=lambda edge: edge.Length)
     for stock, _, _ in stocks(longest):
         assert longest.common(stock).Length + longest.cut(stock).Length == approx(longest.Length, rel=1e-3)
     assert through_step(edges, folder).Length == approx(edges.Length, rel=1e-3)
+
+
+def check_is_smooth(edge):
+    curve, step = edge.Curve, 1e-9 * np.ptp(edge.ParameterRange)
+    for knot in getattr(curve, "getKnots", list)()[1:-1]:
+        assert edge.tangentAt(knot - step).getAngle(edge.tangentAt(knot + step)) < 1e-5
 
 
 def stocks(shape):
@@ -90,19 +124,25 @@ def stocks(shape):
         yield stock, np.array(point), np.array(normal)
 
 
-def check_fillet(stock, point, normal):
-    """On the rim of a pocket, from the edge at which its wall is steepest."""
+def check_fillet(solid, edges):
+    """On a corner of a prism if there is one, and on the edge whose faces are most nearly square to each other."""
 
-    def lean(edge):
-        faces = stock.ancestorsOfType(edge, Part.Face)
+    def rank(edge):
+        faces = [] if edge.Degenerated or edge.Length < 1 else solid.ancestorsOfType(edge, Part.Face)
         places = [face.curveOnSurface(edge)[0].value(np.mean(edge.ParameterRange)) for face in faces]
-        one, other = (face.normalAt(place.x, place.y) for face, place in zip(faces, places))
-        return round(abs(one.dot(other)), 3), -edge.Length
+        normals = [face.normalAt(place.x, place.y) for face, place in zip(faces, places)]
+        skew = abs(normals[0].dot(normals[1])) if len(faces) == 2 else 1
+        upright = isinstance(edge.Curve, Part.Line) and edge.Length == approx(HEIGHT) if skew < 0.95 else False
+        return not upright, round(skew, 3), edge.Length
 
-    top = next(face for face in stock.Faces if holes(face) and abs((tuple(face.CenterOfMass) - point) @ normal) < 1e-6)
-    rounded = stock.makeFillet(0.1, [min((edge for wire in holes(top) for edge in wire.Edges), key=lean)])
-    assert rounded.isValid() and len(rounded.Faces) > len(stock.Faces)
-    assert rounded.Volume == approx(stock.Volume, rel=1e-2)
+    rounded = solid.makeFillet(0.1, [min(edges, key=rank)])
+    assert rounded.isValid() and len(rounded.Faces) > len(solid.Faces)
+    assert rounded.Volume == approx(solid.Volume, rel=1e-2)
+
+
+def rim(stock, point, normal):
+    level = (face for face in stock.Faces if abs((tuple(face.CenterOfMass) - point) @ normal) < 1e-6)
+    return [edge for face in level for wire in holes(face) for edge in wire.Edges]
 
 
 def holes(face):
