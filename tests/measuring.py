@@ -89,7 +89,9 @@ def _elements(face):
     sense = -1 if face.Orientation == "Reversed" else 1
     face, (start, *_) = face.reversed() if sense < 0 else face, face.ParameterRange
     surface = face.Surface
-    u_knots, v_knots = (surface.getUKnots(), surface.getVKnots()) if isinstance(surface, Part.BSplineSurface) else ([], [])
+    u_knots, v_knots = (
+        (surface.getUKnots(), surface.getVKnots()) if isinstance(surface, Part.BSplineSurface) else ([], [])
+    )
     parts, places = MANY_PARTS if isinstance(surface, (Part.BSplineSurface, Part.Plane)) else PARTS, []
     for u, v, dv in _outline(face, v_knots, parts):
         if u > start and dv:

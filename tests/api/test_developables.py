@@ -140,8 +140,16 @@ def test_a_cone_unrolls_into_the_sector_of_a_ring(tolerance):
     for start, stop, _ in rulings(cone, 40):
         assert (np.hypot(*start[:2]), *stop) == approx((10, *start[:2] / 2, 12), abs=tolerance)
     (flat,) = env.unroll(cone, tolerance=tolerance).Faces
-    assert lengths(flat) == approx([13, 13, 10 * math.pi, 20 * math.pi], abs=tolerance)
+    radii = [edge.valueAt(np.mean(edge.ParameterRange)).distanceToPoint(apex(flat)) for edge in flat.Edges]
+    sides = [sum(e.Length for e, r in zip(flat.Edges, radii) if abs(r - radius) < 1) for radius in (13, 19.5, 26)]
+    assert sides == approx([10 * math.pi, 26, 20 * math.pi], abs=tolerance)
     assert tuple(env.edge_of_regression(cone).Vertexes[0].Point) == approx((0, 0, 24), abs=1e-3)
+
+
+def apex(sector):
+    one, other = (edge.Curve for edge in sector.Edges if isinstance(edge.Curve, Part.Line))
+    (point,) = one.intersectCC(other)
+    return V(point.X, point.Y, point.Z)
 
 
 def test_the_pattern_of_a_native_cone_has_true_arcs():

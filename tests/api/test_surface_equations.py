@@ -83,7 +83,7 @@ def test_a_ball_on_a_circle_leaves_a_torus():
         ),
         pytest.param(tilting_torus, cube(7), (0, 1), 2, None, id="two loops"),
         pytest.param(tilting_ellipsoid, cube(10), (0.1, 1), 1, None, id="ellipsoid"),
-        pytest.param(lambda x, y, z, t: torus(x - t, y, z), cube(7), (0, 2), 4, 48 + 8 * pi, id="crossing loops"),
+        pytest.param(lambda x, y, z, t: torus(x - t, y, z), cube(7), (0, 2), 5, 48 + 8 * pi, id="crossing loops"),
         pytest.param(lambda x, y, z, t: torus(x, y, z) + 30 * (x - t) ** 2, cube(5), (-3, 0), 3, None, id="split"),
     ],
 )

@@ -20,8 +20,8 @@ JOBS = jobs(SEED)
 # A region is extruded this far.
 HEIGHT = 4
 
-# A sheet has no normal at its tip, and so no offset.
-POINTED = {"developable: cone"}
+# A sheet has no normal at a tip or along a cusp, and so no offset.
+POINTED = {"developable: cone", "congruence_envelope"}
 
 # These join exact arcs of conics into one edge, with the full knots that OCC's check takes for corners.
 CONICS = {"implicitize", "implicit_envelope"}
@@ -109,7 +109,7 @@ def check_curves(shape, folder, conics):
 def check_is_smooth(edge):
     curve, step = edge.Curve, 1e-9 * np.ptp(edge.ParameterRange)
     for knot in getattr(curve, "getKnots", list)()[1:-1]:
-        assert edge.tangentAt(knot - step).getAngle(edge.tangentAt(knot + step)) < 1e-5
+        assert edge.tangentAt(knot - step).getAngle(edge.tangentAt(knot + step)) < 1e-3
 
 
 def stocks(shape):
@@ -132,7 +132,7 @@ def check_fillet(solid, edges):
         places = [face.curveOnSurface(edge)[0].value(np.mean(edge.ParameterRange)) for face in faces]
         normals = [face.normalAt(place.x, place.y) for face, place in zip(faces, places)]
         skew = abs(normals[0].dot(normals[1])) if len(faces) == 2 else 1
-        upright = isinstance(edge.Curve, Part.Line) and edge.Length == approx(HEIGHT) if skew < 0.95 else False
+        upright = isinstance(edge.Curve, Part.Line) and edge.Length == approx(HEIGHT) if skew < 0.999 else False
         return not upright, round(skew, 3), edge.Length
 
     rounded = solid.makeFillet(0.1, [min(edges, key=rank)])

@@ -62,3 +62,21 @@ def test_a_result_in_use_keeps_its_division_where_a_new_one_would_differ(documen
         kept.append(len(offset.Shape.Edges))
         fresh.append(len(env.offset(d.wavy(3), offset.Distance).Edges))
     assert np.count_nonzero(np.diff(kept)) <= 2 < np.count_nonzero(np.diff(fresh))
+
+
+def landmarks(shape):
+    """The vertices in their order, and for each edge and each face those of its own."""
+    return [[tuple(vertex.Point) for vertex in part.Vertexes] for part in (shape, *shape.Edges, *shape.Faces)]
+
+
+@pytest.mark.parametrize("name", ["cutters", "developables", "moving", "pipes", "surfaces"])
+def test_faces_and_solids_of_version_1_keep_their_numbers(name, document, tmp_path):
+    (path,) = [path for path in SAVED_DOCUMENTS if path.stem == f"version-1-{name}"]
+    for obj in [obj for obj in saved_objects(path, tmp_path) if obj.Shape.Faces]:
+        saved = landmarks(obj.Shape)
+        assert obj.recompute()
+        assert [len(each) for each in landmarks(obj.Shape)] == [len(each) for each in saved], obj.Name
+        assert np.vstack(landmarks(obj.Shape)) == approx(np.vstack(saved), abs=1e-3), obj.Name
+        if name == "cutters":  # These are saved because version 2 lays them out anew.
+            obj.KeepOldEdges = False
+            assert obj.recompute() and len(landmarks(obj.Shape)) != len(saved), obj.Name
