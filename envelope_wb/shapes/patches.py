@@ -58,7 +58,7 @@ def edge(spline: BSpline) -> Part.Edge:
 
 
 def sewn(parts: list[Part.Face]) -> list[Part.Face]:
-    """The parts of one sheet, with shared edges. Sewing may join the wrong ones where that folds, and is then undone."""
+    """The parts of one sheet, with shared edges. Where it folds, sewing may join the wrong ones and is undone."""
     if len(parts) == 1:
         return parts
     whole = Part.Compound(parts).copy()

@@ -6,9 +6,11 @@ from collections import defaultdict
 
 import numpy as np
 import Part
+from scipy.interpolate import BSpline
 
 from ..checkpoints import checkpoint, counted, stage, step
 from ..errors import ToleranceError
+from ..formats import keeps_old_edges
 from ..geometry.arrays import Array
 from ..geometry.pipes.bands import CIRCLE, Ball, Cone, Conic, Curve, Frame, Line, Rational, Torus, Tube
 from ..geometry.pipes.shells import Edge, Face, Shell, Surface, Use, Vertex
@@ -18,6 +20,10 @@ from .brep import Brep, frame_row, knot_row, row
 
 # STEP keeps 13 digits. Tolerances are at least this share of the size, or a solid of 50 m would not read back.
 STEP_ROUNDING = 2e-11
+
+# A fillet around the end of a tube misses its seam slightly, which OCC forgives only if a millimetre is less in u than
+# in v. So u is divided by this many times the tube's length over its radius, but by the second number at most.
+SQUEEZE, MOST_SQUEEZE = 10, 100
 
 
 @stage("writing")
@@ -49,6 +55,7 @@ class _Solid(Brep):
         self.extent = float(np.ptp([use.vertex(True).point for _, face in faces for use in face.loop], axis=0).max())
         caps = [face for _, face in faces if isinstance(face.surface, Frame)]
         walls = [(outer, face) for outer, face in faces if not isinstance(face.surface, Frame)]
+        self.squeezes: dict[int, float] = {}
         self.edges = self._edges([face for _, face in walls])
         written = [
             (outer, self._face(number, [(True, face.loop)])) for number, (outer, face) in enumerate(walls, start=1)
@@ -68,6 +75,7 @@ class _Solid(Brep):
         slack: dict[Vertex, float] = defaultdict(float)
         for face in counted(faces):
             number = self.enter("Surfaces", self._surface(face.surface))
+            self.squeezes[number] = _squeeze(face.surface)
             for use in face.loop:
                 uses[use.edge][number].append(use)
         for edge in uses:
@@ -84,7 +92,8 @@ class _Solid(Brep):
         lines.append(f"1 {self.enter('Curves', _curve(edge.curve, self.origin))} 0 {bounds}")
         for surface, on_it in uses.items():
             forward_first = sorted(on_it, key=lambda use: not use.forward)
-            images = [self.enter("Curve2ds", _curve(use.image, np.zeros(2))) for use in forward_first if use.image]
+            squeezed = [_squeezed(use.image, edge, self.squeezes[surface]) for use in forward_first if use.image]
+            images = [self.enter("Curve2ds", _curve(image, np.zeros(2))) for image in squeezed]
             head = f"2 {images[0]}" if len(images) == 1 else f"3 {images[0]} {images[1]} G1"
             lines.append(f"{head} {surface} 0 {bounds}")
         start, end = (vertices[vertex] for vertex in edge.vertices)
@@ -110,9 +119,27 @@ class _Solid(Brep):
             case Torus():
                 return f"5 {frame_row(surface.frame, self.origin)} {row([surface.major, surface.minor])}"
         assert isinstance(surface, Tube)
-        poles, (u_count, u_knots), (v_count, v_knots) = surface.poles, knot_row(CIRCLE.t), knot_row(surface.rings.t)
+        poles, (v_count, v_knots) = surface.poles, knot_row(surface.rings.t)
+        u_count, u_knots = knot_row(CIRCLE.t / _squeeze(surface))
         sizes = f"{CIRCLE.k} {surface.rings.k} {poles.shape[0]} {poles.shape[1]} {u_count} {v_count}"
         return f"9 1 1 0 0 {sizes} {_weighted(poles, self.origin)}\n{u_knots}\n{v_knots}"
+
+
+def _squeeze(surface: Surface) -> float:
+    """What its u is divided by."""
+    if not isinstance(surface, Tube) or keeps_old_edges():
+        return 1.0
+    spoke = length(surface.rings.c[:, 1, :3]).mean() / surface.rings.c[:, 0, 3].mean()
+    return float(np.clip(SQUEEZE * (surface.end - surface.start) / spoke, 1, MOST_SQUEEZE))
+
+
+def _squeezed(image: Curve, edge: Edge, factor: float) -> Curve:
+    if factor == 1:
+        return image
+    spline = (
+        image if isinstance(image, BSpline) else BSpline(np.repeat(edge.bounds, 2), image(np.array(edge.bounds)), 1)
+    )
+    return BSpline.construct_fast(spline.t, spline.c * [1 / factor, 1], spline.k)
 
 
 def _curve(curve: Curve, origin: Array) -> str:

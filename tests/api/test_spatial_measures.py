@@ -28,7 +28,7 @@ def test_a_ball_on_a_screw_grooves_a_rod():
     assert grooved.isValid() and rod.Volume - grooved.Volume == approx(1182.15, rel=1e-4)
 
 
-@pytest.mark.parametrize("way", [(30, 0, 1), (30, 3, -0.05), (4, -9, 20), (0.3, 0.1, -20)])
+@pytest.mark.parametrize("way", [(30, 0, 1), (30, 3, -0.05), (4, -9, 20), (0.3, 0.1, -20), (30, 0, 1e-5)])
 def test_a_ball_cuts_as_well_in_any_direction(way):
     track = env.tool_envelope(Part.makeSphere(3), motions.translation(way))
     assert len(track.Faces) == 4 and track.Volume == approx(9 * pi * V(*way).Length + 36 * pi, rel=1e-6)

@@ -113,7 +113,7 @@ def check_is_smooth(edge):
 
 
 def stocks(shape):
-    """Blocks that hold all of a shape below a plane, with a point and the normal of that: level if it can be, and askew."""
+    """Blocks that hold all of a shape below a plane, with a point and the normal of that. The first is square."""
     random, box = np.random.default_rng(SEED), shape.BoundBox
     for normal in (V(0, 0, 1) if box.ZLength > 1 else V(1, 0, 0), *(V(*each) for each in random.normal(size=(2, 3)))):
         heights = [point.dot(normal.normalize()) for edge in shape.Edges for point in points_of(edge)]

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, wrapped
+from ...pipes.bands import Frame
+from ...pipes.vectors import across, unit
 from ..movement import Movement, moved
 from ..scanning import eased, paced, phases
 from .contacts import CLIMB, DRIFT, Contact, Regime
@@ -115,6 +117,28 @@ class Cap:
             other_middle, other_half = self.other(s)
             width = other_half - wrapped(middle - half - other_middle)
         return s, middle - half, width
+
+
+@dataclass(frozen=True)
+class Dome:
+    """The half of a ball that faces its `front`, a unit vector in its own frame that is not along its axis.
+
+    Its parallels would cut that into slivers. So it runs between the two points at which the ball's strips meet.
+    """
+
+    radius: float
+    position: Position
+    front: Array
+
+    breaks = Cap.breaks
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        frame, latitude = Frame.of(np.zeros(3), unit(across(np.eye(3)[2], self.front)), self.front), np.pi * (v - 0.5)
+        points = frame.point(self.radius * np.cos(latitude), np.pi * (u - 0.5), self.radius * np.sin(latitude))
+        return moved(self.position.pose, points)
+
+    def times(self, v: Array) -> Array:
+        return np.full(len(v), self.position.time)
 
 
 def caps(zone: Zone, position: Position, *arcs: Arcs) -> Iterator[Cap]:

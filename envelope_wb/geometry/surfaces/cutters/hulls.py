@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
 import numpy as np
 
+from ....formats import keeps_old_edges
 from ...arrays import Array
-from ...pipes.vectors import length
+from ...pipes.vectors import length, unit
 from ..movement import moved
 from ..scanning import has_width
 from ..shells.patchwork import Patch, glimpse
-from .caps import Arcs, Cap, Position, caps
+from .caps import Arcs, Cap, Dome, Position, caps
 from .clearances import Journey
-from .contacts import Cutting
+from .contacts import CLIMB, DRIFT, Contact, Cutting, Regime
 from .saddles import around_saddles
 from .stages import Stage, stages
 from .strips import Strip, strips
@@ -35,7 +36,7 @@ class Hull:
     cutting: Cutting
     strips: list[Strip]
     wedges: list[Cap]
-    ends: list[Cap]
+    ends: Sequence[Cap | Dome]
     hidden: list[Cap]
 
     @classmethod
@@ -76,13 +77,20 @@ class Hull:
         return next((point for point in searches if len(point)), np.zeros((0, 3)))
 
 
-def _ends(first: Stage, last: Stage) -> Iterator[Cap]:
+def _ends(first: Stage, last: Stage) -> Iterator[Cap | Dome]:
     start, finish = (Position.at(first.cutting.movement, time) for time in (first.first, last.last))
     for k, zone in enumerate(first.cutting.tool.zones):
         if not zone.rim:
-            behind = Arcs.at_limit(first.contacts[k], first.limit(k, at_start=True), retreating=True)
-            yield from caps(zone, start, behind, Arcs())
-            yield from caps(zone, finish, Arcs.at_limit(last.contacts[k], last.limit(k, at_start=False)), Arcs())
+            yield from _end(first.contacts[k], first.limit(k, at_start=True), start, retreating=True)
+            yield from _end(last.contacts[k], last.limit(k, at_start=False), finish, retreating=False)
+
+
+def _end(contact: Contact, twist: Array, position: Position, retreating: bool) -> Iterable[Cap | Dome]:
+    tool, drift, climb = contact.cutting.tool, twist[0, DRIFT], twist[0, CLIMB]
+    if tool.is_ball and contact.regime is Regime.GENERAL and drift and not keeps_old_edges():
+        front = unit(np.array([drift.real, drift.imag, climb.real]))
+        return [Dome(tool.height / 2, position, -front if retreating else front)]
+    return caps(contact.zone, position, Arcs.at_limit(contact, twist, retreating), Arcs())
 
 
 def _turnarounds(before: Stage, after: Stage, hidden: bool) -> Iterator[Cap]:

@@ -16,6 +16,7 @@ from ...arrays import Array, cross, turn, xy
 from ...regions.region import Region
 from ...regions.spans import HEADING, NUMERATOR, WEIGHT, Spans, convex_spans, corners
 from ...splines import bernstein
+from ...splines.chaining import CONFUSION
 from ...splines.curves import Chain
 from ...splines.roots import solve_rising
 from ..scanning import DIFFERENCE
@@ -110,6 +111,11 @@ class Meridian:
     def size(self) -> float:
         """The solid lies within about this distance of the origin."""
         return float(np.hypot(self.radius, self.height / 2))
+
+    @property
+    def is_ball(self) -> bool:
+        points, _ = self.zones[0].at(np.linspace(0, 1, 9))
+        return len(self.zones) == 1 and bool(abs(abs(points) - self.height / 2).max() <= CONFUSION / 10)
 
     def distance(self, points: Array) -> Array:
         """The signed distances (...) of points (..., 3) from the surface, negative within the solid."""
