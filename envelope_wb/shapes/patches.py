@@ -144,7 +144,7 @@ class _Trimmed(Brep):
             heads = [f"3{heads[0][1:-1]}{self.enter_spline('Curve2ds', backwards)} C0 1"]
             cuts = max(cuts, np.interp(self._cuts(twin), other.t[[0, -1]], ends[::-1])[::-1].tolist(), key=len)
         if not collapsed:
-            curve = fit_curve(lambda t: self.surface(*image(t).T), np.unique(image.t), EDGE_GAP)
+            curve = fit_curve(lambda t: self.surface(*image(t).T), self._breaks(side), EDGE_GAP)
             heads.insert(0, f"1 {self.enter_spline('Curves', curve)}")
         start, finish = self.vertices[2 * side : 2 * side + 2]
         stops = [(ends[0], start), *((t, self.vertex(curve(t), EDGE_GAP)) for t in cuts), (ends[1], finish)]
@@ -154,6 +154,16 @@ class _Trimmed(Brep):
             lines += [*(f"{head} 0 {row([first, last])}" for head in heads), "0", "", "0101000"]
             edges.append((True, self.shape("\n".join(lines), [(True, start), (False, finish)])))
         return edges
+
+    def _breaks(self, side: int) -> Array:
+        """Those of its image. Along a parameter line they are the surface's, with which it is fitted at once."""
+        t, places = np.unique(self.images[side].t), self.places[side]
+        (start, end), axis = places[[0, -1]], np.ptp(places, axis=0).argmax()
+        line = start + np.outer(PROBES, (end - start) * np.eye(2)[axis])
+        if len(t) > 3 or abs(places - line).max() > TRIM_ERROR * abs(end - start)[axis]:
+            return t
+        shares = (self.surface.knots[axis] - start[axis]) / (end - start)[axis]
+        return np.union1d(t[[0, -1]], t[0] + np.ptp(t) * shares[abs(shares - 0.5) < 0.5 - EDGE_GAP])
 
     def _cuts(self, side: int) -> list[float]:
         return [] if keeps_old_edges() or self.collapsed[side] else self.measures.cuts(side)

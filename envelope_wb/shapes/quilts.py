@@ -205,7 +205,8 @@ class _Quilted(Brep):
 
     def _loops(self, outlines: list[list[Hem]], uses: dict[Hem, _Use], inner: dict[Hem, Hem]) -> Iterator[list[_Use]]:
         """Around faces on one primitive, as seen from its front. At an inner hem a loop goes on in the next outline."""
-        following, left = {}, {}
+        following: dict[Hem, Hem] = {}
+        left: dict[Hem, _Use] = {}
         for outline in outlines:
             facing = self.facings[outline[0].face]
             upright = bool(facing and facing.upright)

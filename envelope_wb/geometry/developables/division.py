@@ -59,7 +59,7 @@ def _rounded(rulings: BSpline) -> BSpline:
 
 
 def _with_smooth_weights(rulings: BSpline) -> BSpline:
-    """The same borders, times a cubic on each span that levels their weights at its ends, where a circle's have kinks."""
+    """The same borders, times a cubic on each span that levels their weights at its ends. A circle's have kinks."""
     knots, poles, degree = rulings.tck
     count = len(kinks(rulings)) + 1
     if len(poles) != count * degree + 1 or degree + 3 > HIGHEST_DEGREE:

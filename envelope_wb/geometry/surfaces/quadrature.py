@@ -15,7 +15,7 @@ from scipy.interpolate import BSpline
 
 from ...checkpoints import checkpoint
 from ..arrays import TINY, Array
-from ..pipes.vectors import cross, dot, length
+from ..pipes.vectors import length
 from ..splines.knots import inserted
 from .fitting import Surface
 
@@ -31,6 +31,9 @@ PARTS = 48
 # A surface is halved at most this often. What is left then is a sliver, whose normals are noise.
 MOST_HALVINGS = 8
 
+# Places are evaluated in lots of about this size.
+LOT = 50_000
+
 # Nodes and weights.
 Rule = tuple[Array, Array]
 
@@ -39,23 +42,21 @@ def measurable(surface: Surface, lever: float = 0.0, halvings: int = MOST_HALVIN
     """The parts of a whole surface, in order. For a face of a solid, `lever` is its size over its mean thickness."""
     checkpoint()
     fine = [_fine_rule(knots) for knots in surface.knots]
-    true = whole_integrals(surface)
+    true = _integrals(surface, fine)
 
     def miss(rules: Sequence[Rule]) -> float:
         return _relative_error(_integrals(surface, rules) - true, true[0], lever)
 
-    if not lever and miss(_own_rules(surface)) <= ALLOWED:
-        return [surface]
-    surface = with_full_rule(surface)
-    own = _own_rules(surface)
-    if not halvings or miss(own) <= ALLOWED:
-        return [surface]
-    axis = int(not _is_ruled(surface) and miss([fine[0], own[1]]) > miss([own[0], fine[1]]))
-    halves = surface.split(axis, middle_knot(surface.knots[axis]))
+    refined = with_full_rule(surface)
+    for each in [refined] if lever or refined is surface else [surface, refined]:
+        if (error := miss(own := _own_rules(each))) <= ALLOWED or not halvings:
+            return [each]
+    axis = int(not _is_ruled(surface) and miss([fine[0], own[1]]) > error / 2)
+    halves = refined.split(axis, _middle_knot(refined.knots[axis]))
     return [part for half in halves for part in measurable(half, lever, halvings - 1)]
 
 
-def middle_knot(knots: Array) -> float:
+def _middle_knot(knots: Array) -> float:
     """Knots crowd where the surface changes fast, so this halves the work of a rule."""
     joints = np.unique(knots)
     return float(joints[len(joints) // 2] if len(joints) > 2 else joints.mean())
@@ -75,7 +76,8 @@ def agrees(area: float, centre: Array, true: Array, surface: Surface, size: floa
 def with_full_rule(surface: Surface) -> Surface:
     """With enough knots for OCC to use its best rule. For a volume only those along v count, but rulings stay whole."""
     axis = int(not _is_ruled(surface))
-    rows = surface.along(axis)
+    if _points(rows := surface.along(axis)) == MOST_POINTS:
+        return surface
     while _points(rows) < MOST_POINTS:
         longest = np.diff(rows.t).argmax()
         rows = inserted(rows, np.array([rows.t[longest : longest + 2].mean()]))
@@ -102,7 +104,7 @@ class Trimmed:
         self.joints = _joints(surface.knots[0])
         self.start = min(side(_joints(side.t))[:, 0].min() for side in sides)
         self.terms = [self._terms(side, _rule_on(self._stations(side))) for side in sides]
-        self.true = sum(terms.sum(axis=0) for terms in self.terms)
+        self.true = np.vstack(self.terms).sum(axis=0)
 
     def cuts(self, number: int) -> list[float]:
         """The inner parameters at which a side must be divided. The errors of the sides add up by chance."""
@@ -139,7 +141,7 @@ class Trimmed:
             return np.zeros((len(v), 8))
         weights = self._weights(u) - self._weights(np.array([self.start]))
         values = _integrands(self.surface, _rule_on(self.joints)[0], v)
-        return np.einsum("mn,mnc->nc", weights * steps, values)
+        return np.einsum("mn,cmn->nc", weights * steps, values)
 
     def _weights(self, ends: Array) -> Array:
         """Of the truer rule along u, if it stops at each of the ends: (nodes, ends)."""
@@ -150,22 +152,36 @@ class Trimmed:
 
 
 def _integrands(surface: Surface, u: Array, v: Array) -> Array:
-    """(m, n, 8): the area element, its moment, the normal and its flux. Places count from the middle, in diagonals."""
-    points, by_u, by_v = (surface.grid(u, v, orders) for orders in ((0, 0), (1, 0), (0, 1)))
-    if points.shape[2] > 3:
-        weights = points[..., 3:]
-        points = points[..., :3] / weights
-        by_u, by_v = ((each[..., :3] - points * each[..., 3:]) / weights for each in (by_u, by_v))
+    """(8, m, n): the area element, its moment, the normal and its flux. Places count from the middle, in diagonals.
+
+    With the coordinates first, this is several times as fast as `Surface.grid`.
+    """
+    net = surface.poles.transpose(2, 0, 1)
+    (rows, u_slopes), (columns, v_slopes) = map(_basis, surface.knots, net.shape[1:], (u, v))
+    lines = net @ columns.T
+    points, by_u, by_v = rows @ lines, u_slopes @ lines, rows @ (net @ v_slopes.T)
+    if len(net) > 3:
+        points, weights = points[:3] / points[3], points[3]
+        by_u, by_v = ((each[:3] - points * each[3]) / weights for each in (by_u, by_v))
     middle, size = _frame(surface)
-    points, normals = (points - middle) / size, cross(by_u, by_v)
-    areas = length(normals)[..., None]
-    return np.concatenate([areas, areas * points, normals, dot(points, normals)[..., None]], axis=2)
+    points, values = (points - middle[:, None, None]) / size, np.empty((8, len(u), len(v)))
+    for k in range(3):
+        values[4 + k] = by_u[k - 2] * by_v[k - 1] - by_u[k - 1] * by_v[k - 2]
+    values[0], values[7] = np.sqrt((values[4:7] ** 2).sum(axis=0)), (points * values[4:7]).sum(axis=0)
+    values[1:4] = values[0] * points
+    return values
+
+
+def _basis(knots: Array, count: int, t: Array) -> tuple[Array, Array]:
+    """The values and the slopes (t, count) of the B-splines."""
+    splines = BSpline.construct_fast(knots, np.eye(count), len(knots) - count - 1)
+    return splines(t), splines(t, 1)
 
 
 def _integrals(surface: Surface, rules: Sequence[Rule]) -> Array:
     (u, u_weights), (v, v_weights) = rules
-    lots = np.array_split(np.arange(len(u)), 1 + len(u) * len(v) // 100_000)
-    return sum(v_weights @ np.tensordot(u_weights[lot], _integrands(surface, u[lot], v), 1) for lot in lots)
+    lots = np.array_split(np.arange(len(v)), 1 + len(u) * len(v) // LOT)
+    return np.sum([u_weights @ _integrands(surface, u, v[lot]) @ v_weights[lot] for lot in lots], axis=0)
 
 
 def _is_ruled(surface: Surface) -> bool:
@@ -182,7 +198,7 @@ def _points(spline: BSpline) -> int:
     return min(MOST_POINTS, 2 * max(4, (spline.k + 1) * (len(np.unique(spline.t)) - 1)))
 
 
-def _gauss_rule(points: int, first: float, last: float) -> Rule:
+def _gauss_rule(points: int, first: Array | float, last: Array | float) -> Rule:
     nodes, weights = _legendre(points)
     return first + (last - first) * (nodes + 1) / 2, (last - first) * weights / 2
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
@@ -36,7 +36,7 @@ class Hull:
     cutting: Cutting
     strips: list[Strip]
     wedges: list[Cap]
-    ends: Sequence[Cap | Dome]
+    ends: list[Cap | Dome]
     hidden: list[Cap]
 
     @classmethod
@@ -44,7 +44,9 @@ class Hull:
         found = stages(cutting)
         if not found:
             start = Position.at(cutting.movement, 0.0)
-            whole = [cap for zone in cutting.tool.zones if not zone.rim for cap in caps(zone, start, Arcs(), Arcs())]
+            whole: list[Cap | Dome] = [
+                cap for zone in cutting.tool.zones if not zone.rim for cap in caps(zone, start, Arcs(), Arcs())
+            ]
             return cls(cutting, [], [], whole, [])
         if fringed := with_fringes(found):
             cutting, found = fringed, stages(fringed)

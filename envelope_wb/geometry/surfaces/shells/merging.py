@@ -74,7 +74,7 @@ def _on_ball(shell: Quilt, members: list[int], ball: Primitive) -> list[tuple[in
     grids = [shell.surfaces[k].grid(GUIDE, GUIDE) - centre for k in members]
     areas = [np.cross(np.diff(grid, axis=0)[:, 1:], np.diff(grid, axis=1)[1:]) for grid in grids]
     outward = [bool((area * grid[1:, 1:]).sum() > 0) for area, grid in zip(areas, grids)]
-    front = unit(sum((2 * out - 1) * area.sum(axis=(0, 1)) for out, area in zip(outward, areas)))
+    front = unit(np.where(outward, 1, -1) @ np.sum(areas, axis=(1, 2)))
     points = np.vstack([*(grid.reshape(-1, 3) + centre for grid in grids), *borders])
     best, most, guide = None, POLAR, np.tile([pi, 0], (len(GUIDE), len(GUIDE), 1))
     for axis in _axes(front, np.vstack(borders) - centre, shell.nodes[[hem.nodes[0] for hem in hems]] - centre):
