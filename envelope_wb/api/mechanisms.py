@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 from math import degrees, pi, radians, sin, tan
 from typing import Any
 
@@ -16,7 +17,6 @@ from ..geometry.regions.faces import build_faces
 from ..geometry.regions.trimming import Candidates
 from ..geometry.splines.fitting import Fitted
 from ..geometry.splines.native import Edge
-from ..geometry.sweeps.swept import swept_region
 from ..notices import tell
 from ..shapes import write
 from ..shapes.blanks import read_blank
@@ -27,6 +27,7 @@ from ..texts import marked, tr
 from . import cam_tables
 from .options import FINEST_TOLERANCE, GAP, TOLERANCE, at_least, between, checked_gap, choice, count, flag, number
 from .output import Output, notice
+from .sweeps import swept_faces
 
 # A tooth, a pin or a base circle is made to this share of its size, however coarse the tolerance.
 COARSEST = 0.01
@@ -55,17 +56,11 @@ def conjugate_profile(
     """
     form, gap = Output.of(tolerance, arcs), checked_gap(gap)
     sweep = read_sweep(profile, motion, form.tolerance, gap)
-    stock = None if blank is None else read_blank(blank, sweep.plane, form.tolerance, gap)
-    with sweep.plane.located():
-        swept = swept_region(sweep.profile, sweep.poses, form.tolerance)
-    if stock is None:
-        mate, if_empty = (
-            cutting.enclosed(swept, form.tolerance),
-            marked("The profile goes round nothing. Give it a blank to cut."),
-        )
-    else:
-        mate, if_empty = cutting.cut(stock, swept), marked("The profile cuts all of the blank away.")
-    return notice(form.faces(mate, sweep.plane), if_empty)
+    if blank is None:
+        mate = swept_faces(sweep, form, partial(cutting.enclosed, tolerance=form.tolerance))
+        return notice(mate, marked("The profile goes round nothing. Give it a blank to cut."))
+    mate = swept_faces(sweep, form, partial(cutting.cut, read_blank(blank, sweep.plane, form.tolerance, gap)))
+    return notice(mate, marked("The profile cuts all of the blank away."))
 
 
 def gear(
@@ -173,6 +168,7 @@ class DiscCam:
 
     If it is `undercut`, the follower falls short of the table: the cam has sharp edges at the `points`, and its least
     convex `curvature_radius` is 0. `face` is the least and the greatest X at which a flat follower is touched.
+    `least_radius` is the least distance from the axis to the outline.
     """
 
     pressure_angle: float
@@ -184,6 +180,7 @@ class DiscCam:
     description: str
     _shape: Part.Compound = field(repr=False, compare=False)
     _lift: laws.Lift = field(repr=False, compare=False)
+    least_radius: float
 
     def shape(self) -> Part.Compound:
         """A compound of one face, about the origin."""
@@ -229,7 +226,7 @@ def disc_cam(
 
 def _report(cam: cams.Cam, shape: Part.Compound, loops: Fitted) -> DiscCam:
     steepest, steepest_at = map(degrees, cam.steepest())
-    radius, radius_at = cam.least_radius()
+    radius, radius_at = cam.least_curvature_radius()
     # A follower can also cut through the neck of a narrow lobe, which no curvature tells.
     points = tuple(App.Vector(z.real, z.imag) for z in cutting.sharp_edges(loops[0]))
     undercut = bool(points) or radius < -FINEST_TOLERANCE
@@ -264,7 +261,9 @@ def _report(cam: cams.Cam, shape: Part.Compound, loops: Fitted) -> DiscCam:
         verdict = f"{fault} {cure}"
         tell(verdict)
     radius = 0.0 if undercut else max(radius, 0.0)
-    return DiscCam(steepest, steepest_at, radius, undercut, points, face, f"{drive} {verdict}", shape, cam.lift)
+    words = f"{drive} {verdict}"
+    # The follower starts on the base circle and never enters it, so even an undercut cam comes just that near its axis.
+    return DiscCam(steepest, steepest_at, radius, undercut, points, face, words, shape, cam.lift, cam.base_radius)
 
 
 def _wheel(half_tooth: Candidates, teeth: int, form: Output) -> tuple[Part.Compound, list[Edge]]:
