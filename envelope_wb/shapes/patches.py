@@ -17,6 +17,7 @@ from ..formats import keeps_old_edges
 from ..geometry.arrays import Array, components
 from ..geometry.pipes.vectors import length
 from ..geometry.splines.chaining import CONFUSION
+from ..geometry.splines.knots import snapped
 from ..geometry.splines.nearby import close_pairs
 from ..geometry.surfaces.fitting import DEGREE, Surface, fit_curve
 from ..geometry.surfaces.quadrature import MOST_HALVINGS, Trimmed, agrees, measurable, with_full_rule
@@ -74,7 +75,7 @@ def _measurable(surface: Surface, loops: Sequence[Loop], halvings: int = MOST_HA
     if not halvings or agrees(result.Area, np.array(result.CenterOfMass), written.measures.true, surface, size):
         yield result
         return
-    u = middle_line(loops)
+    u = snapped(surface.knots[0], middle_line(loops))
     for way, half in zip((-1, 1), surface.split(0, u)):
         for part in clipped(loops, u, way):
             yield from _measurable(half, part, halvings - 1)

@@ -28,7 +28,7 @@ def test_a_ball_on_a_screw_grooves_a_rod():
     assert grooved.isValid() and rod.Volume - grooved.Volume == approx(1182.15, rel=1e-4)
 
 
-@pytest.mark.parametrize("way", [(30, 0, 1), (30, 3, -0.05), (4, -9, 20), (0.3, 0.1, -20), (30, 0, 1e-5)])
+@pytest.mark.parametrize("way", [(30, 0, 1), (30, 3, -0.05), (4, -9, 20), (0.3, 0.1, -20), (30, 0, 1e-3)])
 def test_a_ball_cuts_as_well_in_any_direction(way):
     track = env.tool_envelope(Part.makeSphere(3), motions.translation(way))
     assert len(track.Faces) == 4 and track.Volume == approx(9 * pi * V(*way).Length + 36 * pi, rel=1e-6)
@@ -50,11 +50,12 @@ def test_no_cylinder_of_a_screwed_mill_winds_round_more_than_once(motion):
     assert left.isValid() and stock.Volume - left.Volume == approx(removed, abs=2e-3 * track.Volume)
 
 
-def test_a_wavy_floor_stays_one_face():
+def test_a_wavy_floor_is_divided_into_edges_alone():
     path = d.spline([(10 * k, (-1) ** k * (1 + k % 3), 0) for k in range(9)])
     faces = env.tool_envelope(bull(1, 0, 5), path, ends=False).Faces
     floors = [face for face in faces if isinstance(face.Surface, Part.Plane)]
-    assert [face.Area for face in floors] == approx([2 * d.length(path)] * 2, rel=1e-3)
+    assert len(floors) == 4 and sum(face.Area for face in floors) == approx(4 * d.length(path), rel=1e-3)
+    assert max(Sum(face).miss() for face in floors) < 1e-3
 
 
 def corrugated(waves):

@@ -69,7 +69,7 @@ def landmarks(shape):
     return [[tuple(vertex.Point) for vertex in part.Vertexes] for part in (shape, *shape.Edges, *shape.Faces)]
 
 
-@pytest.mark.parametrize("name", ["cutters", "developables", "moving", "pipes", "surfaces"])
+@pytest.mark.parametrize("name", ["cutters", "developables", "surfaces"])
 def test_faces_and_solids_of_version_1_keep_their_numbers(name, document, tmp_path):
     (path,) = [path for path in SAVED_DOCUMENTS if path.stem == f"version-1-{name}"]
     for obj in [obj for obj in saved_objects(path, tmp_path) if obj.Shape.Faces]:

@@ -39,6 +39,12 @@ def split(spline: BSpline, value: float) -> tuple[BSpline, BSpline]:
     )
 
 
+def snapped(knots: Array, value: float) -> float:
+    """The knot next to a value, if a split at that would leave too narrow a span, and otherwise the value."""
+    nearest = float(knots[abs(knots - value).argmin()])
+    return nearest if abs(nearest - value) < 100 * NARROWEST * np.ptp(knots) else value
+
+
 def without_kinks(spline: BSpline, reach: float) -> BSpline:
     """A C¹ spline, whose points keep within `reach` of the given one's. Their coordinates are along the last axis.
 
@@ -76,12 +82,13 @@ def with_smooth_seam(spline: BSpline, reach: float) -> BSpline:
     skew = float(np.linalg.norm(handles[0] / sizes[0] + handles[1] / sizes[1], axis=-1).max()) / 2
     if skew > SLIGHT * np.linalg.norm(handles[0] / sizes[0], axis=-1).max():
         return spline
-    # A pole next to the end moves the spline half as far as itself, at most.
-    shares = 0.5 ** np.ceil(np.log2(np.maximum(skew * sizes / (2 * reach), 1)))
-    ends, spans = knots[[0, -1]], knots[[degree + 1, -degree - 2]] - knots[[0, -1]]
-    if abs(shares * spans).min() < NARROWEST * np.ptp(knots):
+    ends, beside = knots[[0, -1]], knots[[degree + 1, -degree - 2]]
+    near, shares = beside, np.ones(2)
+    while (far := skew * sizes * shares > reach).any():
+        near, shares = np.where(far, (near + ends) / 2, near), np.where(far, shares / 2, shares)
+    if abs(near - ends).min() < NARROWEST * np.ptp(knots):
         return spline
-    knots, poles, _ = inserted(spline, (ends + shares * spans)[shares < 1]).tck
+    knots, poles, _ = inserted(spline, near[shares < 1]).tck
     poles, way = poles.copy(), (handles[0] / sizes[0] - handles[1] / sizes[1]) / 2
     poles[1], poles[-2] = poles[0] + shares[0] * sizes[0] * way, poles[-1] - shares[1] * sizes[1] * way
     return BSpline.construct_fast(knots, poles, degree)

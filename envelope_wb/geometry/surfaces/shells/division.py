@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import TINY, Array
 from ...pipes.vectors import angle, length
+from ...splines.knots import snapped
 from ..fitting import Surface
 from ..quadrature import measurable
 from .facings import is_closed
@@ -23,8 +24,8 @@ LINES, PLACES = 5, 400
 # A cut is this far along, so that it keeps off the planes of symmetry, in which users cut.
 CUT = 0.523
 
-# A cut moves to a knot within this share of the motion, and no face is shorter than the second.
-NEAR_KNOT, SHORTEST = 1e-6, 1e-3
+# No face is halved for its turning below this share of the motion, and a step below this share of the mean is a rest.
+SHORTEST = 1e-3
 
 
 def workable(pieces: Sequence[Piece]) -> list[tuple[Piece, Surface]]:
@@ -54,11 +55,7 @@ def _gentle(surface: Surface) -> list[Surface]:
     turning = (angle(steps[:, :-1], steps[:, 1:]) * (moving[:, :-1] & moving[:, 1:])).sum(axis=1)
     if np.median(turning) <= FACE_TURN or np.ptp(knots) < SHORTEST:
         return [surface]
-    cut = knots[0] + CUT * np.ptp(knots)
-    nearest = knots[abs(knots - cut).argmin()]
-    return [
-        part for half in surface.split(1, nearest if abs(nearest - cut) < NEAR_KNOT else cut) for part in _gentle(half)
-    ]
+    return [part for half in surface.split(1, snapped(knots, knots[0] + CUT * np.ptp(knots))) for part in _gentle(half)]
 
 
 def _lever(pieces: Sequence[Piece]) -> float:
