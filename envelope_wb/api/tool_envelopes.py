@@ -8,12 +8,15 @@ from typing import Any
 import Part
 
 from ..errors import describe
+from ..formats import keeps_old_edges
 from ..geometry.regions.snapping import first_to_pass
 from ..geometry.splines.chaining import CONFUSION
 from ..geometry.surfaces.cutters.contacts import Cutting
 from ..geometry.surfaces.cutters.hulls import Hull
+from ..geometry.surfaces.shells.division import parts, workable
 from ..geometry.surfaces.shells.facings import Facing
 from ..geometry.surfaces.shells.mending import mended
+from ..geometry.surfaces.shells.merging import merged
 from ..geometry.surfaces.shells.patchwork import Piece
 from ..geometry.surfaces.shells.quilts import quilt
 from ..limits import FINEST_TOLERANCE
@@ -63,24 +66,26 @@ def tool_envelope(
         )
     elif ends:
         return first_to_pass(partial(_joined, pieces), [max(share * tolerance, 3 * CONFUSION) for share in REACHES])
-    faces = [_face(piece) for piece in pieces if piece.is_wider(tolerance)]
+    faces = [face for piece in pieces if piece.is_wider(tolerance) for face in _faces(piece)]
     return notice(Part.Compound(faces), marked("The tool only slides along itself, so it has no envelope."))
 
 
-def _face(piece: Piece) -> Part.Face:
+def _faces(piece: Piece) -> list[Part.Face]:
     if piece.primitives:
-        alone = quilt([piece.hemmed], REACHES[0] * piece.tolerance, closed=False)
-        facing = Facing.of(piece.hemmed, alone.outlines[0], piece.primitives)
-        if facing and alone.free and (face := quilts.face(alone, facing)):
-            return face
-    return patches.face(piece.fitted)
+        surfaces = [piece.hemmed] if keeps_old_edges() else parts(piece)
+        faces = [quilts.face(surface, piece.primitives, REACHES[0] * piece.tolerance) for surface in surfaces]
+        if all(faces):
+            return patches.sewn(faces)
+    return patches.faces(piece.fitted)
 
 
 def _joined(pieces: list[Piece], reach: float) -> Part.Solid:
     kept = [piece for piece in pieces if piece.is_wider(SLIVER_SHARE * reach)]
-    shell = mended(quilt([piece.hemmed for piece in kept], reach), reach)
+    pairs = [(piece, piece.hemmed) for piece in kept] if keeps_old_edges() else workable(kept)
+    kept = [piece for piece, _ in pairs]
+    shell = mended(quilt([surface for _, surface in pairs], reach), reach)
     facings = [*map(Facing.of, shell.surfaces, shell.outlines, (piece.primitives for piece in kept))]
-    return _reported(quilts.solid(shell, facings))
+    return _reported(quilts.solid(shell, facings if keeps_old_edges() else merged(shell, kept, facings)))
 
 
 def _reported(solid: Part.Solid) -> Part.Solid:

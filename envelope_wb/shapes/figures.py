@@ -12,8 +12,9 @@ from ..checkpoints import checkpoint, stage
 from ..geometry.arrays import Array
 from ..geometry.pipes.vectors import across, length, unit
 from ..geometry.splines.chaining import CONFUSION
-from ..geometry.splines.curves import Chain
 from ..geometry.surfaces.figures import Figure, Patch, Strand
+from ..geometry.surfaces.fitting import smoothed
+from ..geometry.surfaces.trims import Side
 from . import patches
 
 # An edge is a copy if the points at these shares of it lie on longer ones.
@@ -25,20 +26,14 @@ def figure(found: Figure, tolerance: float, more: Sequence[Part.Edge] = ()) -> P
     """Faces, then edges with some `more`, then vertices. Of the last two, none lies on an earlier one."""
     edges = [edge for strand in found.strands if (edge := _edge(strand, tolerance))]
     lesser = [*edges, *more, *(Part.Vertex(App.Vector(*point)) for point in found.points)]
-    return Part.Compound([*map(_face, found.patches), *without_copies(lesser, tolerance)])
+    faces = [face for patch in found.patches for face in _faces(patch, tolerance)]
+    return Part.Compound([*faces, *without_copies(lesser, tolerance)])
 
 
-def _face(patch: Patch) -> Part.Face:
-    face = patches.face(patch.surface, [[_side(edge) for edge in loop] for loop in patch.loops])
-    return face if patch.sense > 0 else face.reversed()
-
-
-def _side(edge: Chain) -> patches.Side:
-    def at(t: Array) -> Array:
-        span = np.minimum(t.astype(int), len(edge.spans) - 1)
-        return edge.at(span, t - span)[:, :2]
-
-    return patches.Side(at, np.arange(len(edge.spans) + 1.0))
+def _faces(patch: Patch, tolerance: float) -> list[Part.Face]:
+    loops = [[Side.of(edge) for edge in loop] for loop in patch.loops]
+    faces = patches.faces(smoothed(patch.surface, tolerance), loops)
+    return faces if patch.sense > 0 else [face.reversed() for face in faces]
 
 
 def _edge(strand: Strand, tolerance: float) -> Part.Edge | None:

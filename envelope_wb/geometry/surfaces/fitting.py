@@ -17,16 +17,19 @@ from scipy.ndimage import maximum_filter1d
 
 from ...checkpoints import checkpoint, stage
 from ...errors import ToleranceError
+from ...formats import keeps_old_edges
 from ...texts import tr
 from ..arrays import Array
 from ..pipes.vectors import length
+from ..splines.knots import split, with_smooth_seam, without_kinks
 
 DEGREE = 5
 
 # The share of the tolerance that the checked places may use. Between them the error can be twice as large, next to a
-# kink. Closing seams and poles takes the second share.
+# kink. Closing seams and poles takes the second share, and rounding off kinks the third, for each parameter.
 CHECKED_SHARE = 0.4
 WELD_SHARE = 0.1
+KINK_SHARE = 0.05
 
 # An error echoes in the spans around it, each time at 0.43 of its size. Those need no halving, so an error waits while
 # it is below this share of another within two places.
@@ -48,7 +51,10 @@ Prepare = Callable[[dict[int, Array]], None]
 
 @dataclass(frozen=True)
 class Surface:
-    """A clamped B-spline surface of degree `DEGREE`, with `poles` (m, n, 3) and the full knot sequences in u and v."""
+    """A clamped B-spline surface, with `poles` (m, n, 3) and the full knot sequences in u and v.
+
+    A fit has the degree `DEGREE`. Any other, and homogeneous poles, will do for all but calling it.
+    """
 
     poles: Array
     knots: tuple[Array, Array]
@@ -70,6 +76,18 @@ class Surface:
     def box(self) -> Array:
         """((u₀, u₁), (v₀, v₁))."""
         return np.array([knots[[0, -1]] for knots in self.knots])
+
+    def along(self, axis: int) -> BSpline:
+        """As a curve in one parameter, whose values are rows of poles."""
+        knots, rows = self.knots[axis], np.ascontiguousarray(self.poles.swapaxes(0, axis))
+        return BSpline.construct_fast(knots, rows, len(knots) - len(rows) - 1)
+
+    def replaced(self, axis: int, rows: BSpline) -> Surface:
+        """Undoes `along`."""
+        return Surface(rows.c.swapaxes(0, axis), (self.knots[0], rows.t) if axis else (rows.t, self.knots[1]))
+
+    def split(self, axis: int, value: float) -> list[Surface]:
+        return [self.replaced(axis, part) for part in split(self.along(axis), value)]
 
 
 class Remembered:
@@ -123,9 +141,16 @@ def fit_surfaces(
 
 
 def fit_curve(exact: Callable[[Array], Array], breaks: Array, tolerance: float) -> BSpline:
-    """The same for a curve, whose map takes parameters (m,) to points (m, dimension)."""
+    """The same for a curve, whose map takes parameters (m,) to points (m, dimension). It comes smoothed."""
     fit = next(step for step in _refinement(exact, (breaks,), tolerance) if isinstance(step, _Attempt))
-    return BSpline(fit.knots[0], fit.poles, DEGREE)
+    return _smooth(BSpline(fit.knots[0], fit.poles, DEGREE), 2 * KINK_SHARE * tolerance)
+
+
+def smoothed(fit: Surface, tolerance: float) -> Surface:
+    """With its kinks rounded off, within what is left of the tolerance that it was fitted to. It is then C¹."""
+    for axis in range(2):
+        fit = fit.replaced(axis, _smooth(fit.along(axis), KINK_SHARE * tolerance))
+    return fit
 
 
 def collocation(joints: Array) -> tuple[Array, BSpline]:
@@ -221,7 +246,7 @@ def _refinement(
             )
         yield axes
         fit = _Attempt(exact, axes)
-    # Most breaks turn out to be no kinks. Without full knots there, OCC can offset and fillet the result.
+    # Most breaks turn out to be no kinks. With simple knots there, the fit is smoother and has fewer poles.
     for k, axis in enumerate(fit.axes):
         for multiplicity in (1, DEGREE - 1) if len(axis.breaks) > 2 else ():
             axes = [*fit.axes[:k], replace(axis, multiplicity=multiplicity), *fit.axes[k + 1 :]]
@@ -239,8 +264,12 @@ def _on_pairs(exact: Map, u: Array, v: Array) -> Array:
 
 def _on_grid(poles: Array, knots: Sequence[Array], samples: Sequence[Array], orders: Sequence[int]) -> Array:
     for k, (sequence, t, order) in enumerate(zip(knots, samples, orders)):
-        poles = BSpline(sequence, poles, DEGREE, axis=k)(t, order)
+        poles = BSpline(sequence, poles, len(sequence) - poles.shape[k] - 1, axis=k)(t, order)
     return poles
+
+
+def _smooth(spline: BSpline, reach: float) -> BSpline:
+    return spline if keeps_old_edges() else with_smooth_seam(without_kinks(spline, reach), reach)
 
 
 def _welded(poles: Array, reach: float) -> Array:

@@ -16,9 +16,9 @@ from ....texts import tr
 from ...arrays import Array
 from ...pipes.vectors import length
 from ...splines.chaining import CONFUSION
-from ..fitting import DEGREE, Surface, fit_curve, fit_surface
+from ..fitting import DEGREE, Surface, fit_curve, fit_surface, smoothed
 from ..scanning import has_width
-from .primitives import Primitive, primitives
+from .primitives import Primitive, primitives, simple_curve
 
 # Borders are fitted this closely, in mm. Two of them, and the match between them, then stay within OCC's confusion.
 # On a face of metres, the noise of the motion's direction sets the limit, at the given share of the size.
@@ -48,18 +48,29 @@ class Piece:
     def is_wider(self, width: float) -> bool:
         return has_width(self._glimpse, width)
 
+    def lies_on(self, primitive: Primitive) -> bool:
+        return primitive.holds(self._glimpse.reshape(-1, 3))
+
+    @property
+    def has_simple_borders(self) -> bool:
+        """Whether those along v are points, lines or circles."""
+        return all(np.ptp(row, axis=0).max() <= CONFUSION or simple_curve(row) for row in self._glimpse[[0, -1]])
+
     @cached_property
     def primitives(self) -> list[Primitive]:
         return list(primitives(self._glimpse))
 
     @cached_property
     def fitted(self) -> Surface:
-        return fit_surface(self.patch, *self.patch.breaks, self.tolerance)
+        return self._fit(self.tolerance)
 
     @cached_property
     def hemmed(self) -> Surface:
         """With borders that are all but exact."""
-        return _hemmed(fit_surface(self.patch, *self.patch.breaks, self.tolerance / 4), self.patch)
+        return _hemmed(self._fit(self.tolerance / 4), self.patch)
+
+    def _fit(self, tolerance: float) -> Surface:
+        return smoothed(fit_surface(self.patch, *self.patch.breaks, tolerance), tolerance)
 
     @cached_property
     def _glimpse(self) -> Array:
