@@ -142,9 +142,7 @@ def _enclosed(choices: list[list[Chain]], tolerance: float) -> Part.Compound | N
         areas = Region(spans, loop, closed).areas()
         if abs(areas).min() > tolerance**2:
             with suppress(ToleranceError):
-                face = write.faces([fitted_face(spans, np.arange(len(spans)), loop, areas, tolerance)], plane)
-                if face.isValid():  # It is not if one loop lies beside the other.
-                    return face
+                return write.faces([fitted_face(spans, np.arange(len(spans)), loop, areas, tolerance)], plane)
     return None
 
 
