@@ -40,12 +40,14 @@ def use_units(schema):
 def decimal_comma():
     """German, with its number format. Newer FreeCADs follow the preference at once, and older ones ask Qt."""
     general, locale = App.ParamGet("User parameter:BaseApp/Preferences/General"), QtCore.QLocale()
+    general.SetString("Language", "German")
     Gui.setLocale("German")
     general.SetInt("UseLocaleFormatting", 1)
     QtCore.QLocale.setDefault(QtCore.QLocale("de_DE"))
     try:
         yield
     finally:
+        general.SetString("Language", "English")
         Gui.setLocale("English")
         general.SetInt("UseLocaleFormatting", 0)
         QtCore.QLocale.setDefault(locale)
