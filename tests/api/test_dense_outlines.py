@@ -73,8 +73,8 @@ JOBS = {
 
 @pytest.mark.parametrize("job", JOBS)
 def test_culling_changes_nothing_not_even_the_numbers(job, monkeypatch):
-    left, rejoined = [], culling._rejoined
-    monkeypatch.setattr(culling, "_rejoined", lambda segments: left.append(segments) or rejoined(segments))
+    left, rejoined = [], culling.rejoined
+    monkeypatch.setattr(culling, "rejoined", lambda segments: left.append(segments) or rejoined(segments))
     culled = JOBS[job]()
     monkeypatch.setattr(culling, "LEAST_SEGMENTS", 10**9)
     whole = JOBS[job]()

@@ -8,6 +8,7 @@ from numpy import cos, pi, sin
 from touching import Net, errors
 
 import envelope_wb as env
+from envelope_wb.formats import Layout, laid_out
 from envelope_wb.notices import collected
 
 
@@ -83,13 +84,15 @@ def test_a_ball_on_a_circle_leaves_a_torus():
         ),
         pytest.param(tilting_torus, cube(7), (0, 1), 2, None, id="two loops"),
         pytest.param(tilting_ellipsoid, cube(10), (0.1, 1), 1, None, id="ellipsoid"),
-        pytest.param(lambda x, y, z, t: torus(x - t, y, z), cube(7), (0, 2), 5, 48 + 8 * pi, id="crossing loops"),
+        pytest.param(lambda x, y, z, t: torus(x - t, y, z), cube(7), (0, 2), 4, 48 + 8 * pi, id="crossing loops"),
         pytest.param(lambda x, y, z, t: torus(x, y, z) + 30 * (x - t) ** 2, cube(5), (-3, 0), 3, None, id="split"),
     ],
 )
 def test_the_result_is_the_envelope(equation, box, interval, faces, area):
     result, _ = envelope(equation, box, interval, regression=False)
-    assert len(result.childShapes()) == len(result.Faces) == faces
+    with laid_out(Layout(1)):  # Which of the sheets are divided for measuring can turn on rounding.
+        assert len(envelope(equation, box, interval, regression=False)[0].Faces) == faces
+    assert faces <= len(result.childShapes()) == len(result.Faces) <= faces + 2
     assert area is None or result.Area == pytest.approx(area, rel=1e-3)
     assert max(errors(result, equation, box, interval, 1e-3, count=45)) < 1e-3
 

@@ -24,8 +24,8 @@ UNEVEN = 24.0
 # A kink in a free-form stretch is smoothed over only if it is below this angle (0.1°), and cheap to fit.
 MAX_KINK = np.radians(0.1)
 
-# A stub would be a useless edge, on which fillets fail. It runs on smoothly from a neighbour that is several times as
-# long. It is a sliver that turns by less than 6°, or what a producer has added for a corner of less than 1°.
+# A stub would be a useless edge, on which fillets fail. It is a sliver that turns by less than 6°, or what a producer
+# has added for a corner of less than 1°. A spline or another stub takes it in only if that is this many times as long.
 STUB_RATIO = 4.0
 STUB_TURNING = np.radians(6.0)
 STUB_CORNER = np.radians(1.0)
@@ -195,8 +195,8 @@ def _without_stubs(parts: _Parts, order: Array, starts: Array) -> tuple[Array, A
     is_spline = kind[neighbour] == Kind.FREE
     # How far the stub's other end lies from where the neighbour would run on.
     aside = length * (kink[joint] + (turning + length * (turning / length)[neighbour]) / 2)
-    takes = smooth[joint] & (length[neighbour] > STUB_RATIO * length)
-    takes &= stub & (is_spline | (aside < VERTEX_SHIFT * parts.tolerance))
+    is_minor, is_near = length[neighbour] > STUB_RATIO * length, aside < VERTEX_SHIFT * parts.tolerance
+    takes = stub & smooth[joint] & np.where(is_spline, is_minor, is_near & (is_minor | ~stub[neighbour]))
     takes &= ~takes.any(axis=0)[neighbour]  # A stub takes in no other.
     side = (takes * (1 + is_spline)).argmax(axis=0)
     host = np.where(takes[side, own], neighbour[side, own], own)
