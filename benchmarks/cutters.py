@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import resource
 import signal
+import subprocess
+import sys
+import time
 from functools import partial
 
 import harness
 
-import Part
 from api.tools_of_revolution import TOOLS, five_axis
 
 import envelope_wb as env
@@ -20,28 +21,30 @@ COPIES = 100
 PATIENCE = 15
 
 
-def fusing_over(ours: float, tool: Part.Shape) -> str:
-    """The time of fusing as a multiple of ours. It runs in a process of its own, as OCC cannot be interrupted."""
+def fuse(name: str, seconds: str) -> None:
+    """Prints the time that fusing copies of a tool takes. A signal ends the process after so many seconds."""
+    tool = TOOLS[name]()
     first, *others = (tool.transformed(five_axis(k / (COPIES - 1)).toMatrix()) for k in range(COPIES))
+    signal.setitimer(signal.ITIMER_PROF, float(seconds))
+    start = time.process_time()
+    first.fuse(others)
+    print(time.process_time() - start)
 
-    def fuse() -> None:
-        signal.setitimer(signal.ITIMER_PROF, PATIENCE * ours)
-        first.fuse(others)
 
-    process = multiprocessing.get_context("fork").Process(target=fuse)
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    process.start()
-    process.join()
-    if process.exitcode:
-        return f"Over {PATIENCE}" if process.exitcode == -signal.SIGPROF else "It fails"
-    return f"{(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before) / ours:.0f}"
+def fusing_over(ours: float, name: str) -> str:
+    """In a new process. A fork would hang in its boolean, since this one has run some."""
+    command = [sys.executable, "-c", "import cutters, sys; cutters.fuse(*sys.argv[1:])", name, str(PATIENCE * ours)]
+    run = subprocess.run(command, cwd=harness.ROOT / "benchmarks", capture_output=True, text=True)
+    if run.returncode:
+        return f"Over {PATIENCE}" if run.returncode == -signal.SIGPROF else "It fails"
+    return f"{float(run.stdout.split()[-1]) / ours:.0f}"
 
 
 def row(name: str) -> list[object]:
     tool = TOOLS[name]()
     seconds, solid = harness.timed(partial(env.tool_envelope, tool, five_axis))
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
-    return [name, harness.duration(seconds), len(solid.Faces), f"{memory} MB", fusing_over(seconds, tool)]
+    return [name, harness.duration(seconds), len(solid.Faces), f"{memory} MB", fusing_over(seconds, name)]
 
 
 def main() -> None:

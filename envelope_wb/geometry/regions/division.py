@@ -70,12 +70,15 @@ def divided(faces: Sequence[Fitted], earlier: Sequence[int] = ()) -> tuple[list[
 def _fewest_edges(quadrature: _Quadrature) -> Array:
     """For each spline. Those of a face get the same spans to an edge, so that a small change seldom renumbers them."""
     counts = spans = quadrature.spans
-    sizes = [size for size, before in zip(SPANS_PER_EDGE, (1, *SPANS_PER_EDGE)) if before < spans.max()]
-    lot = max(1, LOT // spans.sum())
+    sizes = [size for size, before in zip(SPANS_PER_EDGE, (1, *SPANS_PER_EDGE)) if before < spans.max()][::-1]
+    lot, waiting = max(1, LOT // spans.sum()), np.ones(len(spans), bool)
     for first in range(0, len(sizes), lot):
         tries = -(-spans // np.array(sizes[first : first + lot])[:, None])
         for fewer, error in zip(tries, quadrature.errors(tries, CHANCE)):
-            counts = np.where(error[quadrature.face] <= NEW_SHARE * ACCURACY, fewer, counts)
+            passes = waiting & (error[quadrature.face] <= NEW_SHARE * ACCURACY)
+            counts, waiting = np.where(passes, fewer, counts), waiting & ~passes
+        if not waiting.any():
+            break
     return counts
 
 
