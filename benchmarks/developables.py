@@ -37,7 +37,7 @@ def rails() -> dict[str, tuple[Part.Shape, Part.Shape]]:
 
 
 def perimeter(face: Part.Face) -> float:
-    edges = [edge for edge in face.Edges for _ in range(1 + edge.isSeam(face))]
+    edges = [edge for edge in face.Edges if not edge.Degenerated for _ in range(1 + edge.isSeam(face))]
     return float(sum(edge.Curve.length(*edge.ParameterRange, 1e-10) for edge in edges))
 
 
