@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, cyclic_next, indices, run_ends, run_starts, turn, unit
+from ..arrays import Array, cyclic_next, indices, run_starts, turn, unit
 from ..regions.region import Region
 from ..regions.spans import Spans, concatenate, corners
 from ..splines.chaining import CONFUSION
@@ -42,7 +42,7 @@ class RoundTrip:
             spans = spans[origin].reversed(back)
         chain = region.chain[origin]
         if rings:
-            start, end = region.curves.ends[0, run_starts(region.chain)], region.curves.ends[1, run_ends(region.chain)]
+            start, end = region.chain_ends
             chain = run_starts(2 * chain + (back & (abs(end - start) <= CONFUSION)[chain])).cumsum() - 1
         following = cyclic_next(chain)
         angle = turn(spans.end_headings[1], spans.end_headings[0, following])

@@ -60,13 +60,9 @@ def bounded(curves: Spans, arrangement: Arrangement, covers: Test, apart: bool =
 
 def closed_by_lines(drawn: Region) -> Region:
     """Each open chain with a line from its end back to its start."""
-    ends, is_open = drawn.curves.ends, ~drawn.closed
-    start, end = ends[0, run_starts(drawn.chain)], ends[1, run_ends(drawn.chain)]
-    gaping = indices(is_open & (start != end))
-    chain = np.concatenate([drawn.chain, gaping])
-    order = chain.argsort(kind="stable")
-    curves = concatenate([drawn.curves, lines(end[gaping], start[gaping])])
-    return Region(curves[order], chain[order], np.ones_like(drawn.closed))
+    start, end = drawn.chain_ends
+    gaping = indices(~drawn.closed & (start != end))
+    return drawn.closed_by(lines(end[gaping], start[gaping]), gaping)
 
 
 def extensions(drawn: Region, length: float) -> Spans:

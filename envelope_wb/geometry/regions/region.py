@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, cross, indices
+from ..arrays import Array, cross, indices, run_ends, run_starts
 from .boundary import Boundary
 from .spans import Spans, concatenate
 
@@ -50,6 +50,18 @@ class Region(Boundary):
             return self
         rows = indices(chains[self.chain])
         return Region(self.curves[rows], (chains.cumsum() - 1)[self.chain[rows]], self.closed[chains], self.unbounded)
+
+    @property
+    def chain_ends(self) -> Array:
+        """(2, chains): the first and the last point of each."""
+        starts, ends = self.curves.ends
+        return np.array([starts[run_starts(self.chain)], ends[run_ends(self.chain)]])
+
+    def closed_by(self, spans: Spans, chain: Array) -> Region:
+        """Every chain closed, with further spans in order at the ends of the chains that `chain` names."""
+        chain = np.concatenate([self.chain, chain])
+        order = chain.argsort(kind="stable")
+        return Region(concatenate([self.curves, spans])[order], chain[order], np.ones_like(self.closed))
 
     def complement(self) -> Region:
         return Region(self.reversed(self.closed).curves, self.chain, self.closed, not self.unbounded)

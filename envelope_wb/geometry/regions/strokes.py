@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, components, indices, marked, run_ends, run_starts, xy
+from ..arrays import Array, components, indices, marked, run_starts, xy
 from ..splines.nearby import within
 from .filling import enclosed
 from .region import Region
@@ -21,10 +21,9 @@ def spurs(region: Region, count: int, gap: float) -> tuple[Array, Array]:
     if not region.closed.any():
         return np.zeros(count, bool), np.zeros(2 * count, bool)
     strokes = region.only(~region.closed)
-    starts, ends = strokes.curves.ends
-    tips = np.column_stack([starts[run_starts(strokes.chain)], ends[run_ends(strokes.chain)]]).ravel()
+    tips = strokes.chain_ends.T.ravel()
     lands = region.only(region.closed).near(tips, gap, gap / 8)
-    tip, joint = within(xy(tips), np.full(len(tips), gap), xy(np.append(starts, ends)))
+    tip, joint = within(xy(tips), np.full(len(tips), gap), xy(strokes.curves.ends.ravel()))
     tree = components(len(strokes.closed), tip // 2, np.tile(strokes.chain, 2)[joint])
     return marked(len(tree), tree[indices(lands) // 2])[tree[:count]], lands[: 2 * count]
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...checkpoints import checkpoint, stage
-from ..arrays import Array, indices, run_ends, run_starts, unit, xy
+from ..arrays import Array, indices, unit, xy
 from ..minkowski.culling import rejoined
 from ..regions.crossings import chords_along
 from ..regions.region import Region
@@ -161,10 +161,7 @@ def _odometer(spans: Array) -> Array:
 def _closed(profile: Region) -> tuple[Region, Array, Array]:
     """The profile with its open chains led back by way of a far apex, their tips, and the apex for each tip."""
     chains = indices(~profile.closed)
-    start = profile.curves.ends[0, run_starts(profile.chain)][chains]
-    end = profile.curves.ends[1, run_ends(profile.chain)][chains]
+    start, end = profile.chain_ends[:, chains]
     apex = (start + end) / 2 + 4j * profile.segments.extent * np.exp(1j * np.angle(end - start))
-    spans = concatenate([profile.curves, lines(end, apex), lines(apex, start)])
-    chain = np.concatenate([profile.chain, chains, chains])
-    order = chain.argsort(kind="stable")
-    return Region(spans[order], chain[order], np.ones_like(profile.closed)), np.append(start, end), np.tile(apex, 2)
+    detours = concatenate([lines(end, apex), lines(apex, start)])
+    return profile.closed_by(detours, np.tile(chains, 2)), np.append(start, end), np.tile(apex, 2)
